@@ -1,0 +1,3 @@
+"""People: the Telegram chat and the terminal."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The terminal, a file to a verb."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The chat, a file to a command."""
+
+__all__: list[str] = []

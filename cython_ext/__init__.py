@@ -1,0 +1,3 @@
+"""Kernels that run without the GIL."""
+
+__all__: list[str] = []

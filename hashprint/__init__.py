@@ -1,0 +1,3 @@
+"""Signals, as functions from arrays to arrays."""
+
+__all__: list[str] = []

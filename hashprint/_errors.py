@@ -1,0 +1,25 @@
+"""Faults that a person can mend. Each message names the cause and the way out."""
+
+
+class HashprintError(Exception):
+    """The root of every error that is the input's or the set-up's fault, not a bug."""
+
+
+class UsageError(HashprintError):
+    """An option or setting that makes no sense."""
+
+
+class AudioError(HashprintError):
+    """Sound that cannot be used. `code` lets the chat say it in another language; the message holds no path."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(code, message)
+        self.code = code
+        self.message = message
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class CancelledError(HashprintError):
+    """A long job was asked to stop, and did."""

@@ -1,0 +1,3 @@
+"""The ways to recognise a clip, a file to a method."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Splitting a DJ mix by its self-similarity."""
+
+__all__: list[str] = []
