@@ -1,7 +1,8 @@
 """From a file of any usual format to blocks of samples, in bounded memory."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO
 
@@ -18,7 +19,9 @@ Channels = NDArray[np.float32]  # (channels, samples)
 
 _BLOCK_SAMPLES = 1 << 17
 # Containers that hold their own sound. Playlists and concat scripts would make FFmpeg open other files.
-_CONTAINERS = "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,eac3,flac,flv,matroska,mov,mp3,mpc,mpc8,mpeg,mpegts,ogg,w64,wav,wv"
+_CONTAINERS = (
+    "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,eac3,flac,flv,matroska,mov,mp3,mpc,mpc8,mpeg,mpegts,ogg,w64,wav,wv"
+)
 
 
 @dataclass
@@ -45,17 +48,24 @@ def read(source: Source, rate_hz: int, *, limit_s: float | None = None) -> Sampl
 
 def stream(source: Source, rate_hz: int, facts: FileFacts | None = None) -> Iterator[Samples]:
     """Mono blocks of a few seconds each. `facts` is filled in on the way."""
-    resampler, resampler_rate_hz = None, 0
-    nothing = np.zeros(0, np.float32)
-    for channels, native_rate_hz in stream_channels(source, facts):
-        if resampler is None or native_rate_hz != resampler_rate_hz:
-            if resampler is not None:
-                yield resampler.resample_chunk(nothing, last=True)
-            resampler = soxr.ResampleStream(native_rate_hz, rate_hz, 1, quality="MQ")
-            resampler_rate_hz = native_rate_hz
-        yield resampler.resample_chunk(to_mono(channels))
-    if resampler is not None:
-        yield resampler.resample_chunk(nothing, last=True)
+    return resample(stream_mono(source, facts), rate_hz)
+
+
+def stream_mono(source: Source, facts: FileFacts | None = None) -> Iterator[tuple[Samples, int]]:
+    """Mono blocks, each with the file's own sample rate."""
+    return ((to_mono(channels), rate_hz) for channels, rate_hz in stream_channels(source, facts))
+
+
+def resample(blocks: Iterable[tuple[Samples, int]], rate_hz: int) -> Iterator[Samples]:
+    for native_rate_hz, run in groupby(blocks, key=lambda block: block[1]):
+        resampler = soxr.ResampleStream(native_rate_hz, rate_hz, 1, quality="MQ")
+        for samples, _ in run:
+            yield resampler.resample_chunk(samples)
+        yield resampler.resample_chunk(np.zeros(0, np.float32), last=True)
+
+
+def unreadable(error: OSError) -> AudioError:
+    return AudioError("unreadable", f"The file cannot be read: {error.strerror}. Check its path and permissions.")
 
 
 def to_mono(channels: Channels) -> Samples:

@@ -23,3 +23,15 @@ class AudioError(HashprintError):
 
 class CancelledError(HashprintError):
     """A long job was asked to stop, and did."""
+
+
+class NoIndexError(HashprintError):
+    """Nothing has been indexed into the data folder yet."""
+
+
+class DamagedIndexError(HashprintError):
+    """The index cannot be read as it is, and an update will mend it."""
+
+
+class BusyError(HashprintError):
+    """Another update holds the data folder."""

@@ -1,0 +1,143 @@
+"""Turning files into sealed shards on all cores."""
+
+import pickle
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from hashprint._arrays import Features
+from hashprint._errors import AudioError
+from hashprint._model import LEARNING_TRACKS, excerpt, learn
+from index._catalog import FileRow
+from index._ingest import Arrays, analyse_file, print_analysed, print_file
+from index._part import Part
+from index._progress import Meter
+from index._shard_writer import Recording, ShardWriter, StoredShard, fullness
+from index._stored_model import save_model
+from index._survey import Survey
+from index._workers import Task, WorkerLostError, Workers
+
+_HELD_BYTES = 200 << 20  # analyses kept while the filters are learned; tracks past this are decoded a second time
+
+
+def file_task(row: FileRow, call: Callable[[], Any], subject: Any = None) -> Task:
+    """Its time limit is far beyond what the slowest machine needs: it is there for a codec that hangs."""
+    return Task(call, subject or row, limit_s=600 + row.size_bytes / 50_000)
+
+
+class Builder:
+    """Notes each file's digest or fault in the survey as it goes."""
+
+    def __init__(
+        self, parts: Path, survey: Survey, extra_prints: Sequence[str], workers: Workers, meter: Meter
+    ) -> None:
+        self._parts, self._survey, self._extra_prints = parts, survey, extra_prints
+        self._workers, self._meter = workers, meter
+        self._held: dict[str, bytes] = {}  # path: its pickled Analysed, straight from a worker
+        self._counted: set[str] = set()
+        self._writer: ShardWriter | None = None
+
+    def learn_filters(self, rows: Sequence[FileRow]) -> Part | None:
+        """From tracks spread evenly over the collection. None if no file can be read."""
+        excerpts: dict[str, Features] = {}
+        untried = list(rows)
+        while untried and (wanted := min(LEARNING_TRACKS - len(excerpts), len(untried))):
+            sample = {untried[position * len(untried) // wanted] for position in range(wanted)}
+            untried = [row for row in untried if row not in sample]
+            tasks = deque(
+                file_task(row, partial(_sample_file, Path(row.path), self._extra_prints))
+                for row in _longest_first(sample)
+            )
+            for task, outcome in self._workers.run(tasks):
+                if self._succeeded(task.subject, outcome):
+                    excerpts[task.subject.path] = outcome[0]
+                    self._hold(task.subject, outcome[1])
+        if not excerpts:
+            return None
+        model = learn([excerpts[path] for path in sorted(excerpts)])
+        return save_model(self._parts, model, [row.size_bytes for row in rows])
+
+    def build_shards(
+        self, rows: Iterable[FileRow], carried: Iterable[tuple[Recording, Arrays]], model: Part
+    ) -> list[StoredShard]:
+        """`carried` are tracks taken over from shards that are being merged away."""
+        readable = [row for row in rows if not self._survey.files[row.path].fault]
+        ordered = sorted(_longest_first(readable), key=lambda row: row.path not in self._held)
+        tasks = deque(self._print_task(row, model) for row in ordered)
+        for recording, arrays in carried:
+            self._add(recording, arrays, model, tasks)
+        shards, files_left = [], len(ordered)
+        if not files_left:
+            self._finish(model, tasks)
+        for task, outcome in self._workers.run(tasks):
+            if task.subject is None:
+                if isinstance(outcome, Exception):
+                    raise outcome
+                shards.append(outcome)
+                continue
+            if self._succeeded(task.subject, outcome):
+                self._survey.files[task.subject.path] = task.subject._replace(digest=outcome[0].digest)
+                self._add(*outcome, model, tasks)  # type: ignore[call-arg]
+                self._count(task.subject)
+            files_left -= 1
+            if not files_left:
+                self._finish(model, tasks)
+        return shards
+
+    def _print_task(self, row: FileRow, model: Part) -> Task:
+        if row.path in self._held:
+            return file_task(row, partial(_print_held, self._held.pop(row.path), model.folder))
+        return file_task(row, partial(print_file, Path(row.path), self._extra_prints, model.folder))
+
+    def _hold(self, row: FileRow, analysed: bytes) -> None:
+        if len(analysed) + sum(map(len, self._held.values())) <= _HELD_BYTES:
+            self._held[row.path] = analysed
+            self._count(row)
+
+    def _succeeded(self, row: FileRow, outcome: Any) -> bool:
+        if not isinstance(outcome, Exception):
+            return True
+        if isinstance(outcome, AudioError):
+            self._survey.note_fault(row, outcome.code, outcome.message)
+        else:
+            what = "crashed or hung" if isinstance(outcome, WorkerLostError) else f"failed ({type(outcome).__name__})"
+            self._survey.note_fault(row, "crashed", f"Reading it {what}. Convert it to another format, or remove it.")
+        self._count(row)
+        return False
+
+    def _count(self, row: FileRow) -> None:
+        if row.path not in self._counted:
+            self._counted.add(row.path)
+            self._meter.advance(row.size_bytes)
+
+    def _add(self, recording: Recording, arrays: Arrays, model: Part, tasks: deque[Task]) -> None:
+        self._writer = self._writer or ShardWriter(self._parts, self._extra_prints)
+        self._writer.add(recording, arrays)
+        if fullness(self._writer.recordings) >= 1:
+            self._queue_sealing(model, tasks)
+
+    def _finish(self, model: Part, tasks: deque[Task]) -> None:
+        self._meter.begin("finishing")
+        self._queue_sealing(model, tasks)
+
+    def _queue_sealing(self, model: Part, tasks: deque[Task]) -> None:
+        """Ahead of the files, since only a sealed shard survives an interruption."""
+        if self._writer is not None:
+            tasks.appendleft(Task(partial(self._writer.seal, model.folder)))
+            self._writer = None
+
+
+def _longest_first(rows: Iterable[FileRow]) -> list[FileRow]:
+    """So that no core is left alone with a long file at the end."""
+    return sorted(rows, key=lambda row: (-row.size_bytes, row.path))
+
+
+def _sample_file(path: Path, extra_prints: Sequence[str]) -> tuple[Features, bytes]:
+    analysed = analyse_file(path, extra_prints)
+    return excerpt(analysed.analysis), pickle.dumps(analysed)
+
+
+def _print_held(analysed: bytes, model: Path) -> tuple[Recording, Arrays]:
+    return print_analysed(pickle.loads(analysed), model)

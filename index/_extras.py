@@ -1,0 +1,53 @@
+"""Adding extra prints to shards that were written without them."""
+
+from collections import deque
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+
+from hashprint._errors import AudioError, HashprintError
+from index._build import file_task
+from index._catalog import FileRow
+from index._ingest import Arrays, extra_prints_of
+from index._part import new_part_folder
+from index._progress import Meter
+from index._shard_writer import ArrayWriter, StoredShard, seal_extra
+from index._workers import WorkerLostError, Workers
+
+
+def add_extra_prints(
+    shard: StoredShard, sources: Mapping[int, FileRow], names: Sequence[str], workers: Workers, meter: Meter
+) -> None:
+    """`sources` has the file of each slot that is still in use; the other slots get no rows."""
+    writers = {name: ArrayWriter(new_part_folder(shard.part.folder.parent, "extra"), name) for name in names}
+    tasks = deque(
+        file_task(row, partial(extra_prints_of, Path(row.path), row.digest, names), (slot, row))
+        for slot, row in sorted(sources.items())
+    )
+    finished = workers.run(tasks)
+    early: dict[int, Arrays] = {}
+    for slot in range(len(shard.recordings)):
+        while slot in sources and slot not in early:
+            task, outcome = next(finished)
+            early[task.subject[0]] = _checked(task.subject[1], outcome, names)
+            meter.advance(task.subject[1].size_bytes)
+        arrays = early.pop(slot, None)
+        for name, writer in writers.items():
+            if arrays:
+                writer.append(arrays[name])
+            else:
+                writer.skip()
+    for name, writer in writers.items():
+        writer.finish()
+        shard.extras[name] = seal_extra(writer.folder, shard.part.name, name)
+
+
+def _checked(row: FileRow, outcome: Arrays | Exception, names: Sequence[str]) -> Arrays:
+    if isinstance(outcome, AudioError | WorkerLostError):
+        raise HashprintError(
+            f"The {', '.join(names)} prints are made from the music itself, and {row.path} cannot be used. {outcome} "
+            "Mount its disk, or run `hashprint index` to catch up with the folders, and try again."
+        )
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome

@@ -1,0 +1,122 @@
+"""A library: the index in one data folder, and all that can be done with it."""
+
+import threading
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from hashprint._analysis import RATE_HZ
+from hashprint._decode import Source, read
+from hashprint._errors import DamagedIndexError, HashprintError, NoIndexError
+from hashprint.methods._table import METHODS
+from index._answer import Answer
+from index._catalog import read_files
+from index._generation import Generation
+from index._manifest import Store
+from index._progress import Meter, ProgressCallback
+from index._summary import Failure, Status, UpdateSummary
+
+ENGINE_METHODS = [name for name, method in METHODS.items() if method.prints is None]
+
+
+class Library:
+    """Safe to share between threads. Any number of processes may read it while one updates it."""
+
+    def __init__(self, data: Path) -> None:
+        self.data = Path(data).expanduser().absolute()
+        self._store = Store(self.data)
+        self._generation: Generation | None = None
+        self._opening = threading.Lock()
+
+    def update(
+        self,
+        folders: Iterable[Path] = (),
+        *,
+        full: bool = False,
+        forget: Iterable[Path] = (),
+        extra_prints: Sequence[str] = (),
+        workers: int | None = None,
+        progress: ProgressCallback | None = None,
+        cancel: threading.Event | None = None,
+    ) -> UpdateSummary:
+        """Bring the index up to date with `folders` and with every folder indexed before, less those to `forget`.
+
+        `full` learns the filters again and reads every file. Raises BusyError while another update runs, and
+        CancelledError once `cancel` is set; whatever is raised, the last generation goes on answering.
+        """
+        from index._update import Request, update
+
+        request = Request(list(folders), list(forget), full, extra_prints, workers=workers)
+        return update(self._store, request, Meter(progress, cancel))
+
+    def ensure_prints(
+        self, names: Sequence[str], *, progress: ProgressCallback | None = None, cancel: threading.Event | None = None
+    ) -> Generation:
+        """A generation with these extra prints for every track. Later updates keep them up to date."""
+        if not set(names) <= set(self.generation().extra_prints):
+            from index._update import Request, update
+
+            update(self._store, Request(extra_prints=names, rescan=False), Meter(progress, cancel))
+        return self.generation()
+
+    def generation(self) -> Generation:
+        """The current one. Its files stay on disk for as long as the caller keeps it."""
+        with self._opening:
+            try:
+                return self._open_newest()
+            except OSError as error:
+                raise HashprintError(
+                    f"The index in {self.data} cannot be read: {error.strerror}. Check the folder's permissions."
+                ) from error
+
+    def identify(self, source: Source, *, method: str = "auto", exact: bool = False) -> Answer:
+        """`exact` scans every track instead of the pre-filter's candidates."""
+        if method not in ENGINE_METHODS:
+            from index._method_search import search_with
+
+            return search_with(self.ensure_prints([method]), source, method)
+        from index._search import CLIP_LIMIT_S, search
+
+        return search(self.generation(), read(source, RATE_HZ, limit_s=CLIP_LIMIT_S), method=method, exact=exact)
+
+    def status(self) -> Status:
+        from cython_ext._hamming import kernel_in_use
+
+        generation = self.generation()
+        files = read_files(generation.parts[generation.manifest.catalog])
+        return Status(
+            tracks=generation.track_count,
+            hours=sum(track.duration_s for track in generation.tracks) / 3600,
+            size_bytes=sum(part.size_bytes for part in generation.parts.values()),
+            shards=len(generation.shards),
+            generation=generation.number,
+            updated_at=generation.parts[generation.manifest.catalog].sealed_s,
+            folders=tuple(generation.manifest.folders),
+            extra_prints=generation.extra_prints,
+            failed=tuple(Failure(row.path, row.fault_code, row.fault) for row in files if row.fault),
+            kernel=kernel_in_use(),
+        )
+
+    def verify(self) -> None:
+        """Read every byte of the index against its checksum. The next update rebuilds whatever is found damaged."""
+        faults = []
+        for part in self.generation().parts.values():
+            try:
+                part.check(thorough=True)
+            except DamagedIndexError as fault:
+                faults.append(fault)
+        if faults:
+            self._generation = None
+            raise faults[0]
+
+    def _open_newest(self) -> Generation:
+        while True:
+            newest = self._store.newest()
+            if newest is None:
+                raise NoIndexError(f"There is no index in {self.data} yet. Build one with `hashprint index FOLDER`.")
+            if self._generation is not None and self._generation.manifest_path == newest:
+                return self._generation
+            try:
+                self._generation = Generation(newest, self._generation)
+            except FileNotFoundError:
+                if self._store.newest() == newest:  # otherwise an update has just replaced it
+                    raise
