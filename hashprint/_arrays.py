@@ -8,3 +8,4 @@ from numpy.typing import NDArray
 Samples: TypeAlias = NDArray[np.float32]  # (samples,), mono, full scale at 1
 Features: TypeAlias = NDArray[np.float32]  # (frames, bins)
 Prints: TypeAlias = NDArray[np.uint64]  # (frames,)
+Channels: TypeAlias = NDArray[np.float32]  # (channels, samples): the one exception, as codecs give them

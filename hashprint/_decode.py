@@ -1,48 +1,44 @@
-"""From a file of any usual format to blocks of samples, in bounded memory."""
+"""From a file of any usual format to blocks of samples, in bounded memory. Nothing but that file is ever opened."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+import tempfile
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import ExitStack, closing
 from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO
 
-import av
 import numpy as np
 import soxr
-from numpy.typing import NDArray
 
+from hashprint import _ffmpeg
+from hashprint._arrays import Channels as Channels
 from hashprint._arrays import Samples
-from hashprint._errors import AudioError
+from hashprint._errors import AudioError, cut_off, not_audio, unreadable
+from hashprint._file_facts import FileFacts as FileFacts
+from hashprint._mono import Downmix
+from hashprint._mono import to_mono as to_mono
+from hashprint._readers import CHUNK_BYTES, Pipe, Window
+from hashprint._signatures import looks_like_audio, openings
 
 Source = Path | BinaryIO
-Channels = NDArray[np.float32]  # (channels, samples)
+_Blocks = Iterator[tuple[Channels, int]]
 
-_BLOCK_SAMPLES = 1 << 17
-# Containers that hold their own sound. Playlists and concat scripts would make FFmpeg open other files.
-_CONTAINERS = (
-    "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,eac3,flac,flv,matroska,mov,mp3,mpc,mpc8,mpeg,mpegts,ogg,w64,wav,wv"
-)
+_LARGEST_SAMPLE = 2.0**31  # some programs write floats on the scale of integers; beyond that they are not sound
+_SPOOL_LIMIT_BYTES = 2 << 30
 
 
-@dataclass
-class FileFacts:
-    """What a file says of itself, and what decoding it has shown so far."""
-
-    tags: dict[str, str] = field(default_factory=dict)  # keys in lower case
-    claimed_s: float | None = None
-    decoded_s: float = 0.0
-    damaged: bool = False  # part of it did not decode
-
-
-def read(source: Source, rate_hz: int, *, limit_s: float | None = None) -> Samples:
-    """The first `limit_s` seconds as mono, or all of it."""
+def read(
+    source: Source, rate_hz: int, *, start_s: float = 0.0, limit_s: float | None = None, facts: FileFacts | None = None
+) -> Samples:
+    """Mono, from `start_s` for at most `limit_s` seconds. Empty if the sound ends before `start_s`."""
     wanted = None if limit_s is None else round(limit_s * rate_hz)
-    blocks, count = [], 0
-    for block in stream(source, rate_hz):
-        blocks.append(block)
-        count += len(block)
-        if wanted is not None and count >= wanted:
-            break
+    blocks, count = [np.zeros(0, np.float32)], 0
+    with closing(stream_mono(source, facts, start_s=start_s)) as native:
+        for block in resample(native, rate_hz):
+            blocks.append(block)
+            count += len(block)
+            if wanted is not None and count >= wanted:
+                break
     return np.concatenate(blocks)[:wanted]
 
 
@@ -51,109 +47,133 @@ def stream(source: Source, rate_hz: int, facts: FileFacts | None = None) -> Iter
     return resample(stream_mono(source, facts), rate_hz)
 
 
-def stream_mono(source: Source, facts: FileFacts | None = None) -> Iterator[tuple[Samples, int]]:
+def stream_mono(
+    source: Source, facts: FileFacts | None = None, *, start_s: float = 0.0
+) -> Generator[tuple[Samples, int]]:
     """Mono blocks, each with the file's own sample rate."""
-    return ((to_mono(channels), rate_hz) for channels, rate_hz in stream_channels(source, facts))
+    downmix = Downmix()
+    for channels, rate_hz in stream_channels(source, facts, start_s=start_s):
+        yield downmix(channels), rate_hz
 
 
 def resample(blocks: Iterable[tuple[Samples, int]], rate_hz: int) -> Iterator[Samples]:
     for native_rate_hz, run in groupby(blocks, key=lambda block: block[1]):
+        if native_rate_hz == rate_hz:
+            yield from (samples for samples, _ in run)
+            continue
         resampler = soxr.ResampleStream(native_rate_hz, rate_hz, 1, quality="MQ")
         for samples, _ in run:
             yield resampler.resample_chunk(samples)
         yield resampler.resample_chunk(np.zeros(0, np.float32), last=True)
 
 
-def unreadable(error: OSError) -> AudioError:
-    return AudioError("unreadable", f"The file cannot be read: {error.strerror}. Check its path and permissions.")
-
-
-def to_mono(channels: Channels) -> Samples:
-    """The mean of the channels; those wired in opposite phase are turned round first, or they would cancel."""
-    if len(channels) == 1:
-        return channels[0]
-    mono = channels.mean(axis=0)
-    energies = np.einsum("ij,ij->i", channels, channels)
-    if np.einsum("i,i", mono, mono) < 0.02 * energies.mean():
-        signs = np.sign(channels @ channels[energies.argmax()])
-        return signs @ channels / np.float32(len(channels))
-    return mono
-
-
-def stream_channels(source: Source, facts: FileFacts | None = None) -> Iterator[tuple[Channels, int]]:
-    """Blocks of every channel, each with the file's own sample rate."""
+def stream_channels(source: Source, facts: FileFacts | None = None, *, start_s: float = 0.0) -> _Blocks:
+    """Blocks of every channel, each with its sample rate. Both may change within a file. Every sample is finite."""
     facts = facts or FileFacts()
-    for channels, rate_hz in _decode(source, facts):
-        facts.decoded_s += channels.shape[1] / rate_hz
-        yield channels, rate_hz
-    if not facts.decoded_s:
-        raise AudioError("damaged", "No sound could be decoded: the file is cut off or damaged. Try a whole copy.")
+    with ExitStack() as stack:
+        reader = _open(source, stack)
+        blocks = _decode_pipe(reader, facts) if isinstance(reader, Pipe) else _decode_file(reader, facts, start_s)
+        try:
+            for channels, rate_hz in blocks:
+                early = max(0, round((start_s - facts.decoded_s) * rate_hz))
+                facts.decoded_s += channels.shape[1] / rate_hz
+                if early < channels.shape[1]:
+                    yield _finite(channels[:, early:]), rate_hz
+        except AudioError:
+            if not reader.errors:
+                raise
+        if reader.errors:
+            raise unreadable(reader.errors[0])
 
 
-def _decode(source: Source, facts: FileFacts) -> Iterator[tuple[Channels, int]]:
-    if not isinstance(source, Path):
-        yield from _decode_with_ffmpeg(source, facts)
-        return
+def _open(source: Source, stack: ExitStack) -> Window | Pipe:
     try:
-        file = source.open("rb")
+        file = stack.enter_context(source.open("rb")) if isinstance(source, Path) else source
+        reader = Window(file, 0, file.seek(0, 2)) if file.seekable() else Pipe(file)
+        if isinstance(reader, Pipe) and reader.peek(4, 4) == b"ftyp":
+            reader = _spool(reader, stack.enter_context(tempfile.TemporaryFile()))  # noqa: SIM115
     except OSError as error:
-        raise AudioError("unreadable", f"The file cannot be opened: {error.strerror}. Check its path.") from None
-    with file:
-        if not file.peek(1):
-            raise AudioError("empty", "The file is empty. Record or copy it again.")
+        raise unreadable(error) from None
+    if not reader.peek(0, 1) and not reader.errors:
+        raise AudioError("empty", "The file is empty. Record or copy it again.")
+    return reader
+
+
+def _spool(pipe: Pipe, file: BinaryIO) -> Window:
+    """MP4 usually keeps its table of contents at the end."""
+    while chunk := pipe.read(CHUNK_BYTES):
+        file.write(chunk)
+        if file.tell() > _SPOOL_LIMIT_BYTES:
+            raise AudioError("too_long", "An MP4 of over 2 GB cannot be read from a pipe. Give it as a file.")
+    return Window(file, 0, file.tell(), pipe.errors)
+
+
+def _decode_pipe(pipe: Pipe, facts: FileFacts) -> _Blocks:
+    if pipe.peek(0, 4) == b"OggS":
+        yield from _chain((_ffmpeg.decode(link, "ogg", facts) for link in pipe.ogg_links()), facts)
+    else:
+        yield from _ffmpeg.decode(pipe, None, facts)
+    if not facts.decoded_s:
+        raise cut_off()
+
+
+def _decode_file(file: Window, facts: FileFacts, start_s: float) -> _Blocks:
+    refusals = []
+    for window, container_format in openings(file):
+        links = list(window.ogg_links()) if window.peek(0, 4) == b"OggS" else [window]
+        seek_s = start_s if len(links) == 1 else 0.0
         try:
-            yield from _decode_with_ffmpeg(file, facts)
+            yield from _chain((_decode_link(link, container_format, facts, seek_s) for link in links), facts)
         except AudioError as refusal:
-            file.seek(0)
-            yield from _decode_with_libsndfile(file, facts, refusal)
+            refusals.append(refusal)
+        if facts.decoded_s:
+            return
+        vars(facts).update(vars(FileFacts()))
+    if telling := [refusal for refusal in refusals if refusal.code == "no_sound_track"]:
+        raise telling[0]
+    raise cut_off() if looks_like_audio(file) else not_audio()
 
 
-def _decode_with_ffmpeg(file: BinaryIO, facts: FileFacts) -> Iterator[tuple[Channels, int]]:
-    options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
-    try:
-        container = av.open(file, "r", container_options=options, metadata_errors="replace")
-    except (av.FFmpegError, OSError):
-        raise AudioError("not_audio", "This is not audio that can be read. Try MP3, FLAC, Ogg, M4A or WAV.") from None
-    with container:
-        if not container.streams.audio:
-            raise AudioError("no_sound_track", "The file has no sound track. Use one with sound.")
-        sound = container.streams.audio[0]
-        facts.tags = {key.lower(): value for key, value in (sound.metadata | container.metadata).items()}
-        facts.claimed_s = container.duration / av.time_base if container.duration else None
-        # Converting each small frame alone would cost more than decoding it.
-        waiting = av.AudioFifo()
+def _chain(links: Iterable[_Blocks], facts: FileFacts) -> _Blocks:
+    """One bad link costs only itself."""
+    refusal = None
+    for link in links:
         try:
-            for frame in container.decode(sound):
-                frame.pts = None
-                waiting.write(frame)
-                if waiting.samples >= _BLOCK_SAMPLES:
-                    yield _drain(waiting)
-        except (av.FFmpegError, ValueError):
-            facts.damaged = True
-        if waiting.samples:
-            yield _drain(waiting)
+            yield from link
+        except AudioError as error:
+            refusal, facts.damaged = error, True
+    if refusal and not facts.decoded_s:
+        raise refusal
 
 
-def _drain(waiting: av.AudioFifo) -> tuple[Channels, int]:
-    frame = waiting.read()
-    assert frame is not None
-    if frame.format.name != "fltp":
-        (frame,) = av.AudioResampler(format="fltp").resample(frame)
-    planes = [np.frombuffer(plane, np.float32, frame.samples) for plane in frame.planes]
-    return np.stack(planes), frame.sample_rate
-
-
-def _decode_with_libsndfile(file: BinaryIO, facts: FileFacts, refusal: AudioError) -> Iterator[tuple[Channels, int]]:
+def _decode_link(window: Window, container_format: str | None, facts: FileFacts, start_s: float) -> _Blocks:
     """FFmpeg refuses some real Ogg files that libsndfile reads."""
+    before_s, has_second_chance = facts.decoded_s, window.peek(0, 4) in (b"OggS", b"RIFF", b"FORM")
+    try:
+        yield from _ffmpeg.decode(window.since(0), container_format, facts, start_s)
+    except AudioError as refusal:
+        if refusal.code == "no_sound_track" or not has_second_chance:
+            raise
+    if facts.decoded_s == before_s and has_second_chance:
+        yield from _decode_with_libsndfile(window.since(0), facts)
+
+
+def _decode_with_libsndfile(window: Window, facts: FileFacts) -> _Blocks:
     import soundfile
 
     try:
-        with soundfile.SoundFile(file) as sound:
-            facts.tags = sound.copy_metadata()
-            facts.claimed_s = sound.frames / sound.samplerate
-            while len(block := sound.read(_BLOCK_SAMPLES, dtype="float32", always_2d=True)):
+        with soundfile.SoundFile(window) as sound:
+            if sound.samplerate not in _ffmpeg.RATES_HZ:
+                raise cut_off()
+            facts.tags, facts.damaged = facts.tags or sound.copy_metadata(), False
+            block_frames = int(_ffmpeg.BLOCK_S * sound.samplerate) // max(1, sound.channels // 8)
+            while len(block := sound.read(block_frames, dtype="float32", always_2d=True)):
                 yield np.ascontiguousarray(block.T), sound.samplerate
     except soundfile.SoundFileError:
-        if not facts.decoded_s:
-            raise refusal from None
-        facts.damaged = True
+        raise cut_off() from None
+
+
+def _finite(channels: Channels) -> Channels:
+    if not -_LARGEST_SAMPLE <= channels.min() <= channels.max() <= _LARGEST_SAMPLE:
+        channels[~(np.abs(channels) <= _LARGEST_SAMPLE)] = 0
+    return channels

@@ -21,6 +21,18 @@ class AudioError(HashprintError):
         return self.message
 
 
+def unreadable(error: OSError) -> AudioError:
+    return AudioError("unreadable", f"The file cannot be read: {error.strerror}. Check its path and permissions.")
+
+
+def not_audio() -> AudioError:
+    return AudioError("not_audio", "This is not audio that can be read. Try MP3, FLAC, Ogg, M4A or WAV.")
+
+
+def cut_off() -> AudioError:
+    return AudioError("damaged", "The file is cut off, damaged or copy-protected. Try a whole, unprotected copy.")
+
+
 class CancelledError(HashprintError):
     """A long job was asked to stop, and did."""
 

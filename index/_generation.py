@@ -20,9 +20,7 @@ class Generation:
         self.number = generation_number(manifest_path)
         self.manifest = Manifest.read(manifest_path)
         if self.manifest.parameters != current_parameters():
-            raise DamagedIndexError(
-                "The index was made with other parameters. Run `hashprint index` to rebuild it."
-            )
+            raise DamagedIndexError("The index was made with other parameters. Run `hashprint index` to rebuild it.")
         self.parts = {name: self._open_part(name) for name in self.manifest.checksums}
         self.model = load_model(self.parts[self.manifest.model].folder)
         self.shards: tuple[Shard, ...] = self._open_shards(previous.shards if previous else ())

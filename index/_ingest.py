@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from hashprint._analysis import RATE_HZ, Analysis, analyse
 from hashprint._arrays import Samples
-from hashprint._decode import FileFacts, resample, stream_mono, unreadable
-from hashprint._errors import AudioError
+from hashprint._decode import FileFacts, resample, stream_mono
+from hashprint._errors import AudioError, unreadable
 from hashprint._fan_out import fan_out
 from hashprint._model import fingerprint
 from hashprint.methods._table import extra_print

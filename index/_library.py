@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from hashprint._analysis import RATE_HZ
-from hashprint._decode import Source, read
-from hashprint._errors import DamagedIndexError, HashprintError, NoIndexError
+from hashprint._decode import FileFacts, Source, read
+from hashprint._errors import DamagedIndexError, HashprintError, NoIndexError, cut_off
 from hashprint.methods._table import METHODS
 from index._answer import Answer
 from index._catalog import read_files
@@ -68,15 +68,21 @@ class Library:
                     f"The index in {self.data} cannot be read: {error.strerror}. Check the folder's permissions."
                 ) from error
 
-    def identify(self, source: Source, *, method: str = "auto", exact: bool = False) -> Answer:
-        """`exact` scans every track instead of the pre-filter's candidates."""
+    def identify(
+        self, source: Source, *, method: str = "auto", exact: bool = False, facts: FileFacts | None = None
+    ) -> Answer:
+        """`exact` scans every track instead of the pre-filter's candidates. `facts` is filled in about the file."""
         if method not in ENGINE_METHODS:
             from index._method_search import search_with
 
             return search_with(self.ensure_prints([method]), source, method)
         from index._search import CLIP_LIMIT_S, search
 
-        return search(self.generation(), read(source, RATE_HZ, limit_s=CLIP_LIMIT_S), method=method, exact=exact)
+        generation, facts = self.generation(), facts or FileFacts()
+        samples = read(source, RATE_HZ, limit_s=CLIP_LIMIT_S, facts=facts)
+        if facts.damaged and len(samples) < RATE_HZ:
+            raise cut_off()
+        return search(generation, samples, method=method, exact=exact)
 
     def status(self) -> Status:
         from cython_ext._hamming import kernel_in_use

@@ -1,0 +1,106 @@
+"""Views of a file as FFmpeg gets them.
+
+They have no name, so a wrong extension misleads nobody. They never raise, because PyAV holds back an exception from a
+callback until some later call, and prints any that follow: `errors` is read afterwards instead.
+"""
+
+import io
+from collections.abc import Iterator
+from typing import BinaryIO
+
+CHUNK_BYTES = 1 << 16
+_OGG_FIRST_PAGE = b"OggS\0\2" + bytes(8)  # flagged as a stream's beginning, at time 0
+_OGG_HEADERS_BYTES = 512  # first pages closer than this open streams that play together, such as a video's
+
+
+class Window:
+    """A stretch of a seekable file."""
+
+    def __init__(self, file: BinaryIO, start: int, end: int, errors: list[OSError] | None = None) -> None:
+        self._file, self._start, self.size = file, start, end - start
+        self._position = 0
+        self.errors = [] if errors is None else errors  # shared with the windows cut from this one
+
+    def read(self, size: int = -1) -> bytes:
+        chunk = self.peek(self._position, size)
+        self._position += len(chunk)
+        return chunk
+
+    def peek(self, position: int, size: int = -1) -> bytes:
+        left = self.size - position
+        if left <= 0:
+            return b""
+        try:
+            self._file.seek(self._start + position)
+            return self._file.read(left if size < 0 else min(size, left))
+        except OSError as error:
+            self.errors.append(error)
+            return b""
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        position = offset + (0, self._position, self.size)[whence & 3]
+        if position < 0:
+            return -1
+        self._position = position
+        return position
+
+    def tell(self) -> int:
+        return self._position
+
+    def since(self, start: int, end: int | None = None) -> "Window":
+        return Window(self._file, self._start + start, self._start + (self.size if end is None else end), self.errors)
+
+    def ogg_links(self) -> Iterator["Window"]:
+        """Ogg files can be joined end to end. FFmpeg stops where the rate, the channels or the codec change."""
+        start = last_first_page = 0
+        for position in range(0, self.size, 16 * CHUNK_BYTES):
+            chunk = self.peek(position, 16 * CHUNK_BYTES + len(_OGG_FIRST_PAGE) - 1)
+            found = -1
+            while (found := chunk.find(_OGG_FIRST_PAGE, found + 1)) >= 0:
+                if position + found - last_first_page > _OGG_HEADERS_BYTES:
+                    yield self.since(start, position + found)
+                    start = position + found
+                last_first_page = position + found
+        yield self.since(start)
+
+
+class Pipe:
+    """A stream that cannot seek. It hands on bytes as they come, since a broadcast has no end to wait for."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._read = getattr(file, "read1", file.read)
+        self._waiting = b""
+        self._ended = False
+        self._link_bytes: int | None = None  # read of the current Ogg link
+        self.errors: list[OSError] = []
+
+    def read(self, size: int) -> bytes:
+        self.peek(0, 2 * len(_OGG_FIRST_PAGE))
+        size = min(size, len(self._waiting))
+        if self._link_bytes is not None:
+            next_link = self._waiting.find(_OGG_FIRST_PAGE, max(0, _OGG_HEADERS_BYTES - self._link_bytes))
+            if next_link >= 0:
+                size = min(size, next_link)
+            elif not self._ended:
+                size = min(size, len(self._waiting) - len(_OGG_FIRST_PAGE))  # the rest may be the start of one
+            self._link_bytes += size
+        chunk, self._waiting = self._waiting[:size], self._waiting[size:]
+        return chunk
+
+    def peek(self, position: int, size: int) -> bytes:
+        while len(self._waiting) < position + size and not self._ended:
+            try:
+                chunk = self._read(CHUNK_BYTES)
+            except OSError as error:
+                self.errors.append(error)
+                chunk = b""
+            self._waiting += chunk
+            self._ended = not chunk
+        return self._waiting[position : position + size]
+
+    def ogg_links(self) -> Iterator["Pipe"]:
+        while self.peek(0, 1):
+            self._link_bytes = 0
+            yield self
+            while self.read(CHUNK_BYTES):
+                pass
