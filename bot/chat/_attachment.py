@@ -1,0 +1,43 @@
+"""A file that someone sent, as Telegram describes it. Everything but its id is the sender's claim."""
+
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from telegram import ExternalReplyInfo, Message
+
+_KINDS = ("voice", "audio", "video_note", "video", "document")
+_TEXT_SUFFIXES = (".txt", ".cue", ".csv", ".tsv")
+_LONG_S = 600
+
+
+@dataclass(frozen=True)
+class Attachment:
+    file_id: str
+    name: str = ""
+    size_bytes: int | None = None
+    duration_s: float | None = None
+    looks_like_text: bool = False
+    album: str | None = None  # shared by files that were sent together
+
+    @property
+    def is_long(self) -> bool:
+        """More likely a mix or a broadcast than a song."""
+        return (self.duration_s or 0) >= _LONG_S
+
+
+def attachment_of(message: Message | ExternalReplyInfo | None) -> Attachment | None:
+    """Any document counts: names lie, so only decoding tells whether it holds sound."""
+    file = next((found for kind in _KINDS if (found := getattr(message, kind, None))), None)
+    if file is None:
+        return None
+    described = file.to_dict()
+    name, duration = described.get("file_name", ""), described.get("duration")
+    says_text = described.get("mime_type", "").startswith("text/") or name.lower().endswith(_TEXT_SUFFIXES)
+    return Attachment(
+        file_id=file.file_id,
+        name=PurePosixPath(name.replace("\\", "/")).name.encode(errors="replace").decode(),
+        size_bytes=file.file_size,
+        duration_s=duration,
+        looks_like_text=says_text and duration is None,
+        album=getattr(message, "media_group_id", None),
+    )

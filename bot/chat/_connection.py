@@ -1,0 +1,65 @@
+"""The way to the Bot API server: Telegram's cloud or the owner's own, directly or through a proxy."""
+
+import re
+import warnings
+from typing import Any
+from urllib.parse import urlsplit
+
+from telegram import LinkPreviewOptions
+from telegram.constants import ParseMode
+from telegram.ext import Defaults, ExtBot
+from telegram.request import HTTPXRequest
+
+from bot._settings import Settings, settings_file
+from bot.chat._courier import Courier
+from hashprint._errors import UsageError
+
+Bot = ExtBot[str]
+UPDATE_KINDS = ["message", "edited_message", "callback_query"]
+
+
+def token_of(settings: Settings) -> str:
+    token = settings.token.get_secret_value().strip() if settings.token else ""
+    if not token:
+        raise UsageError(
+            "The bot needs a token. To get one:\n"
+            "  1. In Telegram, open @BotFather and send /newbot.\n"
+            "  2. Choose a name. BotFather answers with a token, such as 123456:ABC-DEF.\n"
+            f'  3. Set HASHPRINT_TOKEN to it, or write token = "..." in {settings_file()}.'
+        )
+    if not re.fullmatch(r"[\w:-]+", token, re.ASCII):
+        raise UsageError("The token has characters that no token has. Copy it again from @BotFather, without quotes.")
+    return token
+
+
+def client_options(settings: Settings) -> dict[str, Any]:
+    """For httpx. A proxy named in the environment cannot reach a server on this machine."""
+    is_loopback = urlsplit(settings.api_url).hostname in ("localhost", "127.0.0.1", "::1")
+    return {"proxy": settings.proxy and settings.proxy.get_secret_value(), "trust_env": not is_loopback}
+
+
+def build_bot(settings: Settings, courier: Courier) -> Bot:
+    def requests(pool_size: int) -> HTTPXRequest:
+        # A message whose answer times out is sent again, and may then arrive twice: so wait long.
+        return HTTPXRequest(
+            pool_size,
+            read_timeout=45,
+            write_timeout=45,
+            connect_timeout=10,
+            pool_timeout=45,
+            media_write_timeout=300,
+            httpx_kwargs=client_options(settings),
+        )
+
+    # We call two methods by name, for their raw results, and read `retry_after` in either of its types.
+    warnings.filterwarnings("ignore", message=r"Please use 'Bot\.get(Updates|File)'")
+    warnings.filterwarnings("ignore", message=r".*attribute `retry_after` will be of type")
+    return ExtBot(
+        token_of(settings),
+        base_url=lambda token: f"{settings.api_url}/bot{token}",
+        base_file_url=lambda token: f"{settings.api_url}/file/bot{token}",
+        request=requests(128),
+        get_updates_request=requests(2),
+        defaults=Defaults(parse_mode=ParseMode.HTML, link_preview_options=LinkPreviewOptions(is_disabled=True)),
+        rate_limiter=courier,
+    )

@@ -1,0 +1,31 @@
+"""Commands and button presses as they come from people's clients, which may send anything."""
+
+import re
+from dataclasses import dataclass
+
+_COMMAND = re.compile(r"\s*/(\w{1,64})(?:@(\w{1,64}))?(?![\w/@])", re.ASCII)
+_PRESS = re.compile(r"([a-z0-9_]{1,32}):([A-Za-z0-9_-]{1,31})")
+
+
+@dataclass(frozen=True)
+class TypedCommand:
+    name: str
+    bot_name: str | None
+    arguments: str  # raw, with its line breaks
+
+
+def parse_command(text: str) -> TypedCommand | None:
+    found = _COMMAND.match(text)
+    if found is None:
+        return None
+    return TypedCommand(found[1].lower(), found[2] and found[2].lower(), text[found.end() :].strip())
+
+
+def press_data(button_name: str, clip_key: str) -> str:
+    """It only names a record on our side, so a forged press cannot choose a track or a place in one."""
+    return f"{button_name}:{clip_key}"
+
+
+def parse_press(data: str | None) -> tuple[str, str] | None:
+    found = _PRESS.fullmatch(data or "")
+    return (found[1], found[2]) if found else None

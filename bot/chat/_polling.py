@@ -1,0 +1,72 @@
+"""Asking Telegram for updates.
+
+python-telegram-bot's own loop confirms updates before they are stored, stops for good at one 401 or 404, and
+never gets past an update that it cannot parse. This one does none of these.
+"""
+
+import asyncio
+import contextlib
+import logging
+from collections.abc import AsyncIterator
+from typing import Any
+
+from telegram.error import Conflict, InvalidToken, TelegramError
+
+from bot._logs import log
+from bot.chat._connection import UPDATE_KINDS, Bot
+from bot.chat._courier import pause_s
+from bot.chat._dispatcher import Dispatcher
+
+_LONG_POLL_S = 25
+_ADVICE: dict[type[Exception], str] = {
+    Conflict: "another program polls with this token or has set a webhook: stop it, or give each its own bot",
+    InvalidToken: "the token was refused: if it was revoked, set the new one and restart",
+}
+
+
+class _Poller:
+    def __init__(self, bot: Bot, dispatcher: Dispatcher) -> None:
+        self._bot, self._dispatcher = bot, dispatcher
+        self._offset: int | None = None
+
+    async def run(self) -> None:
+        failures, may_have_webhook = 0, True
+        while True:
+            try:
+                if may_have_webhook:
+                    await self._bot.delete_webhook(drop_pending_updates=False)
+                    may_have_webhook = False
+                updates = await self._ask(_LONG_POLL_S)
+                for update in updates:
+                    self._offset = update["update_id"] + 1
+                    await self._dispatcher.take(update)
+                # After a quiet week Telegram numbers updates afresh, perhaps below an old offset.
+                self._offset, failures = self._offset if updates else None, 0
+            except Exception as error:
+                advice = _ADVICE.get(type(error), "it will be tried again")
+                log(logging.WARNING, "polling failed", reason=str(error), advice=advice)
+                await asyncio.sleep(pause_s(error, failures))
+                failures += 1
+
+    async def confirm(self) -> None:
+        """Or the last updates would come again at the next start."""
+        for _ in range(3 if self._offset is not None else 0):
+            with contextlib.suppress(TelegramError, TimeoutError):
+                await asyncio.wait_for(self._ask(0), 2)
+                return
+
+    async def _ask(self, wait_s: int) -> list[dict[str, Any]]:
+        question = {"offset": self._offset, "timeout": wait_s, "allowed_updates": UPDATE_KINDS}
+        return await self._bot.do_api_request("getUpdates", question, read_timeout=wait_s + 15)
+
+
+@contextlib.asynccontextmanager
+async def polling(bot: Bot, dispatcher: Dispatcher) -> AsyncIterator[None]:
+    poller = _Poller(bot, dispatcher)
+    task = asyncio.create_task(poller.run())
+    try:
+        yield
+    finally:
+        task.cancel()
+        await asyncio.wait([task])
+        await poller.confirm()

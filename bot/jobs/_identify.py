@@ -1,0 +1,72 @@
+"""Jobs that name a clip, and that fetch a piece of the track that was named."""
+
+import contextlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from bot.jobs._job import Job
+from bot.replies._texts import Refusal
+from hashprint._errors import AudioError
+from index._answer import Answer, Match
+
+_EXCERPT_S = 20
+_EXCERPT_RATE_HZ = 44_100
+
+
+@dataclass(frozen=True)
+class Identified:
+    answer: Answer
+    duration_s: float | None  # of the whole file, of which only the start may have been searched
+    cover: bytes | None
+
+
+def warm_up(job: Job) -> None:
+    """Loads the search and the index, so that the first person does not wait for them."""
+    import io
+
+    from hashprint._compose import compose
+    from hashprint._encode import VOICE_NOTE, encode
+
+    job.library.identify(io.BytesIO(encode(compose(0, 2, 16_000), 16_000, VOICE_NOTE)))
+
+
+def identify(job: Job, path: Path, method: str, *, with_cover: bool) -> Identified:
+    from hashprint._cover import cover_art
+
+    answer = job.library.identify(path, method=method)
+    cover = cover_art(Path(answer.matches[0].track.path)) if with_cover and answer.verdict == "match" else None
+    return Identified(answer, _duration_s(path, answer), cover)
+
+
+def _duration_s(path: Path, answer: Answer) -> float | None:
+    """Telegram gives none for a document, which is how mixes often come."""
+    from hashprint._decode import FileFacts, stream_channels
+
+    if answer.clip_s < 30:
+        return None
+    facts = FileFacts()
+    next(stream_channels(path, facts))
+    return facts.claimed_s
+
+
+def check_still_indexed(job: Job, match: Match) -> Path:
+    """The track's file. An answer may be months old, and its track moved or removed since."""
+    with contextlib.suppress(KeyError):
+        track = job.library.generation().track(match.track.id)
+        if (track.title, track.artist) == (match.track.title, match.track.artist):
+            return Path(track.path)
+    raise Refusal("answer.track_gone")
+
+
+def cut_excerpt(job: Job, match: Match) -> tuple[bytes, bytes | None]:
+    """An MP3 of the track from the matched place, and its cover."""
+    from hashprint._cover import cover_art
+    from hashprint._decode import read
+    from hashprint._encode import Encoding, encode
+
+    path = check_still_indexed(job, match)
+    try:
+        samples = read(path, _EXCERPT_RATE_HZ, start_s=max(0.0, match.offset_s), limit_s=_EXCERPT_S)
+    except AudioError:
+        raise Refusal("answer.track_gone") from None
+    return encode(samples, _EXCERPT_RATE_HZ, Encoding("mp3", "libmp3lame", bit_rate=128_000)), cover_art(path)

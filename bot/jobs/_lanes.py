@@ -1,0 +1,27 @@
+"""The bot's three lanes, and the limits of each."""
+
+import asyncio
+
+from bot._settings import Settings
+from bot.jobs._identify import warm_up
+from bot.jobs._job import Sandbox
+from bot.jobs._lane import Lane
+
+
+class Lanes:
+    def __init__(self, settings: Settings) -> None:
+        data, memory_mb = settings.data, settings.job_memory_mb
+        for_clips = Sandbox(data, settings.job_seconds, memory_mb, warm_up=warm_up)
+        for_mixes = Sandbox(data, settings.long_job_seconds, memory_mb, niceness=5)
+        # Indexing reads only the owner's files, takes as long as it must, and is given time to save its work.
+        for_indexing = Sandbox(data, None, None, niceness=10, stop_grace_s=10)
+        self.short = Lane(for_clips, settings.workers, stays_ready=True)
+        self.long = Lane(for_mixes, max(1, settings.workers // 2), stays_ready=False)
+        self.index = Lane(for_indexing, 1, stays_ready=False)
+        self.by_name = {"short": self.short, "long": self.long, "index": self.index}
+
+    async def start(self) -> None:
+        await self.short.start()
+
+    async def stop(self) -> None:
+        await asyncio.gather(*(lane.stop() for lane in self.by_name.values()))

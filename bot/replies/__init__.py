@@ -1,0 +1,3 @@
+"""What the bot says: the catalogue of messages, and results rendered as Telegram's HTML."""
+
+__all__: list[str] = []
