@@ -102,7 +102,7 @@ class Builder:
         if isinstance(outcome, AudioError):
             self._survey.note_fault(row, outcome.code, outcome.message)
         else:
-            what = "crashed or hung" if isinstance(outcome, WorkerLostError) else f"failed ({type(outcome).__name__})"
+            what = "crashed or hung" if isinstance(outcome, WorkerLostError) else f"failed ({outcome!r:.200})"
             self._survey.note_fault(row, "crashed", f"Reading it {what}. Convert it to another format, or remove it.")
         self._count(row)
         return False

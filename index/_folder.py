@@ -1,5 +1,6 @@
 """Finding the music files under a folder."""
 
+import contextlib
 import os
 import re
 import stat
@@ -38,12 +39,14 @@ class Listing:
     unreachable: list[str] = field(default_factory=list)  # whatever was indexed at or under these may still exist
 
 
-def list_music(folder: str, *, skip: Path, heartbeat: Callable[[], None] = lambda: None) -> Listing:
+def list_music(folder: str, *, skip: Path | None = None, heartbeat: Callable[[], None] = lambda: None) -> Listing:
     """Follows links, and enters each folder once. `skip` is the data folder, which may lie among the music."""
     listing = Listing()
     # A link to a folder above is a loop, not a wish to index all that lies beside the music.
-    above = [*Path(folder).resolve().parents, skip]
-    seen = {_identity(path.stat()) for path in above if path.exists()}
+    seen = set()
+    for barred in (*Path(os.path.realpath(folder)).parents, *filter(None, [skip])):
+        with contextlib.suppress(OSError):
+            seen.add(_identity(barred.stat()))
     pending = deque([folder])
     while pending:
         heartbeat()
@@ -64,6 +67,22 @@ def list_music(folder: str, *, skip: Path, heartbeat: Callable[[], None] = lambd
         pending.extendleft(entry.path for entry in reversed(subfolders) if not entry.is_symlink())
         pending.extend(entry.path for entry in subfolders if entry.is_symlink())
     return listing
+
+
+def has_music(folder: str) -> bool:
+    return bool(list_music(folder).files)
+
+
+def why_no_music(folder: str) -> str:
+    try:
+        next(Path(folder).iterdir(), None)
+    except FileNotFoundError:
+        return f"The folder {folder} does not exist: check its name, and that its disk is mounted."
+    except NotADirectoryError:
+        return f"{folder} is a file: name the folder that holds the music."
+    except OSError as error:
+        return f"The folder {folder} cannot be read ({error.strerror}): check its permissions."
+    return f"The folder {folder} holds no music files: put some there, or check that its disk is mounted."
 
 
 def _note(entry: os.DirEntry[str], listing: Listing) -> bool:
@@ -101,5 +120,7 @@ def _identity(status: os.stat_result) -> tuple[int, int]:
     return status.st_dev, status.st_ino
 
 
-def is_within(path: str, folders: list[str]) -> bool:
-    return any(path == folder or path.startswith(folder.rstrip(os.sep) + os.sep) for folder in folders)
+def within(places: list[str]) -> Callable[[str], bool]:
+    """A test for paths that are one of `places`, or lie under one."""
+    exact, prefixes = set(places), tuple(place.rstrip(os.sep) + os.sep for place in places)
+    return lambda path: path in exact or path.startswith(prefixes)

@@ -4,24 +4,40 @@ import threading
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from cython_ext._hamming import kernel_in_use
 from hashprint._analysis import RATE_HZ
+from hashprint._arrays import Samples
 from hashprint._decode import FileFacts, Source, read
-from hashprint._errors import DamagedIndexError, HashprintError, NoIndexError, cut_off
+from hashprint._errors import DamagedIndexError, HashprintError, NoIndexError, UsageError, cut_off
 from hashprint.methods._table import METHODS
 from index._answer import Answer
 from index._catalog import read_files
 from index._generation import Generation
 from index._manifest import Store
 from index._progress import Meter, ProgressCallback
+from index._search import CLIP_LIMIT_S, search
 from index._summary import Failure, Status, UpdateSummary
 
 ENGINE_METHODS = [name for name, method in METHODS.items() if method.prints is None]
+
+
+def read_clip(source: Source, facts: FileFacts | None = None) -> Samples:
+    """As much of the file as a search listens to."""
+    facts = facts or FileFacts()
+    samples = read(source, RATE_HZ, limit_s=CLIP_LIMIT_S, facts=facts)
+    if facts.damaged and len(samples) < RATE_HZ:
+        raise cut_off()
+    return samples
 
 
 class Library:
     """Safe to share between threads. Any number of processes may read it while one updates it."""
 
     def __init__(self, data: Path) -> None:
+        try:
+            self.kernel = kernel_in_use()
+        except ValueError as error:
+            raise UsageError(str(error)) from None
         self.data = Path(data).expanduser().absolute()
         self._store = Store(self.data)
         self._generation: Generation | None = None
@@ -76,17 +92,9 @@ class Library:
             from index._method_search import search_with
 
             return search_with(self.ensure_prints([method]), source, method)
-        from index._search import CLIP_LIMIT_S, search
-
-        generation, facts = self.generation(), facts or FileFacts()
-        samples = read(source, RATE_HZ, limit_s=CLIP_LIMIT_S, facts=facts)
-        if facts.damaged and len(samples) < RATE_HZ:
-            raise cut_off()
-        return search(generation, samples, method=method, exact=exact)
+        return search(self.generation(), read_clip(source, facts), method=method, exact=exact)
 
     def status(self) -> Status:
-        from cython_ext._hamming import kernel_in_use
-
         generation = self.generation()
         files = read_files(generation.parts[generation.manifest.catalog])
         return Status(
@@ -99,7 +107,7 @@ class Library:
             folders=tuple(generation.manifest.folders),
             extra_prints=generation.extra_prints,
             failed=tuple(Failure(row.path, row.fault_code, row.fault) for row in files if row.fault),
-            kernel=kernel_in_use(),
+            kernel=self.kernel,
         )
 
     def verify(self) -> None:

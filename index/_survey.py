@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hashprint._errors import AudioError, HashprintError
 from index._catalog import FileRow
-from index._folder import is_within, list_music
+from index._folder import list_music, why_no_music, within
 from index._ingest import digest_of
 from index._progress import Meter
 from index._stock import Stock
@@ -55,28 +55,16 @@ def survey_folders(
             " ".join(map(why_no_music, asked_for)) + (" The index is unchanged." if stock.tracks else "")
         )
 
-    _digest_possible_copies(survey, stock.known_sizes(), meter)
-    unreachable += survey.missing_folders
+    unreachable += _digest_possible_copies(survey, stock.known_sizes(), meter) + survey.missing_folders
     elsewhere = {row.digest for row in survey.files.values()}
+    is_unreachable = within(unreachable)
     survey.out_of_reach = [
         row
         for row in stock.files.values()
-        if row.digest not in elsewhere and row.digest and not row.fault and is_within(row.path, unreachable)
+        if row.digest not in elsewhere and row.digest and not row.fault and is_unreachable(row.path)
     ]
     _drop_spent_folders(survey, named)
     return survey
-
-
-def why_no_music(folder: str) -> str:
-    try:
-        next(Path(folder).iterdir(), None)
-    except FileNotFoundError:
-        return f"The folder {folder} does not exist: check its name, and that its disk is mounted."
-    except NotADirectoryError:
-        return f"{folder} is a file: name the folder that holds the music."
-    except OSError as error:
-        return f"The folder {folder} cannot be read ({error.strerror}): check its permissions."
-    return f"The folder {folder} holds no music files: put some there, or check that its disk is mounted."
 
 
 def _recall(found: FileRow, earlier: FileRow | None, retry_failed: bool) -> FileRow:
@@ -85,8 +73,12 @@ def _recall(found: FileRow, earlier: FileRow | None, retry_failed: bool) -> File
     return found if earlier.fault and (retry_failed or earlier.fault_code in _PASSING_FAULTS) else earlier
 
 
-def _digest_possible_copies(survey: Survey, known_sizes: set[int], meter: Meter) -> None:
-    """Only a file with another's size can be a copy or have moved. The rest are read once, when they are decoded."""
+def _digest_possible_copies(survey: Survey, known_sizes: set[int], meter: Meter) -> list[str]:
+    """Only a file with another's size can be a copy or have moved. The rest are read once, when they are decoded.
+
+    Returns the paths that could not be read.
+    """
+    unreadable = []
     sizes = Counter(row.size_bytes for row in survey.files.values())
     doubtful = [
         row
@@ -98,14 +90,17 @@ def _digest_possible_copies(survey: Survey, known_sizes: set[int], meter: Meter)
         try:
             survey.files[row.path] = row._replace(digest=digest_of(Path(row.path)))
         except AudioError as error:
-            survey.note_fault(row, error.code, error.message)
+            del survey.files[row.path]
+            survey.failures.append(Failure(row.path, error.code, error.message))
+            unreadable.append(row.path)
         meter.advance(row.size_bytes)
+    return unreadable
 
 
 def _drop_spent_folders(survey: Survey, named: Sequence[str]) -> None:
     """Stop following a missing folder that no track depends on: it was mistyped, or all its music has moved."""
     for folder in list(survey.missing_folders):
-        if not any(is_within(row.path, [folder]) for row in survey.out_of_reach):
+        if not any(map(within([folder]), (row.path for row in survey.out_of_reach))):
             survey.folders.remove(folder)
             if folder not in named:
                 survey.missing_folders.remove(folder)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
@@ -12,11 +13,13 @@ from bot.cli._options import DataOption, JsonOption
 from bot.cli._progress import progress_bar
 from bot.cli._terminal import clock, say, say_json, warn
 from hashprint._errors import AudioError, HashprintError, UsageError
-from hashprint.methods._table import METHODS, method_named
+from hashprint.methods._table import METHODS, check_method
 from index._answer import Answer, Match
 
 if TYPE_CHECKING:
     from index._library import Library
+
+_PLOTTED_PIPE_BYTES = 256 << 20
 
 
 def command(
@@ -24,21 +27,31 @@ def command(
     data: DataOption = None,
     method: Annotated[str, typer.Option(metavar="NAME", help=f"One of: {', '.join(METHODS)}.")] = "auto",
     exact: Annotated[bool, typer.Option("--exact", help="Scan every track, without the pre-filter.")] = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="PNG", help="Draw why the best match won. For one file.", dir_okay=False)
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Name the music in each file: a verdict, and the five best matches.
 
     Example: hashprint identify voice.oga
     """
-    method_named(method)
+    method = check_method(method)
+    if plot and (len(files) > 1 or plot.suffix.lower() != ".png"):
+        raise UsageError("--plot takes the name of a PNG to write, and one clip: identify voice.oga --plot why.png")
     try:
         library = _ready_library(data, method)
     except HashprintError as error:
         for file in files if as_json and not isinstance(error, UsageError) else ():
             say_json({"query": file, "error": str(error)})
         raise
-    answered = [_answer(library, file, method, exact, as_json) for file in files]
-    if not all(answered):
+    answers = []
+    for file in files:
+        source = _source(file, rereadable=plot is not None)
+        answers.append(answer := _answer(library, file, source, method, exact, as_json))
+        if plot and answer:
+            _plot(library, source, method, answer, plot)
+    if None in answers:
         raise typer.Exit(1)
 
 
@@ -54,21 +67,58 @@ def _ready_library(data: Path | None, method: str) -> Library:
     return library
 
 
-def _answer(library: Library, file: str, method: str, exact: bool, as_json: bool) -> bool:
-    source: Path | BinaryIO = sys.stdin.buffer if file == "-" else Path(file)
+def _source(file: str, *, rereadable: bool) -> Path | BinaryIO:
+    if file != "-":
+        return Path(file)
+    return io.BytesIO(sys.stdin.buffer.read(_PLOTTED_PIPE_BYTES)) if rereadable else sys.stdin.buffer
+
+
+def _answer(
+    library: Library, file: str, source: Path | BinaryIO, method: str, exact: bool, as_json: bool
+) -> Answer | None:
+    from hashprint._decode import FileFacts
+
     try:
-        answer = library.identify(source, method=method, exact=exact)
+        answer = library.identify(source, method=method, exact=exact, facts=(facts := FileFacts()))
     except AudioError as error:
         if as_json:
             say_json({"query": file, "error": str(error)})
         else:
             warn(f"{file}: {error}")
-        return False
+        return None
+    if facts.damaged:
+        warn(f"{file}: The file is cut off or damaged. The answer is from what is left of it.")
     if as_json:
         say_json({"query": file} | _answer_json(answer))
     else:
         say(f"{file}: {_answer_text(answer)}")
-    return True
+        if getattr(answer, "reranked", False):
+            say(f"  The library is large, so {method} only reordered the main engine's candidates.")
+    return answer
+
+
+def _plot(library: Library, source: Path | BinaryIO, method: str, answer: Answer, path: Path) -> None:
+    if not answer.matches:
+        warn("No picture was drawn: there is no match to show.")
+        return
+    try:
+        path.write_bytes(_draw(library, source, method, answer.matches[0]))
+    except OSError as error:
+        raise HashprintError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
+
+
+def _draw(library: Library, source: Path | BinaryIO, method: str, match: Match) -> bytes:
+    from index._library import ENGINE_METHODS, read_clip
+
+    if method in ENGINE_METHODS:
+        from bot.plots._evidence import draw_evidence
+        from index._evidence import explain
+
+        return draw_evidence(explain(library.generation(), read_clip(source), match))
+    from bot.plots._method import draw_method
+    from index._method_search import examine
+
+    return draw_method(examine(library.generation(), source, method))
 
 
 def _answer_json(answer: Answer) -> dict[str, Any]:
@@ -85,7 +135,7 @@ def _answer_json(answer: Answer) -> dict[str, Any]:
         }
         for match in answer.matches
     ]
-    return {"verdict": answer.verdict, "matches": matches}
+    return {"verdict": answer.verdict, "matches": matches, "reranked": getattr(answer, "reranked", False)}
 
 
 def _answer_text(answer: Answer) -> str:

@@ -42,7 +42,7 @@ def command(
             folders or (),
             full=full,
             forget=forget or (),
-            extra_prints=getattr(settings, "extra_prints", ()),
+            extra_prints=settings.methods,
             workers=workers,
             progress=progress,
         )
@@ -55,7 +55,7 @@ def command(
 
 
 def _report(summary: UpdateSummary) -> None:
-    from index._survey import why_no_music
+    from index._folder import why_no_music
 
     for failure in summary.failed:
         warn(f"Not indexed: {failure.path}: {failure.reason}")

@@ -1,0 +1,62 @@
+import os
+
+import pytest
+
+from tests.support.bot_api import TOKEN
+from tests.support.terminal import hashprint
+
+
+@pytest.fixture(autouse=True)
+def _a_sound_set_up(monkeypatch, api, own_data):
+    for name, value in {"API_URL": api.url, "TOKEN": TOKEN, "ADMINS": "7", "DATA": own_data}.items():
+        monkeypatch.setenv(f"HASHPRINT_{name}", str(value))
+
+
+def faults():
+    outcome = hashprint("doctor", "--json")
+    found = {record["check"]: record["message"] for record in outcome.records if record["state"] == "fault"}
+    assert outcome.status == bool(found)
+    assert os.environ.get("HASHPRINT_TOKEN", TOKEN) not in outcome.out + outcome.err
+    return found
+
+
+def test_a_sound_set_up_passes_and_the_bot_is_named():
+    assert faults() == {}
+    assert "@Hashprint_bot" in hashprint("doctor").out
+
+
+def test_without_a_token_it_says_how_to_get_one_and_calls_nobody(monkeypatch, api):
+    monkeypatch.delenv("HASHPRINT_TOKEN")
+    assert faults() == {}
+    assert "@BotFather" in hashprint("doctor").out
+    assert api.calls == []
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "check", "advice"),
+    [
+        ("TOKEN", "4242:another-secret", "token", "refuses the token"),
+        ("TOKEN", "'4242:quoted-secret'", "token", "without quotes"),
+        ("MUSIC", "/no/such/music", "music", "does not exist"),
+        ("DATA", __file__, "data", "cannot be written"),
+        ("ADMINS", "me", "settings", "/id"),
+    ],
+)
+def test_each_fault_is_named_with_its_remedy(monkeypatch, name, value, check, advice):
+    monkeypatch.setenv(f"HASHPRINT_{name}", value)
+    assert advice in faults()[check]
+
+
+def test_a_server_that_is_down_is_not_blamed_on_the_token(api):
+    api.close()
+    message = faults()["token"]
+    api.reopen()
+    assert "cannot be reached" in message
+
+
+def test_a_changed_byte_in_the_index_is_found(own_data):
+    path = next(own_data.glob("store/parts/shard-*/prints.rows.npy"))
+    status = path.stat()
+    path.write_bytes(path.read_bytes()[:-1] + bytes([path.read_bytes()[-1] ^ 1]))
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+    assert "does not match its checksum" in faults()["index"]

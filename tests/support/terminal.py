@@ -1,0 +1,40 @@
+"""Running the `hashprint` command."""
+
+import contextlib
+import io
+import json
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+from bot.cli._main import main
+
+COMMAND = str(Path(sys.executable).with_name("hashprint"))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def records(self) -> list[Any]:
+        return [json.loads(line) for line in self.out.splitlines()]
+
+
+def hashprint(*arguments: object) -> Outcome:
+    """In this process, which saves the start-up. Use COMMAND where the process itself matters."""
+    out, err, status = io.StringIO(), io.StringIO(), 0
+    with (
+        patch.object(sys, "argv", ["hashprint", *map(str, arguments)]),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+    ):
+        try:
+            main()
+        except SystemExit as ending:
+            status = int(ending.code or 0)
+    return Outcome(status, out.getvalue(), err.getvalue())
