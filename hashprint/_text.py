@@ -19,6 +19,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _DELIMITERS = ",;\t|"
+_NAME_BYTES = 180
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
@@ -59,7 +60,7 @@ def column_name(heading: str) -> str:
 
 
 def read_table(text: str, required: Collection[str]) -> list[Row]:
-    """The rows below the first line that names every required column, whatever the delimiter. Empty rows are left out."""
+    """The rows below the first line that names every required column, whatever the delimiter, less empty ones."""
     lines = text.split("\n")
     for number, line in enumerate(lines[:50]):
         for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True):
@@ -96,3 +97,9 @@ def spreadsheet_text(cell: str) -> str:
 def one_line(text: str) -> str:
     """Without line breaks, terminal escapes or other control codes."""
     return " ".join("".join(" " if unicodedata.category(char) in ("Cc", "Cs") else char for char in text).split())
+
+
+def safe_stem(name: str) -> str:
+    """A file name on any system. It cannot leave its folder, hide, or pass for an option."""
+    plain = re.sub(r'[<>:"/\\|?*]', "_", one_line(name)).encode()[:_NAME_BYTES].decode(errors="ignore")
+    return plain.lstrip(".- ").rstrip(". ") or "_"

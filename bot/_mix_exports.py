@@ -1,0 +1,48 @@
+"""A mix's tracklist in the forms that people and other programs read."""
+
+from typing import Any
+
+from bot._play_exports import csv_line, match_json
+from hashprint._text import one_line
+from hashprint.segment._notes import clock
+from index._mix import Mix, Segment
+
+
+def mix_json(mix: Mix) -> dict[str, Any]:
+    return {"segments": [_segment_json(segment) for segment in mix.segments], "notes": list(map(str, mix.notes))}
+
+
+def _segment_json(segment: Segment) -> dict[str, Any]:
+    found = segment.tempo_key
+    return {
+        "start_s": round(segment.start_s, 2),
+        "end_s": round(segment.end_s, 2),
+        "confidence": round(segment.confidence, 3),
+        "artist": segment.artist or None,
+        "title": segment.title or None,
+        "bpm": found and round(found.bpm, 1),
+        "key": found and found.key,
+        "camelot": found and found.camelot,
+        "match": segment.play and match_json(segment.play),
+    }
+
+
+def mix_csv(mix: Mix) -> str:
+    columns = ["number", "start_s", "end_s", "confidence", "artist", "title", "bpm", "key", "camelot"]
+    columns += ["tempo", "pitch_semitones", "path"]
+    lines = [csv_line(columns)]
+    for number, segment in enumerate(mix.segments, 1):
+        fields = _segment_json(segment)
+        fields = (fields["match"] or {}) | fields | {"number": number, "title": segment.title or "ID"}
+        lines.append(csv_line([fields.get(column) for column in columns]))
+    return "".join(lines)
+
+
+def audacity_labels(mix: Mix) -> str:
+    return "".join(f"{one.start_s:.6f}\t{one.end_s:.6f}\t{one_line(one.entry.name)}\n" for one in mix.segments)
+
+
+def chapters(mix: Mix) -> str:
+    """For a video's description. Those refuse angle brackets."""
+    names = (one_line(segment.entry.name).replace("<", "‹").replace(">", "›") for segment in mix.segments)
+    return "".join(f"{clock(segment.start_s)} {name}\n" for segment, name in zip(mix.segments, names, strict=True))

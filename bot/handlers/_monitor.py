@@ -1,0 +1,35 @@
+"""/monitor: every play of a library item in a long recording."""
+
+from pathlib import Path
+
+from bot._play_exports import PLAY_COLUMNS, csv_line, play_csv
+from bot.chat._registry import Button, Command
+from bot.chat._request import Request
+from bot.jobs._job import Job
+from bot.jobs._listening import listener
+from bot.replies._mix import render_plays
+from index._play import Play
+
+
+async def monitor(request: Request) -> None:
+    plays, heard_s, is_damaged = await request.run_long(_monitor, await request.download(request.audio()))
+    await request.reply.text(render_plays(plays, heard_s, is_damaged, request.texts))
+    if plays:
+        columns = [column for column in PLAY_COLUMNS if column != "path" or request.sender.may_see_paths]
+        table = csv_line(columns) + "".join(play_csv(play, columns) for play in plays)
+        await request.reply.document(table.encode("utf-8-sig"), "plays.csv")
+
+
+def _monitor(job: Job, path: Path) -> tuple[list[Play], float, bool]:
+    from hashprint._decode import FileFacts
+    from index._monitor import monitor
+
+    facts = FileFacts()
+    plays = list(monitor(job.library.generation(), path, facts, listener(job)))
+    return plays, facts.decoded_s, facts.damaged
+
+
+HANDLERS = [
+    Command("monitor", monitor, order=21),
+    Button("monitor", monitor, lambda offer: offer.file.is_long, order=6),
+]

@@ -1,0 +1,3 @@
+"""Pictures, each returned as PNG bytes."""
+
+__all__: list[str] = []

@@ -1,0 +1,57 @@
+"""A mix's self-similarity, with a frame round each track and its name beside it."""
+
+import io
+import warnings
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import FuncFormatter, MultipleLocator
+
+from hashprint._text import one_line
+from hashprint.segment._notes import clock
+from index._mix import Mix
+
+_SIDE_IN = 7.0
+_LABEL_ROWS = 44
+_TICK_STEPS_S = (15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
+
+
+def draw_mix(mix: Mix, title: str) -> bytes:
+    figure = Figure(figsize=(_SIDE_IN + 4.8, _SIDE_IN + 1.0), dpi=120)
+    width_in, height_in = figure.get_size_inches()
+    axes = figure.add_axes((0.8 / width_in, 0.45 / height_in, _SIDE_IN / width_in, _SIDE_IN / height_in))
+    low, high = np.percentile(mix.similarity, [20, 98])
+    axes.imshow(mix.similarity, cmap="magma", vmin=low, vmax=high, extent=(0, mix.duration_s, mix.duration_s, 0))
+    step_s = next(step_s for step_s in _TICK_STEPS_S if mix.duration_s / step_s <= 9)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MultipleLocator(step_s))
+        axis.set_major_formatter(FuncFormatter(lambda time_s, _: clock(time_s)))
+    axes.set_title(_short(title, 70), loc="left", parse_math=False)
+    for segment in mix.segments:
+        side_s, style = segment.end_s - segment.start_s, ":" if segment.is_unsure else "-"
+        corner = (segment.start_s, segment.start_s)
+        axes.add_patch(Rectangle(corner, side_s, side_s, fill=False, edgecolor="cyan", linestyle=style, linewidth=1.2))
+    _label(axes, mix)
+    picture = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(picture, format="png")
+    return picture.getvalue()
+
+
+def _label(axes: Axes, mix: Mix) -> None:
+    """Each name is level with its track. Where they would collide, some are left out."""
+    taken_to_s = -np.inf
+    for number, segment in enumerate(mix.segments, 1):
+        middle_s = (segment.start_s + segment.end_s) / 2
+        if middle_s >= taken_to_s:
+            taken_to_s = middle_s + mix.duration_s / _LABEL_ROWS
+            label = f"{number}.  {clock(segment.start_s)}  {_short(segment.entry.name, 40)}"
+            axes.text(1.015 * mix.duration_s, middle_s, label, va="center", fontsize=9, parse_math=False)
+
+
+def _short(text: str, limit: int) -> str:
+    text = one_line(text)
+    return text if len(text) <= limit else text[: limit - 1] + "…"

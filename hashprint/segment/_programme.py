@@ -1,0 +1,82 @@
+"""The dynamic programme over every way to cut the tiles into tracks."""
+
+from dataclasses import dataclass
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint._arrays import Features
+from hashprint.segment._costs import mirrored
+
+FORBIDDEN = -1e9
+_NEGLIGIBLE = -16.0  # a term this far below the best adds nothing to a sum of likelihoods
+
+Totals = NDArray[np.float64]  # (states, tiles + 1)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """State k has finished k tracks. With a single state, tracks are not counted."""
+
+    tracks: Features  # [end, length]
+    boundaries: (
+        Features  # [state, gap]: the score for reaching that state there, FORBIDDEN where it is out of the question
+    )
+
+    @property
+    def step(self) -> int:
+        return int(len(self.boundaries) > 1)
+
+    def totals(self, *, summed: bool) -> Totals:
+        """The best score of all cuts that reach each state and gap, or the log of their summed likelihood."""
+        return _accumulate(np.ascontiguousarray(self.tracks), np.ascontiguousarray(self.boundaries), self.step, summed)
+
+
+def best_cut(problem: Problem) -> list[int] | None:
+    """The gaps between its tracks, or None if no cut is allowed."""
+    totals = problem.totals(summed=False)
+    state, end = totals.shape[0] - 1, totals.shape[1] - 1
+    if totals[state, end] < FORBIDDEN / 2:
+        return None
+    gaps = []
+    while end:
+        state -= problem.step
+        lengths = np.arange(1, min(end + 1, problem.tracks.shape[1]))
+        end -= int(lengths[np.argmax(totals[state, end - lengths] + problem.tracks[end, lengths])])
+        gaps.append(end)
+    return gaps[-2::-1]
+
+
+def log_evidence(problem: Problem) -> float:
+    return float(problem.totals(summed=True)[-1, -1])
+
+
+def posterior(problem: Problem) -> NDArray[np.float64]:
+    """For each gap, the chance that a track ends there."""
+    forward = problem.totals(summed=True)
+    backward = Problem(mirrored(problem.tracks), problem.boundaries[::-1, ::-1]).totals(summed=True)[::-1, ::-1]
+    return np.exp(forward + backward - problem.boundaries - forward[-1, -1]).sum(axis=0)
+
+
+@numba.njit(cache=True, nogil=True)
+def _accumulate(tracks: Features, boundaries: Features, step: int, summed: bool) -> Totals:
+    totals = np.full(boundaries.shape, FORBIDDEN)
+    totals[0, 0] = boundaries[0, 0]
+    for end in range(1, len(tracks)):
+        lengths = range(1, min(end + 1, tracks.shape[1]))
+        for state in range(step, len(boundaries)):
+            if boundaries[state, end] <= FORBIDDEN / 2:
+                continue
+            before, best = totals[state - step], FORBIDDEN
+            for length in lengths:
+                best = max(best, before[end - length] + tracks[end, length])
+            if summed and best > FORBIDDEN / 2:
+                likelihood = 0.0
+                for length in lengths:
+                    shortfall = before[end - length] + tracks[end, length] - best
+                    if shortfall > _NEGLIGIBLE:
+                        likelihood += np.exp(shortfall)
+                best += np.log(likelihood)
+            totals[state, end] = best + boundaries[state, end]
+    return totals

@@ -1,0 +1,70 @@
+"""A stretch of music's beats per minute and key, by essentia, which is optional."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import BinaryIO
+
+import numpy as np
+
+from hashprint._analysis import RATE_HZ
+from hashprint._arrays import Samples
+
+_EXCERPT_S = 24.0
+_FULL_SCALE = 32767
+_NOTES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
+
+
+@dataclass(frozen=True)
+class TempoKey:
+    bpm: float
+    tonic: str  # such as F# or Bb
+    minor: bool
+
+    @property
+    def key(self) -> str:
+        return f"{self.tonic} {'minor' if self.minor else 'major'}"
+
+    @property
+    def camelot(self) -> str:
+        """The place on the circle of fifths that DJs mix by: C major is 8B, and its relative A minor is 8A."""
+        major_semitone = _NOTES[self.tonic[0]] + self.tonic.count("#") - self.tonic.count("b") + 3 * self.minor
+        return f"{(7 * major_semitone + 7) % 12 + 1}{'A' if self.minor else 'B'}"
+
+
+def has_essentia() -> bool:
+    return find_spec("essentia") is not None
+
+
+def spooled(blocks: Iterable[Samples], spool: BinaryIO) -> Iterator[Samples]:
+    """The same blocks, with a copy kept on disk. Seeking in an MP3 afterwards would read it from the top each time."""
+    blocks = iter(blocks)
+    with suppress(OSError):  # a full disk costs only the later tracks' tempo and key
+        for block in blocks:
+            yield block
+            spool.write((block.clip(-1, 1) * _FULL_SCALE).astype(np.int16).tobytes())
+    yield from blocks
+
+
+def middle_of(spool: BinaryIO, start_s: float, end_s: float) -> Samples:
+    length_s = min(_EXCERPT_S, end_s - start_s)
+    spool.seek(2 * round((start_s + end_s - length_s) / 2 * RATE_HZ))
+    raw = spool.read(2 * round(length_s * RATE_HZ))
+    return np.frombuffer(raw, np.int16, len(raw) // 2).astype(np.float32) / _FULL_SCALE
+
+
+def tempo_and_key(samples: Samples) -> TempoKey | None:
+    """Of samples at RATE_HZ. None for silence, or too little to tell from."""
+    if len(samples) < 8 * RATE_HZ or np.abs(samples).max() < 1e-4:
+        return None
+    import essentia
+
+    essentia.log.infoActive = essentia.log.warningActive = False
+    from essentia import standard
+
+    # essentia's default frames, scaled from 44.1 kHz.
+    frames = {"frameSize": 256, "hopSize": 32, "frameSizeOSS": 2048, "hopSizeOSS": 256}
+    bpm = standard.PercivalBpmEstimator(sampleRate=RATE_HZ, minBPM=60, maxBPM=200, **frames)(samples)
+    tonic, scale, _ = standard.KeyExtractor(sampleRate=RATE_HZ, frameSize=2048, hopSize=2048)(samples)
+    return TempoKey(float(bpm), tonic, scale == "minor") if bpm > 0 else None

@@ -1,0 +1,97 @@
+"""Every play of a library track in a recording of any length, in constant memory.
+
+Searching is dear and following is cheap. So the library is searched only where nothing is being followed.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hashprint._analysis import FRAMES_PER_S
+from hashprint._arrays import Samples
+from index._alignment import Alignment, Overlay
+from index._answer import Match
+from index._play import Play
+from index._search import search
+from index._tape import SPAN_FRAMES, Tape
+from index._trace import Trace
+
+if TYPE_CHECKING:
+    from index._generation import Generation
+
+_WINDOW = 8 * FRAMES_PER_S
+_LEAST_WINDOW = 3 * FRAMES_PER_S
+_LONGEST_HOP_S = 60
+_SURROUNDINGS = 16 * FRAMES_PER_S
+_TEMPO_FACTORS = (1, 0.99, 1.01, 0.98, 1.02, 0.97, 1.03, 0.96, 1.04)
+_PITCH_CHANGES = (0, -0.25, 0.25, -0.5, 0.5)
+_LEAST_AGREEMENT = 0.14
+_LEAST_CONFIDENCE = 0.9
+
+
+def follow(generation: "Generation", blocks: Iterable[Samples], *, shortest_s: float) -> Iterator[Play]:
+    """Of samples at RATE_HZ; each play soon after it ends. One that is briefer than `shortest_s` may be missed."""
+    tape = Tape(blocks, generation.model)
+    hop = max(round(min(shortest_s / 2, _LONGEST_HOP_S) * FRAMES_PER_S), _LEAST_WINDOW)
+    ends: dict[int, int] = {}  # of each track's latest play
+    first, step = 0, min(hop, _WINDOW)
+    while (last := tape.reach(first + _WINDOW)) - first >= _LEAST_WINDOW:
+        if play := _play_at(generation, tape, first, last, ends):
+            yield play
+            ends[play.track.id] = round(play.end_s * FRAMES_PER_S)
+            first, step = max(ends[play.track.id], first + _LEAST_WINDOW), min(hop, _WINDOW)
+        else:
+            first, step = first + step, min(hop, 2 * step)
+
+
+def _play_at(generation: "Generation", tape: Tape, first: int, last: int, ends: dict[int, int]) -> Play | None:
+    answer = search(generation, tape.samples(first, last))
+    if answer.verdict == "none":
+        return None
+    rivals = [match for match in answer.matches[:3] if match.confidence > 0.3 * answer.matches[0].confidence]
+    locks = [(*_lock(_overlay(generation, tape, match), match, first, last), match) for match in rivals]
+    _, agreement, alignment, match = max(locks, key=lambda lock: lock[0])
+    if agreement < _LEAST_AGREEMENT:
+        return None
+    play = _traced(Trace(_overlay(generation, tape, match), alignment, agreement, (first + last) // 2), match, ends)
+    return play if play and play.confidence >= _LEAST_CONFIDENCE else None
+
+
+def _overlay(generation: "Generation", tape: Tape, match: Match) -> Overlay:
+    shard, slot = generation.locate(match.track.id)
+    return Overlay(tape, shard.track_rows("prints", slot))
+
+
+def _lock(overlay: Overlay, match: Match, first: int, last: int) -> tuple[float, float, Alignment]:
+    """Of the places that fit the window, the one that explains most around it: how much, its agreement, and itself."""
+    tempos = [match.tempo * factor for factor in _TEMPO_FACTORS]
+    pitches = [round(4 * match.pitch_semitones) / 4 + change for change in _PITCH_CHANGES]
+
+    def explained(alignment: Alignment) -> float:
+        around = overlay.agreement(alignment, first - _SURROUNDINGS, first + _WINDOW + _SURROUNDINGS, slack=3)
+        return float(around.reshape(len(around), -1, _WINDOW // 2).sum(axis=2).max(axis=0).sum())
+
+    places = overlay.best_places(first, last, tempos, pitches)
+    return max(((explained(place[1]), *place) for place in places), key=lambda lock: lock[0])
+
+
+def _traced(trace: Trace, match: Match, ends: dict[int, int]) -> Play | None:
+    start, end = trace.back(ends.get(match.track.id)), trace.on()
+    if len(trace.heard) < 2:
+        return None
+    agreements, tempos, pitches = np.array(trace.heard).T
+    # Each step that agrees beyond chance adds to the odds that the search gave.
+    log_odds = math.log((match.confidence + 1e-3) / (1.001 - match.confidence)) + 3 * (agreements - 0.15).sum()
+    return Play(
+        match.track,
+        start_s=max(start.frame, 0) / FRAMES_PER_S,
+        end_s=(end.frame + SPAN_FRAMES) / FRAMES_PER_S,
+        offset_s=max(start.alignment.place_at(start.frame), 0) / FRAMES_PER_S,
+        confidence=(1 + math.tanh(log_odds / 2)) / 2,
+        tempo=float(np.median(tempos)),
+        pitch_semitones=float(np.median(pitches)),
+        rise_s=(start.clear_frame - start.frame) / FRAMES_PER_S,
+        fall_s=(end.frame - end.clear_frame) / FRAMES_PER_S,
+    )

@@ -1,0 +1,84 @@
+"""From a DJ mix to a timed, named tracklist."""
+
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hashprint._analysis import RATE_HZ
+from hashprint._arrays import Samples
+from hashprint._decode import FileFacts, Source, stream
+from hashprint._errors import AudioError
+from hashprint.segment._lengths import SHORTEST_S, check_room
+from hashprint.segment._notes import Note, clock
+from hashprint.segment._request import MixRequest, check_duration
+from hashprint.segment._similarity import overview
+from hashprint.segment._tempo_key import has_essentia, middle_of, spooled, tempo_and_key
+from hashprint.segment._tiles import Describer
+from index._arrange import arrange
+from index._mix import Mix
+from index._play import Play
+
+if TYPE_CHECKING:
+    from index._generation import Generation
+
+_SHORTEST_MIX_S = 60
+_SILENCE = 1e-3  # of full scale
+
+Listener = Callable[[float, float | None], None]  # is told the seconds heard, and of how many; raises to stop the work
+
+
+def segment_mix(
+    source: Source,
+    request: MixRequest,
+    generation: "Generation | None" = None,
+    *,
+    tempo_key: bool = False,
+    progress: Listener | None = None,
+) -> Mix:
+    """One pass over the sound. Without a generation, tracks are only told apart; `tempo_key` needs essentia."""
+    facts, describer = FileFacts(), Describer()
+    with tempfile.TemporaryFile(buffering=0) as spool:
+        blocks = describer.passing(_checked(stream(source, RATE_HZ, facts), facts, request, progress))
+        tempo_key = tempo_key and has_essentia()
+        plays = _listen(spooled(blocks, spool) if tempo_key else blocks, generation, request)
+        tiles = describer.tiles()
+        segments, notes = arrange(tiles, facts.decoded_s, plays, request)
+        if tempo_key:
+            found = (tempo_and_key(middle_of(spool, segment.start_s, segment.end_s)) for segment in segments)
+            segments = [replace(segment, tempo_key=one) for segment, one in zip(segments, found, strict=True)]
+    damage = [Note("cut_off", {"decoded": clock(facts.decoded_s)})] if facts.damaged else []
+    skipped = request.tracklist.notes if request.tracklist else ()
+    return Mix(tuple(segments), (*damage, *notes, *skipped), facts.tags.get("title", ""), overview(tiles))
+
+
+def _listen(blocks: Iterable[Samples], generation: "Generation | None", request: MixRequest) -> list[Play]:
+    if generation is None:
+        for _ in blocks:
+            pass
+        return []
+    from index._follow import follow
+
+    return list(follow(generation, blocks, shortest_s=request.shortest_s or SHORTEST_S))
+
+
+def _checked(
+    blocks: Iterable[Samples], facts: FileFacts, request: MixRequest, progress: Listener | None
+) -> Iterator[Samples]:
+    loudest = 0.0
+    for block in blocks:
+        check_duration(max(facts.decoded_s, facts.claimed_s or 0))
+        if progress:
+            progress(facts.decoded_s, facts.claimed_s)
+        if loudest < _SILENCE:
+            loudest = float(np.ptp(block)) if len(block) else 0.0
+        yield block
+    if facts.decoded_s < _SHORTEST_MIX_S - 0.1:
+        raise AudioError(
+            "mix_too_short", "There is less than a minute of sound, too little for a mix. Identify it as a clip."
+        )
+    if loudest < _SILENCE:
+        raise AudioError("mix_silent", "The mix is silent. Check that it is the right file.")
+    check_room(facts.decoded_s, request.count)
