@@ -31,3 +31,4 @@ class Answer:
     matches: tuple[Match, ...]  # the best five whatever the verdict, and none for silence
     method: str = "auto"
     clip_s: float = 0.0
+    reranked: bool = False  # the library was too large for this method, so it only reordered the main engine's best
