@@ -122,7 +122,7 @@ def compose(seed: int, duration_s: float, rate_hz: int) -> Samples:
         for step, sound in band.bar():
             start = bar_start + step * band.step_samples
             song[start : start + len(sound)] += sound
-    song = 0.9 * np.tanh(song[:length])
-    if rate_hz != _RATE_HZ:
-        song = soxr.resample(song, _RATE_HZ, rate_hz)
-    return song[: round(duration_s * rate_hz)]
+    limited = np.tanh(song[:length]) * np.float32(0.9)
+    return (limited if rate_hz == _RATE_HZ else soxr.resample(limited, _RATE_HZ, rate_hz))[
+        : round(duration_s * rate_hz)
+    ]

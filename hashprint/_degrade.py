@@ -46,7 +46,7 @@ def _syllable(pitch_hz: float, rate_hz: int, rng: np.random.Generator) -> Sample
     if rng.random() < 0.15:
         source, shape, level = rng.standard_normal(length), frequencies_hz, 0.3
     else:
-        cycles = np.cumsum(pitch_hz * np.linspace(*rng.uniform(0.8, 1.25, 2), length)) / rate_hz
+        cycles = np.cumsum(pitch_hz * np.linspace(rng.uniform(0.8, 1.25), rng.uniform(0.8, 1.25), length)) / rate_hz
         formants_hz = rng.choice(_VOWEL_FORMANTS_HZ) * rng.uniform(0.9, 1.15, 3)
         shape = (1 / (1 + ((frequencies_hz[:, None] - formants_hz) / 110) ** 2)).sum(axis=1) + 0.05
         source, level = cycles % 1 - 0.5, rng.uniform(0.5, 1)
@@ -119,14 +119,14 @@ def change_tempo(samples: Samples, rate_hz: int, factor: float) -> Samples:
     frame.sample_rate, frame.pts = rate_hz, 0
     graph.push(frame)
     graph.push(None)
-    blocks = []
+    blocks: list[Samples] = []
     while True:
         try:
             stretched = graph.pull()
         except av.EOFError:
             return _fit(np.concatenate(blocks), round(len(samples) / factor))
         assert isinstance(stretched, av.AudioFrame)
-        blocks.append(stretched.to_ndarray()[0])
+        blocks.append(stretched.to_ndarray()[0].astype(np.float32))
 
 
 def shift_pitch(samples: Samples, rate_hz: int, semitones: float) -> Samples:

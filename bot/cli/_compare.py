@@ -1,0 +1,37 @@
+"""`hashprint compare`"""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from bot.cli._options import JsonOption
+from bot.cli._sources import answering, source_of
+from bot.cli._terminal import say, say_json
+from hashprint._errors import UsageError
+
+
+def command(
+    original: Annotated[str, typer.Argument(metavar="ORIGINAL", help="The reference.")],
+    copy: Annotated[str, typer.Argument(metavar="COPY", help="The file to measure; either may be -, standard input.")],
+    as_json: JsonOption = False,
+) -> None:
+    """Line two files up, and give the SNR and the largest sample error.
+
+    Example: hashprint compare song.flac song.mp3
+    """
+    from bot.replies._html import plain
+    from bot.replies._texts import Texts
+    from bot.replies._tools import render_comparison
+    from hashprint.tools._compare import compare, load
+
+    if original == copy == "-":
+        raise UsageError("Only one of the two can be standard input. Give the other as a file.")
+    with answering(original, as_json):
+        first = load(source_of(original))
+    with answering(copy, as_json):
+        comparison = compare(first, load(source_of(copy)))
+    if as_json:
+        say_json({"query": copy, "identical": comparison.identical} | asdict(comparison))
+    else:
+        say(plain(render_comparison(comparison, Texts())))

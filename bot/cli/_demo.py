@@ -1,0 +1,45 @@
+"""`hashprint demo`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bot.cli._options import JsonOption
+from bot.cli._progress import progress_bar
+from bot.cli._terminal import counted, say, say_json, warn
+
+
+def command(
+    music: Annotated[
+        Path | None, typer.Argument(metavar="[FOLDER]", help="Your own music, instead of composed songs.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="Another seed gives other songs and another clip.")] = 0,
+    as_json: JsonOption = False,
+) -> None:
+    """See it work, with no token, network or music of your own.
+
+    It indexes a small collection in a temporary folder, puts a clip through a room, noise and Opus, and prints
+    the bot's answer. Your own index is not touched.
+
+    Example: hashprint demo ~/Music
+    """
+    from bot.cli._identify import answer_json
+    from bot.cli._similar import track_json
+    from bot.cli._sources import answering
+    from bot.replies._answer import clock, plain_answer, track_name
+    from index._demo import run_demo
+
+    warn(f"Indexing music from {music}…" if music else "Composing and indexing a small collection…")
+    with answering("demo", as_json), progress_bar() as progress:
+        demo = run_demo(music and music.expanduser(), seed=seed, progress=progress)
+    if as_json:
+        played = track_json(demo.played) | {"offset_s": round(demo.start_s, 2)}
+        say_json({"query": "demo", "tracks": demo.tracks, "played": played} | answer_json(demo.answer))
+        return
+    sample = f", a sample that leaves out {counted(demo.files_left_out, 'file')}" if demo.files_left_out else ""
+    say(f"Indexed {counted(demo.tracks, 'track')}{sample}.")
+    say(f"The voice note: {demo.answer.clip_s:.0f} s of {track_name(demo.played)} from {clock(demo.start_s)},")
+    say("through a simulated room, with people talking, and Opus at 24 kb/s. The bot answers:\n")
+    say(plain_answer(demo.answer))
+    say("\nNext: `hashprint index FOLDER` indexes your music, and `hashprint serve` starts the bot.")

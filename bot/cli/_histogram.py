@@ -1,0 +1,47 @@
+"""`hashprint histogram`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bot.cli._options import JsonOption
+from bot.cli._output import choose_output, write_whole
+from bot.cli._sources import answering, source_of
+from bot.cli._terminal import say, say_json
+
+
+def command(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="Any audio or video; - is standard input.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The PNG to write; else FILE-histogram.png, here.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Plot the sample values of each channel and of the mono mix.
+
+    With --json the counts are printed, and a plot is drawn only for --output.
+
+    Example: hashprint histogram song.flac -o song.png
+    """
+    from bot.replies._html import plain
+    from bot.replies._texts import Texts
+    from bot.replies._tools import render_histograms
+    from hashprint.tools._histogram import histograms
+
+    if output or not as_json:
+        output = choose_output(output, f"{Path(file).stem.lstrip('-') or 'input'}-histogram.png", (".png",))
+    with answering(file, as_json):
+        counted = histograms(source_of(file))
+        if output:
+            from bot.plots._histogram import draw_histograms
+
+            write_whole(output, draw_histograms(counted))
+    if as_json:
+        channels = [
+            {"name": one.name, "peak": one.peak, "rms": one.rms, "clipped": one.clipped, "counts": one.counts.tolist()}
+            for one in counted
+        ]
+        say_json({"query": file, "channels": channels})
+    else:
+        say(f"{plain(render_histograms(counted, Texts()))}\nWrote {output}")

@@ -1,0 +1,69 @@
+"""`hashprint similar`"""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from bot.cli._options import DataOption, JsonOption
+from bot.cli._sources import answering, source_of, with_prints
+from bot.cli._terminal import counted, say, say_json
+from hashprint._errors import UsageError
+from index._answer import Track
+
+if TYPE_CHECKING:
+    from index._similar import Kinship, Similar
+
+
+def command(
+    file: Annotated[
+        str | None, typer.Argument(metavar="[FILE]", help="A clip or a track; - is standard input.")
+    ] = None,
+    data: DataOption = None,
+    measure: Annotated[
+        bool, typer.Option("--measure", help="Instead, count how often neighbours share an album or artist.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """List five other tracks that sound like a clip, by timbre and rhythm.
+
+    Example: hashprint similar voice.oga
+    """
+    from bot._settings import load_settings
+    from bot.replies._html import plain
+    from bot.replies._methods import render_similar
+    from bot.replies._texts import Texts
+    from index._library import Library
+    from index._similar import measure_kinship, similar_to_clip
+
+    if measure == (file is not None):
+        raise UsageError("Give either a file, as in `hashprint similar voice.oga`, or --measure.")
+    library = Library(load_settings(data=data).data)
+    if file is None:
+        kinships = measure_kinship(with_prints(library, ["timbre"]))
+        if as_json:
+            return say_json({"shared": [asdict(kinship) for kinship in kinships]})
+        return say("\n".join(map(_kinship_text, kinships)))
+    with answering(file, as_json):
+        similar = similar_to_clip(with_prints(library, ["timbre"]), source_of(file))
+    if as_json:
+        return say_json({"query": file} | _similar_json(similar))
+    return say(plain(render_similar(similar, Texts())))
+
+
+def _similar_json(similar: Similar) -> dict[str, Any]:
+    neighbours = [track_json(near.track) | {"distance": round(near.distance, 4)} for near in similar.neighbours]
+    return {"match": track_json(similar.recognised) if similar.recognised else None, "similar": neighbours}
+
+
+def track_json(track: Track) -> dict[str, Any]:
+    return {"path": track.path, "title": track.title, "artist": track.artist, "album": track.album}
+
+
+def _kinship_text(kinship: Kinship) -> str:
+    if not kinship.tracks:
+        return f"Same {kinship.tag}: not measured, since no two tracks have the same {kinship.tag} tag."
+    shares = f"{kinship.neighbours:.0%} of neighbours, against {kinship.chance:.0%} by chance"
+    return f"Same {kinship.tag}: {shares} ({counted(kinship.tracks, 'track')})."

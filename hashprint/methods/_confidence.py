@@ -1,0 +1,57 @@
+"""From distances to the chance that the nearest track is right.
+
+A distance alone says little, since some clips are near to everything. It is set against two measures of
+chance: the tracks further down the ranking, and decoys, which are the clip at a pitch and speed that no
+track has. The decoys need no other tracks, so the verdict holds in a library of one.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import soxr
+from numpy.typing import NDArray
+
+from hashprint._arrays import Samples
+
+if TYPE_CHECKING:
+    from hashprint.methods._protocol import Matcher, Stored
+
+_DECOY_SEMITONES = (-3, 3)
+_RIVAL_RANK = 3  # counted from 0; the tracks above it may be the same song again
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A logistic regression, fitted on simulated voice notes of 1.5 to 10 s against libraries of 1 to 128 tracks.
+
+    The bias was then lowered until unknown music was a "match" about once in a hundred clips.
+    """
+
+    bias: float
+    nearness: float
+    lead_over_decoys: float
+    lead_over_rival: float
+    log_clip_s: float
+    log_tracks: float
+
+
+def decoy_distance(matcher: Matcher, clip: Samples, track: Stored) -> float:
+    decoys = (np.resize(soxr.resample(clip, 2 ** (shift / 12), 1, "LQ"), len(clip)) for shift in _DECOY_SEMITONES)
+    return min(float(matcher.compare(decoy, [track]).distances[0]) for decoy in decoys)
+
+
+def evidence(ranked: NDArray[np.float64], decoy: float, clip_s: float, track_count: int) -> NDArray[np.float64]:
+    """(tracks, weights), for distances in rising order. Chance gaps shrink with the root of the clip's length."""
+    rival = ranked[_RIVAL_RANK] if len(ranked) > _RIVAL_RANK else decoy
+    gaps = (np.array([1, decoy, rival]) - ranked[:, None]) * np.sqrt(clip_s / 10)
+    ones = np.ones((len(ranked), 1))
+    return np.hstack([ones, gaps, ones * np.log(clip_s / 10), ones * np.log(track_count)])
+
+
+def confidences(weights: Weights, facts: NDArray[np.float64]) -> NDArray[np.float64]:
+    """For each track in turn, its share of the chance that those before it have left."""
+    alone = 1 / (1 + np.exp(-(facts @ list(vars(weights).values())).clip(-30, 7)))
+    return alone * np.concatenate([[1], np.cumprod(1 - alone)[:-1]])

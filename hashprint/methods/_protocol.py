@@ -1,0 +1,51 @@
+"""What a method with its own stored prints must offer.
+
+Distances share one scale: 0 for the same sound, and about 1 for sound that has nothing in common.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint._arrays import Samples
+from hashprint.methods._confidence import Weights
+
+Stored = NDArray[Any]  # one track's rows
+
+
+@dataclass(frozen=True)
+class Scores:
+    distances: NDArray[np.float64]  # (tracks,)
+    offsets_s: NDArray[np.float64]  # (tracks,), where the clip starts in each
+
+
+@dataclass(frozen=True)
+class Detail:
+    """How a clip compares with one track, for the method's picture."""
+
+    hop_s: float
+    curve: NDArray[np.float64]  # the distance at each offset
+    agreement: NDArray[np.bool_] | None = None  # (frames, bits), at the best offset
+
+
+class Matcher(Protocol):
+    @property
+    def weights(self) -> Weights: ...
+
+    @property
+    def shortest_s(self) -> float:
+        """The shortest clip that it can compare."""
+
+    @property
+    def row_limit(self) -> int:
+        """The most stored rows that one clip is compared with: about two seconds of work."""
+
+    def fingerprint(self, blocks: Iterable[Samples]) -> Stored: ...
+
+    def compare(self, clip: Samples, tracks: Sequence[Stored]) -> Scores: ...
+
+    def detail(self, clip: Samples, track: Stored) -> Detail | None:
+        """None if the method does not slide the clip along the track."""

@@ -1,0 +1,3 @@
+"""Small tools that look at samples rather than at music."""
+
+__all__: list[str] = []

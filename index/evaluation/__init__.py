@@ -1,0 +1,3 @@
+"""Measuring the methods on the owner's own collection."""
+
+__all__: list[str] = []

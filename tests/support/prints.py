@@ -1,0 +1,21 @@
+"""The shared index, with every optional print added."""
+
+import shutil
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from hashprint.methods._table import EXTRA_PRINTS
+from index._library import Library
+from tests.support.indexing import index_inline
+
+
+@cache
+def with_all_prints(data_folder: Path, factory: pytest.TempPathFactory) -> Path:
+    """Made once in each test process. Do not write to it."""
+    data = shutil.copytree(data_folder, factory.mktemp("prints") / "data")
+    with pytest.MonkeyPatch.context() as patch:
+        index_inline(patch)
+        Library(data).ensure_prints(list(EXTRA_PRINTS))
+    return data
