@@ -14,8 +14,13 @@ from bot._settings import Settings, settings_file
 from bot.chat._courier import Courier
 from hashprint._errors import UsageError
 
-Bot = ExtBot[str]
 UPDATE_KINDS = ["message", "edited_message", "callback_query"]
+
+
+class Bot(ExtBot[str]):
+    async def call(self, method: str, fields: dict[str, Any], *, wait_s: float) -> Any:
+        """The result as the server gave it. `do_api_request` is the same, but warns of every method that it knows."""
+        return await self._post(method, fields, read_timeout=wait_s)
 
 
 def token_of(settings: Settings) -> str:
@@ -51,10 +56,9 @@ def build_bot(settings: Settings, courier: Courier) -> Bot:
             httpx_kwargs=client_options(settings),
         )
 
-    # We call two methods by name, for their raw results, and read `retry_after` in either of its types.
-    warnings.filterwarnings("ignore", message=r"Please use 'Bot\.get(Updates|File)'")
+    # The courier reads it in either of its types.
     warnings.filterwarnings("ignore", message=r".*attribute `retry_after` will be of type")
-    return ExtBot(
+    return Bot(
         token_of(settings),
         base_url=lambda token: f"{settings.api_url}/bot{token}",
         base_file_url=lambda token: f"{settings.api_url}/file/bot{token}",

@@ -72,7 +72,7 @@ class Downloads:
         is_small = self._settings.uses_cloud or 0 < (file.size_bytes or 0) <= CLOUD_LIMIT_BYTES
         wait_s = _SMALL_FILE_WAIT_S if is_small else _LARGE_FILE_WAIT_S
         try:
-            found = await self._bot.do_api_request("getFile", {"file_id": file.file_id}, read_timeout=wait_s)
+            found = await self._bot.call("getFile", {"file_id": file.file_id}, wait_s=wait_s)
         except TelegramError as error:
             if "too big" in error.message.lower():
                 raise Refusal("file.over_cloud_limit") from None

@@ -57,7 +57,7 @@ class _Poller:
 
     async def _ask(self, wait_s: int) -> list[dict[str, Any]]:
         question = {"offset": self._offset, "timeout": wait_s, "allowed_updates": UPDATE_KINDS}
-        return await self._bot.do_api_request("getUpdates", question, read_timeout=wait_s + 15)
+        return await self._bot.call("getUpdates", question, wait_s=wait_s + 15)
 
 
 @contextlib.asynccontextmanager

@@ -60,11 +60,16 @@ def route_press(query: CallbackQuery, services: Services) -> Route | Refusal:
     if clip is None or clip.answer is None or not button.offered(Offer(clip.answer, clip.file, services.settings)):
         return Refusal("press.expired")
     inputs = Inputs(button.name, files=(clip.file,))
-    if any((other.sender, other.inputs.command, other.inputs.files) == (sender, button.name, inputs.files)
-           and other.message is None for other in services.in_hand):  # fmt: skip
+    if any(_is_same_work(other, sender, inputs) for other in services.in_hand):
         return Refusal("press.in_hand")
     reply = Reply(services.bot, services.courier, sender.chat, _topic_of(query.message), query.message.message_id)
     return button.handle, Request(services, sender, reply, inputs, earlier_answer=clip.answer)
+
+
+def _is_same_work(other: Request, sender: Sender, inputs: Inputs) -> bool:
+    """An impatient second press."""
+    is_same = (other.sender, other.inputs.command, other.inputs.files) == (sender, inputs.command, inputs.files)
+    return is_same and not other.reply.is_sending
 
 
 def _choose_for_command(

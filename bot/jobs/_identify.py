@@ -1,7 +1,7 @@
 """Jobs that name a clip, and that fetch a piece of the track that was named."""
 
 import contextlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bot.jobs._job import Job
@@ -49,12 +49,12 @@ def _duration_s(path: Path, answer: Answer) -> float | None:
     return facts.claimed_s
 
 
-def check_still_indexed(job: Job, match: Match) -> Path:
-    """The track's file. An answer may be months old, and its track moved or removed since."""
+def check_still_indexed(job: Job, match: Match) -> Match:
+    """The match, with its track as it is now. An answer may be months old."""
     with contextlib.suppress(KeyError):
         track = job.library.generation().track(match.track.id)
         if (track.title, track.artist) == (match.track.title, match.track.artist):
-            return Path(track.path)
+            return replace(match, track=track)
     raise Refusal("answer.track_gone")
 
 
@@ -64,7 +64,7 @@ def cut_excerpt(job: Job, match: Match) -> tuple[bytes, bytes | None]:
     from hashprint._decode import read
     from hashprint._encode import Encoding, encode
 
-    path = check_still_indexed(job, match)
+    path = Path(check_still_indexed(job, match).track.path)
     try:
         samples = read(path, _EXCERPT_RATE_HZ, start_s=max(0.0, match.offset_s), limit_s=_EXCERPT_S)
     except AudioError:

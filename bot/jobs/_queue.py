@@ -10,9 +10,6 @@ class FairQueue(Generic[Item]):
     def __init__(self) -> None:
         self._lines: dict[int, deque[Item]] = {}  # by person, in the order of their turns
 
-    def __len__(self) -> int:
-        return sum(map(len, self._lines.values()))
-
     def add(self, person: int, item: Item) -> None:
         self._lines.setdefault(person, deque()).append(item)
 

@@ -16,6 +16,7 @@ from bot.jobs._job import CANCEL, HEADER, Finished, JobFailedError, JobProgress,
 
 _START_LIMIT_S = 600  # loading a large index from a slow disk
 _JOBS_PER_PROCESS = 2000  # bounds whatever the codecs leak
+_KILLED = -9  # the exit status after SIGKILL
 _SECRETS = {f"{PREFIX}{name}" for name in ("TOKEN", "WEBHOOK_SECRET", "PROXY")}
 
 
@@ -26,6 +27,7 @@ class Worker:
         self._relay: asyncio.Task[None] | None = None
         self._jobs_done = 0
         self._is_in_job = False
+        self._last_exit_status: int | None = None
         self.deaths = 0
 
     async def start(self) -> None:
@@ -62,6 +64,15 @@ class Worker:
 
     async def run(self, call: bytes, on_progress: Callable[[JobProgress], None]) -> Any:
         """The job's result, or its error. If the caller is cancelled, so is the job."""
+        try:
+            return await self._run_once(call, on_progress)
+        except JobFailedError as failure:
+            if failure.kind != "crash" or self._last_exit_status != _KILLED:
+                raise
+        # No codec does that to itself: it was the owner, or the system short of memory for some other reason.
+        return await self._run_once(call, on_progress)
+
+    async def _run_once(self, call: bytes, on_progress: Callable[[JobProgress], None]) -> Any:
         try:
             await self._hand_over(call)
             self._is_in_job = True
@@ -116,7 +127,8 @@ class Worker:
         self.deaths += 1
         process = self._process
         await self.stop()
-        log(logging.WARNING, "worker lost", exit_status=process and process.returncode)
+        self._last_exit_status = process.returncode if process else None
+        log(logging.WARNING, "worker lost", exit_status=self._last_exit_status)
 
     def _send(self, message: bytes) -> None:
         assert self._process and self._process.stdin

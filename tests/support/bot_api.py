@@ -26,7 +26,7 @@ class Sent:
     method: str
     fields: dict[str, Any]
     texts: list[str]  # what it has said, edit by edit
-    time: float = field(default_factory=time.monotonic)
+    changed_at: float = field(default_factory=time.monotonic)
     is_deleted: bool = False
 
     @property
@@ -57,7 +57,7 @@ class BotApi:
         self.ids = itertools.count(1)
         self._planned: defaultdict[str, deque[Exception]] = defaultdict(deque)
         self._files: dict[str, tuple[bytes, int]] = {}
-        self._updates: list[dict[str, Any]] = []
+        self.unconfirmed: list[dict[str, Any]] = []  # updates
         self._changed = threading.Condition()
         self._server = LoopbackServer(0, self._respond)
         self.url = f"http://127.0.0.1:{self._server.server_port}"
@@ -80,7 +80,7 @@ class BotApi:
 
     def deliver(self, **update: Any) -> None:
         with self._changed:
-            self._updates.append({"update_id": next(self.ids)} | update)
+            self.unconfirmed.append({"update_id": next(self.ids)} | update)
             self._changed.notify_all()
 
     def calls_of(self, method: str, **wanted: Any) -> list[dict[str, Any]]:
@@ -128,7 +128,7 @@ class BotApi:
 
     def _getWebhookInfo(self) -> dict[str, Any]:
         url = self.webhook["url"] if self.webhook else ""
-        return {"url": url, "has_custom_certificate": False, "pending_update_count": len(self._updates)}
+        return {"url": url, "has_custom_certificate": False, "pending_update_count": len(self.unconfirmed)}
 
     def _setWebhook(self, **fields: Any) -> bool:
         self.webhook = fields
@@ -137,15 +137,15 @@ class BotApi:
     def _deleteWebhook(self, drop_pending_updates: bool = False) -> bool:
         self.webhook = None
         if drop_pending_updates:
-            self._updates.clear()
+            self.unconfirmed.clear()
         return True
 
     def _getUpdates(self, offset: int = 0, timeout: int = 0, **_: Any) -> list[dict[str, Any]]:
         if self.webhook:
             raise ApiError(409, "Conflict: can't use getUpdates method while webhook is active")
-        self._updates = [update for update in self._updates if update["update_id"] >= offset]
-        self._changed.wait_for(lambda: self._updates, timeout)
-        return self._updates[:100]
+        self.unconfirmed = [update for update in self.unconfirmed if update["update_id"] >= offset]
+        self._changed.wait_for(lambda: self.unconfirmed, timeout)
+        return self.unconfirmed[:100]
 
     def _getFile(self, file_id: str) -> dict[str, Any]:
         if file_id not in self._files:
@@ -176,6 +176,7 @@ class BotApi:
             raise bad_request("message is not modified")
         sent.fields |= {"reply_markup": {}} | fields
         sent.texts.append(visible_text(fields))
+        sent.changed_at = time.monotonic()
         return as_message(sent)
 
     def _deleteMessage(self, chat_id: int, message_id: int) -> bool:

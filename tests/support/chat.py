@@ -92,19 +92,19 @@ class Person:
             and not sent.is_deleted
         ]
 
-    def answers(self, to: Message, count: int) -> list[Sent]:
-        """Waits for that many replies, not counting a status message, which always ends by offering /cancel."""
+    def finished_replies(self, to: Message) -> list[Sent]:
+        """Less a status message, which always ends by offering /cancel."""
+        return [sent for sent in self.replies(to) if not sent.text.endswith(("/cancel stops it.", ": /cancel."))]
 
-        def find() -> list[Sent] | None:
-            found = [sent for sent in self.replies(to) if not sent.text.endswith(("/cancel stops it.", ": /cancel."))]
-            return found if len(found) >= count else None
+    def answers(self, to: Message, count: int, timeout_s: float = 90) -> list[Sent]:
+        """Waits for that many finished replies."""
+        self.api.wait_for(lambda: len(self.finished_replies(to)) >= count, timeout_s)
+        return self.finished_replies(to)
 
-        return self.api.wait_for(find)
+    def answer(self, to: Message, timeout_s: float = 90) -> Sent:
+        return self.answers(to, 1, timeout_s)[0]
 
-    def answer(self, to: Message) -> Sent:
-        return self.answers(to, 1)[0]
-
-    def ask(self, text: str, **fields: Any) -> str:
+    def ask(self, text: str | None, **fields: Any) -> str:
         return self.answer(self.send(text, **fields)).text
 
     def toast(self, press: Message) -> str | None:

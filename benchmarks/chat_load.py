@@ -1,0 +1,167 @@
+"""The running bot under load: 1,000 voice notes from 200 people, in bursts of 50, with 5% of API calls failing.
+
+    python -m benchmarks.chat_load [--notes 1000]
+
+All the while an admin repeats `/reindex full` and someone repeats /segment, and a worker is killed in the middle of
+a burst. The music is composed and the Bot API is the tests' stand-in. It reads /proc, so it needs Linux. The exit
+status is 1 if any check fails.
+"""
+
+import argparse
+import contextlib
+import os
+import random
+import signal
+import statistics
+import sys
+import tempfile
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hashprint._degrade import voice_note, white_noise
+from index._library import Library
+from tests.support.bot_api import TOKEN, BotApi
+from tests.support.bot_api_http import HangUp
+from tests.support.bot_api_rules import ApiError
+from tests.support.chat import Message, Person
+from tests.support.chat_process import serving
+from tests.support.music import RATE_HZ, clip, song, write_song
+
+TRACKS, UNKNOWN_TRACKS, PEOPLE, BURST, FAILING_SHARE = 24, 4, 200, 50, 0.05
+FAULTS = (
+    lambda: ApiError(502, "Bad Gateway"),
+    lambda: ApiError(500, "Internal Server Error"),
+    lambda: ApiError(429, "Too Many Requests: retry after 1", retry_after=1),
+    HangUp,
+)
+
+
+@dataclass
+class Chore:
+    """A long job that is asked for again as soon as it is done."""
+
+    person: Person
+    fields: dict[str, Any]
+    success: str  # a part of its answer
+    asked: list[Message] = field(default_factory=list)
+
+    def keep_going(self) -> None:
+        if not self.asked or self.person.finished_replies(self.asked[-1]):
+            self.asked.append(self.person.send(**self.fields))
+
+
+@dataclass(frozen=True)
+class Asked:
+    person: Person
+    message: Message
+    alone: str  # the answer to the same note on an idle bot
+    sent_at: float
+
+
+def make_notes() -> list[bytes]:
+    rng = np.random.default_rng(0)
+    places = [(seed, start_s) for seed in range(1, TRACKS + UNKNOWN_TRACKS + 1) for start_s in (4, 23)]
+    return [voice_note(white_noise(clip(seed, start_s, 10), 10, rng), RATE_HZ) for seed, start_s in places]
+
+
+def make_chores(api: BotApi) -> list[Chore]:
+    dj = Person(api)
+    mix = voice_note(np.concatenate([song(seed) for seed in range(1, 13)]), RATE_HZ)
+    segment = {"caption": "/segment", **dj.file(mix, "audio", duration=480)}
+    return [Chore(Person(api, 100), {"text": "/reindex full"}, "learned anew"), Chore(dj, segment, "Song 7")]
+
+
+def clip_workers(bot: int) -> list[int]:
+    """The bot's children that are no nicer than it is."""
+    found = []
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with contextlib.suppress(OSError):
+            process, (_, parent, *_) = int(stat.parent.name), stat.read_text().rpartition(") ")[2].split()
+            if int(parent) == bot and os.getpriority(os.PRIO_PROCESS, process) == os.getpriority(os.PRIO_PROCESS, bot):
+                found.append(process)
+    return sorted(found)
+
+
+def resident_mb(process: int) -> float:
+    return int(Path(f"/proc/{process}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def send_bursts(api: BotApi, bot: int, count: int, chores: list[Chore]) -> tuple[list[Asked], list[float], bool]:
+    """What was asked, the memory after each burst, and whether the killed worker was replaced."""
+    notes, people, rng = make_notes(), [Person(api) for _ in range(PEOPLE)], random.Random(0)
+    alone = [person.ask(None, **person.file(note)) for note in notes for person in [Person(api)]]
+    workers = clip_workers(bot)
+
+    def fail_some(method: str, fields: object) -> None:
+        if rng.random() < FAILING_SHARE:
+            raise rng.choice(FAULTS)()
+
+    def is_burst_answered() -> bool:
+        for chore in chores:
+            chore.keep_going()
+        time.sleep(0.2)
+        return all(each.person.finished_replies(each.message) for each in asked[-BURST:])
+
+    api.fault = fail_some
+    asked: list[Asked] = []
+    memory_mb = []
+    for first in range(0, count, BURST):
+        for number in range(first, first + BURST):
+            person, note = people[number % PEOPLE], number % len(notes)
+            asked.append(Asked(person, person.send_file(notes[note]), alone[note], time.monotonic()))
+        if first == BURST:
+            asked[-BURST].person.answer(asked[-BURST].message)
+            os.kill(workers[0], signal.SIGKILL)
+        api.wait_for(is_burst_answered, 600)
+        memory_mb.append(sum(map(resident_mb, [bot, *clip_workers(bot)[: len(workers)]])))
+        print(f"{len(asked)} answered, {memory_mb[-1]:.0f} MB", file=sys.stderr)
+    return asked, memory_mb, workers[0] not in clip_workers(bot) and len(clip_workers(bot)) >= len(workers)
+
+
+def run(scratch: Path, api: BotApi, count: int) -> dict[str, bool]:
+    for seed in range(1, TRACKS + 1):
+        write_song(scratch / "music" / f"{seed}.flac", seed)
+    Library(scratch / "data").update([scratch / "music"])
+    chores = make_chores(api)
+    with serving(api, scratch / "data", scratch, workers=2) as bot:
+        asked, memory_mb, is_replaced = send_bursts(api, bot.pid, count, chores)
+        chores_done = [chore.success in chore.person.answer(job, 900).text for chore in chores for job in chore.asked]
+        bot.terminate()
+        exit_status = bot.wait(90)
+    answers = [each.person.replies(each.message) for each in asked]
+    once = sum(len(replies) == 1 for replies in answers)
+    same = sum(replies[0].text == each.alone for each, replies in zip(asked, answers, strict=True))
+    waits_s = [replies[0].changed_at - each.sent_at for each, replies in zip(asked, answers, strict=True)]
+    half_mb, log = memory_mb[len(memory_mb) // 2 - 1], (scratch / "serve.log").read_text()
+    failures = api.failed.total()
+    print(f"{failures} of {failures + len(api.calls)} API calls failed")
+    print(f"wait in a burst of {BURST}: median {statistics.median(waits_s):.1f} s, longest {max(waits_s):.1f} s")
+    return {
+        f"answered exactly once: {once} of {len(asked)}": once == len(asked),
+        f"with the answer that it gets alone: {same} of {len(asked)}": same == len(asked),
+        f"meanwhile {len(chores[0].asked)} /reindex and {len(chores[1].asked)} /segment succeeded": all(chores_done),
+        f"memory: {half_mb:.0f} MB halfway, {memory_mb[-1]:.0f} MB at the end": memory_mb[-1] < 1.05 * half_mb,
+        "the killed worker was replaced": is_replaced,
+        "no temporary file is left": not list((scratch / "tmp").iterdir()),
+        f"the token is in none of {log.count(chr(10))} log lines": TOKEN.partition(":")[2] not in log,
+        "no request broke the API's rules": not api.violations,
+        "it stopped cleanly at SIGTERM, and logged no traceback": exit_status == 0 and "Traceback" not in log,
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--notes", type=int, default=1000, help=f"at least {2 * BURST}")
+    with tempfile.TemporaryDirectory() as scratch, contextlib.closing(BotApi()) as api:
+        checks = run(Path(scratch), api, max(2 * BURST, parser.parse_args().notes))
+    for check, holds in checks.items():
+        print("ok    " if holds else "FAILED", check)
+    sys.exit(not all(checks.values()))
+
+
+if __name__ == "__main__":
+    main()

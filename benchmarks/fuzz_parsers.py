@@ -1,0 +1,133 @@
+"""Coverage-guided fuzzing of every parser that we wrote. Each must read its input or refuse it with a message.
+
+    pip install atheris
+    python benchmarks/fuzz_parsers.py CORPUS_FOLDER -max_total_time=3600 -timeout=20
+
+The first byte of an input chooses the parser. A finding is saved as crash-* in the current folder.
+"""
+
+import math
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["bot", "hashprint", "index", "tomllib"]):
+    from bot._settings import Settings, check_settings
+    from bot._settings_sources import parse_file, read_variables
+    from bot.chat._parsing import parse_command, parse_press, press_data
+    from bot.handlers._segment import _wishes
+    from bot.replies._html import Html, escape, plain, split, visible_length
+    from hashprint._conditions import read_condition
+    from hashprint._errors import HashprintError
+    from hashprint.methods._table import check_method
+    from hashprint.segment._cue import read_cue, write_cues
+    from hashprint.segment._tracklist import read_tracklist
+    from index._answer import Track
+    from index.evaluation._recordings import read_recordings
+
+atheris.enabled_hooks.add("RegEx")
+_SCRATCH = tempfile.TemporaryDirectory()
+_TRACKS = [Track(1, "/music/a/one.mp3", "One", "A", "", 100), Track(2, "/music/b/one.mp3", "Two", "B", "", 200)]
+
+
+def settings_file(raw: bytes) -> None:
+    check_settings(parse_file(raw, Settings.model_fields), {})
+
+
+def settings_variable(raw: bytes) -> None:
+    name, _, value = raw.decode(errors="surrogateescape").partition("=")
+    check_settings(read_variables({f"HASHPRINT_{name}": value}, Settings.model_fields), {})
+
+
+def command(raw: bytes) -> None:
+    text = raw.decode(errors="replace")
+    typed = parse_command(text)
+    assert typed is None or typed.arguments in text
+
+
+def press(raw: bytes) -> None:
+    pressed = parse_press(raw.decode(errors="replace"))
+    assert pressed is None or (press_data(*pressed).encode() == raw and len(raw) <= 64)
+
+
+def message(raw: bytes) -> None:
+    markup = Html(f"<b>{escape(raw.decode(errors='surrogateescape'))}</b>")
+    parts = split(markup, 16)
+    assert all(visible_length(part) <= 16 for part in parts)
+    assert "".join("".join(map(plain, parts)).split()) == "".join(plain(markup).split())
+
+
+def tracklist(raw: bytes) -> None:
+    entries = read_tracklist(raw).entries
+    assert all(entry.start_s is None or math.isfinite(entry.start_s) for entry in entries)
+    assert sum(len(read_cue(sheet)) for sheet in write_cues(entries, "mix.mp3", "Mix")) == len(entries)
+
+
+def segment_arguments(raw: bytes) -> None:
+    _wishes(raw.decode(errors="replace"))
+
+
+def recordings(raw: bytes) -> None:
+    table = Path(_SCRATCH.name, "recordings.csv")
+    table.write_bytes(raw)
+    assert read_recordings(table, _TRACKS)
+
+
+def method(raw: bytes) -> None:
+    name = check_method(raw.decode(errors="replace"))
+    assert check_method(name) == name
+
+
+def condition(raw: bytes) -> None:
+    read_condition(raw.decode(errors="replace"))
+
+
+SEEDS: dict[Callable[[bytes], None], list[str]] = {
+    settings_file: [
+        "music = '~/M'\nadmins = [1, 2]\nmethods = ['mfcc']\nreindex_hours = 1.5\nlisten = true\n",
+        'api_url = "http://127.0.0.1:1"\nproxy = "socks5://a:b@[::1]:2"\nwebhook_url = "https://localhost:88/a"\n',
+    ],
+    settings_variable: ["ADMINS=1,2", "METHODS=entropy codebook-raw", "API_URL=http://127.0.0.1:1", "DATA=~/d"],
+    command: ["/segment@name_bot 14\n1. A - B"],
+    press: ["listen:AAbb-__0123"],
+    message: ["A <title> & 😀\nanother line &amp; more"],
+    tracklist: [
+        "Tracklist:\n01. [00:00] A - B (Mix) [Label]\nw/ C – D\n1:02:03 ID - ID\n",
+        'FILE "a.mp3" MP3\n TRACK 01 AUDIO\n  TITLE "B"\n  PERFORMER "A"\n  INDEX 01 00:10:05\n',
+        'My set\nStart;Artist;Title\n0:00;A;"B;b"\n\n61,5;Кино;Звезда\n',
+        "0.000\t10.5\tA - B\n10,5\t20,0\tID\n",
+    ],
+    segment_arguments: ["14 shortest=60 longest=600\nA - B\nC - D", "ten"],
+    recordings: ["recording,track,condition\na.oga,a/one.mp3,car\nb.oga,,\n", "Title\nquery;truth\nc\\d.oga;B - Two\n"],
+    method: ["Codebook block=400 raw", "entropy-own"],
+    condition: ["clean", "white:5+opus:16", "room+speed:1.04"],
+}
+PARSERS = list(SEEDS)
+
+
+def fuzz(data: bytes) -> None:
+    if data:
+        with suppress(HashprintError):
+            PARSERS[data[0] % len(PARSERS)](data[1:])
+
+
+def main() -> None:
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    if not (corpus := Path(sys.argv[1])).is_file():  # a file is one finding to run again
+        corpus.mkdir(parents=True, exist_ok=True)
+        for number, (parser, texts) in enumerate(SEEDS.items()):
+            for count, text in enumerate(texts):
+                for encoding in ("utf-8", "utf-16"):
+                    seed = corpus / f"{parser.__name__}-{count}-{encoding}"
+                    seed.write_bytes(bytes([number]) + text.encode(encoding))
+    atheris.Setup(sys.argv, fuzz)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,148 @@
+import itertools
+import time
+
+import pytest
+
+from tests.support.bot_api_http import HangUp
+from tests.support.bot_api_rules import ApiError, bad_request
+from tests.support.chat import voice_note
+
+BAD_GATEWAY = ApiError(502, "Bad Gateway")
+
+
+def one_answer(chat, person, message) -> str:
+    person.answer(message)
+    chat.settle()
+    (answer,) = person.replies(message)
+    return answer.text
+
+
+@pytest.mark.parametrize("method", ["getUpdates", "getFile", "download", "sendChatAction", "sendMessage"])
+def test_passing_faults_cost_no_answer(rough, method):
+    person, faults = rough.person(), iter([BAD_GATEWAY, HangUp()])
+
+    def fail_twice(called, fields):
+        if called == method and (fault := next(faults, None)):
+            raise fault
+
+    rough.api.fault, failed_before = fail_twice, rough.api.failed[method]
+    assert "Song 3" in one_answer(rough, person, person.send_file(voice_note(3)))
+    assert rough.api.failed[method] > failed_before
+
+
+@pytest.mark.parametrize(
+    "fault", [ApiError(409, "Conflict: terminated by other getUpdates"), ApiError(404, "Not Found")]
+)
+def test_polling_outlives_a_second_instance_and_a_stray_404(rough, fault, caplog):
+    rough.api.fail("getUpdates", fault)
+    rough.settle()
+    rough.settle()
+    advice = [record.fields["advice"] for record in caplog.records if record.message == "polling failed"]
+    assert ("another program" if fault.status == 409 else "token") in advice[0]
+
+
+def test_a_429_is_waited_out(rough):
+    person, tried_at = rough.person(), []
+
+    def limit_once(method, fields):
+        if method == "sendMessage" and fields["chat_id"] == person.id:
+            tried_at.append(time.monotonic())
+            if len(tried_at) == 1:
+                raise ApiError(429, "Too Many Requests: retry after 1", retry_after=1)
+
+    rough.api.fault = limit_once
+    assert "Your id" in one_answer(rough, person, person.send("/id"))
+    assert tried_at[1] - tried_at[0] >= 1
+
+
+@pytest.mark.parametrize(
+    "fault", [ApiError(403, "Forbidden: bot was blocked by the user"), bad_request("TOPIC_CLOSED")]
+)
+def test_a_refusal_for_good_is_not_tried_again(rough, fault):
+    person, attempts = rough.person(), []
+
+    def refuse(method, fields):
+        if method == "sendMessage" and fields["chat_id"] == person.id:
+            attempts.append(fields["text"])
+            raise fault
+
+    rough.api.fault = refuse
+    person.send("/id")
+    rough.settle()
+    assert sum("Your id" in text for text in attempts) == 1
+
+
+def test_a_file_that_never_comes_is_reported(rough):
+    def fail_files(method, fields):
+        if method == "download":
+            raise BAD_GATEWAY
+
+    person, rough.api.fault = rough.person(), fail_files
+    assert "did not give me the file" in one_answer(rough, person, person.send_file(voice_note(3)))
+
+
+def test_markup_that_is_refused_goes_as_plain_text_and_a_deleted_question_is_no_obstacle(rough):
+    person = rough.person()
+    rough.api.fail("sendMessage", bad_request("can't parse entities"))
+    answer = person.answer(person.send("/id"))
+    assert answer.fields["text"] == f"Your id is {person.id}."
+    assert answer.fields["reply_parameters"]["allow_sending_without_reply"] is True
+
+
+def test_a_group_that_became_a_supergroup_is_followed(rough):
+    member = rough.person(group=-41)
+    rough.api.fail("sendMessage", ApiError(400, "Bad Request: group chat was upgraded", migrate_to_chat_id=-10041))
+    assert member.answer(member.send("/id")).fields["chat_id"] == -10041
+
+
+@pytest.mark.parametrize("is_deleted", [True, False])
+def test_the_answer_survives_a_deleted_status_and_an_edit_that_arrived_unconfirmed(rough, tmp_path, is_deleted):
+    person = rough.person()
+    job = person.send(f"/short {tmp_path}/gate")
+    (status,) = rough.api.wait_for(lambda: person.replies(job))
+
+    def arrive_unconfirmed(method, fields):
+        if method == "editMessageText" and fields["text"] == "Through." and status.text != "Through.":
+            status.texts.append("Through.")
+            raise HangUp
+
+    status.is_deleted = is_deleted
+    if not is_deleted:
+        rough.api.fault = arrive_unconfirmed
+    (tmp_path / "gate").touch()
+    assert one_answer(rough, person, job) == "Through."
+
+
+def test_a_server_that_goes_away_and_comes_back_is_survived(rough, tmp_path, caplog):
+    person = rough.person()
+    job = person.send(f"/short {tmp_path}/gate")
+    rough.api.wait_for(lambda: person.replies(job))
+    rough.api.close()
+    (tmp_path / "gate").touch()
+    meanwhile = person.send_file(voice_note(3))
+    rough.api.wait_for(lambda: sum(record.message == "call failed" for record in caplog.records) >= 2)
+    rough.api.reopen()
+    assert (one_answer(rough, person, job), "Song 3" in one_answer(rough, person, meanwhile)) == ("Through.", True)
+
+
+@pytest.mark.parametrize(
+    ("command", "apology"),
+    [("/misbehave crash", "crashed"), ("/misbehave slip", "on my side"), ("/mute", "on my side")],
+)
+def test_our_own_failure_gets_one_apology_and_the_next_clip_its_answer(rough, command, apology):
+    person = rough.person()
+    answer = one_answer(rough, person, person.send(command))
+    assert apology in answer and "/srv" not in answer
+    assert "Song 3" in person.answer(person.send_file(voice_note(3))).text
+
+
+def test_an_update_that_cannot_be_read_holds_up_no_other(rough):
+    rough.api.deliver(message={"message_id": 1})
+    assert "Your id" in rough.person().ask("/id")
+
+
+def test_a_chat_gets_about_a_message_a_second(chat):
+    person = chat.person()
+    times = [person.answer(message).changed_at for message in [person.send("/id") for _ in range(4)]]
+    assert times[3] - times[0] >= 2
+    assert all(earlier <= later for earlier, later in itertools.pairwise(times))

@@ -1,0 +1,86 @@
+import shutil
+import time
+
+from index._library import Library
+from tests.support import chat_jobs
+from tests.support.chat import Person, running_bot, voice_note
+from tests.support.music import write_song
+
+
+def wait_until_named(api, seed):
+    def is_named():
+        person = Person(api)
+        time.sleep(0.3)
+        return f"It's Artist {seed}" in person.answer(person.send_file(voice_note(seed))).text
+
+    api.wait_for(is_named)
+
+
+def test_the_life_of_an_index(api, tmp_path, music_folder, extra):
+    music = tmp_path / "music"
+    music.mkdir()
+    for seed in (1, 2, 3):
+        shutil.copy(music_folder / f"song{seed}.flac", music)
+    early = Person(api)
+    sent_while_down = early.send_file(voice_note(1))
+    with running_bot(api, tmp_path / "data", music=music, admins=[100, 101, 102]) as chat:
+        assert "still indexing" in early.answer(sent_while_down).text
+        wait_until_named(api, 1)
+        api.wait_for(lambda: not chat.services.lanes.index.running)
+
+        (music / "song2.flac").unlink()
+        shutil.copy(music_folder / "song4.flac", music)
+        (music / "<broken>.mp3").write_bytes(b"junk")
+        admin = chat.admin()
+        first, second = admin.send("/reindex"), admin.send("/reindex full")
+        assert "being updated already" in admin.answer(second).text
+        summary = admin.answer(first)
+        assert "Added: 1, changed: 0, moved: 0, removed: 1, failed: 1" in summary.text
+        assert f"{music}/<broken>.mp3: This is not audio" in summary.text
+        assert len(summary.texts) > 1 and len(admin.replies(first)) == 1
+        wait_until_named(api, 4)
+
+        music.rename(tmp_path / "unmounted")
+        in_group = chat.admin(group=-1).ask("/reindex")
+        assert str(tmp_path) not in in_group
+        wait_until_named(api, 4)
+
+        (tmp_path / "unmounted").rename(music)
+        write_song(music / "song5.flac", 5)
+        Library(tmp_path / "data").update([music])
+        wait_until_named(api, 5)
+        assert "learned anew" in chat.admin().ask("/reindex FULL")
+
+
+def test_with_no_index_and_no_music_each_is_told_what_is_missing(api, tmp_path):
+    with running_bot(api, tmp_path / "data") as chat:
+        person, admin = chat.person(), chat.admin()
+        api.wait_for(lambda: not chat.services.upkeep.is_starting and not chat.services.lanes.index.running)
+        assert "owner has still to add" in person.answer(person.send_file(voice_note(1))).text
+        assert "HASHPRINT_MUSIC" in admin.answer(admin.send_file(voice_note(1))).text
+
+
+def test_searches_go_on_during_a_reindex_and_another_admin_can_cancel_it(rough, tmp_path, monkeypatch):
+    monkeypatch.setattr("bot.handlers._reindex.update_index", chat_jobs.index_for_ever)
+    admin, person = rough.admin(), rough.person()
+    assert "/reindex full" in admin.ask("/reindex everything")
+    reindex = admin.send("/reindex")
+    rough.api.wait_for(lambda: any("Indexing" in sent.text for sent in admin.replies(reindex)))
+    assert "Song 3" in person.answer(person.send_file(voice_note(3))).text
+    assert "nothing to cancel" in person.ask("/cancel")
+    assert rough.admin().ask("/cancel") == "OK, stopped."
+    assert admin.answer(reindex).text == "Cancelled."
+
+
+def test_the_timer_finds_new_music(api, own_data, tmp_path):
+    write_song(tmp_path / "new" / "song.flac", 20)
+    with running_bot(api, own_data, music=tmp_path / "new", reindex_hours=0.5 / 3600):
+        wait_until_named(api, 20)
+
+
+def test_a_damaged_index_is_rebuilt_at_the_start(api, own_data):
+    largest = max(Library(own_data).generation().shards[0].folder.iterdir(), key=lambda file: file.stat().st_size)
+    largest.chmod(0o600)
+    largest.write_bytes(largest.read_bytes()[:100])
+    with running_bot(api, own_data):
+        wait_until_named(api, 3)
