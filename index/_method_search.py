@@ -133,7 +133,7 @@ def _rank(
     scores = matcher.compare(clip, rows)
     order = np.argsort(scores.distances, kind="stable")
     decoy = decoy_distance(matcher, clip, rows[order[0]])
-    sureness = confidences(matcher.weights, evidence(scores.distances[order[:5]], decoy, clip_s, chances))
+    sureness = confidences(matcher.weights, evidence(scores, order[:5], decoy, clip_s, chances))
     matches = tuple(
         Match(tracks[place], max(float(scores.offsets_s[place]) - start_s, 0.0), float(confidence))
         for place, confidence in zip(order, np.minimum.accumulate(sureness), strict=False)

@@ -11,8 +11,9 @@ from bot.replies._tools import render_histograms
 
 
 async def histogram(request: Request) -> None:
-    path = await request.download(request.audio(or_last_clip=True))
-    await request.reply.photo(*await request.run(count_and_draw, path, request.texts))
+    file = request.audio(or_last_clip=True)
+    path, run = await request.download(file), request.run_long if file.is_long else request.run
+    await request.reply.photo(*await run(count_and_draw, path, request.texts))
 
 
 def count_and_draw(job: Job, path: Path, texts: Texts) -> tuple[bytes, Html]:

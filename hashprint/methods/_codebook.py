@@ -2,7 +2,7 @@
 
 Blocks and centroids have unit length, so loudness plays no part. A stored row is a centroid as int8, then
 four bytes that hold the time of the track's block nearest to it: a codebook knows no order, so these times
-vote for the clip's place.
+vote for the clip's place. How many centroids agree on it tells the track from another in the same key.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -29,7 +29,10 @@ _FLOOR = 3  # times the envelope: detail well under it is squashed
 _TIME_BYTES = 4
 _SILENT_POWER = 1e-9
 # Nearness itself has no weight: it moves with the options, and a drone is near to every track in its key.
-_WEIGHTS = {"spectrum": Weights(-3.2, 0, 18.6, 9.4, -0.7, -0.4), "raw": Weights(-1.8, 0, 24.0, 21.9, -0.4, -0.8)}
+_WEIGHTS = {
+    "spectrum": Weights(-5.6, 0, 7.8, 3.3, -1.8, -0.4, 2.7),
+    "raw": Weights(-5.2, 0, 25.0, 17.2, -1.6, -0.5, 1.6),
+}
 
 _Timed = tuple[Features, NDArray[np.float32]]  # vectors, and the time of each in seconds
 
@@ -69,16 +72,19 @@ class Codebook:
 
     def compare(self, clip: Samples, tracks: Sequence[Stored]) -> Scores:
         """Half the mean squared distance from the clip's blocks to their nearest centroids."""
-        distances, offsets_s = np.ones(len(tracks)), np.zeros(len(tracks))
+        distances, offsets_s, in_step = np.ones(len(tracks)), np.zeros(len(tracks)), np.zeros(len(tracks))
         if not (sections := list(self._sections([clip]))):
-            return Scores(distances, offsets_s)
+            return Scores(distances, offsets_s, in_step)
         vectors, times_s = _joined(sections)
         for number, track in enumerate(tracks):
             if len(track):
                 chosen, errors = nearest(vectors, _unit(track[:, :-_TIME_BYTES].astype(np.float32)))
                 distances[number] = errors.mean() / 2
-                offsets_s[number] = _densest(track[chosen, -_TIME_BYTES:].copy().view("<f4")[:, 0] - times_s)
-        return Scores(distances, offsets_s)
+                votes_s = track[chosen, -_TIME_BYTES:].copy().view("<f4")[:, 0] - times_s
+                agreeing = _densest(votes_s)
+                offsets_s[number] = votes_s[agreeing[len(agreeing) // 2]]
+                in_step[number] = np.log(len(set(chosen[agreeing].tolist())))
+        return Scores(distances, offsets_s, in_step)
 
     def detail(self, clip: Samples, track: Stored) -> None:
         return None
@@ -138,12 +144,12 @@ def _train(section: _Timed, count: int, rng: np.random.Generator) -> _Timed:
     return centroids, times_s[nearest(centroids, vectors)[0]]
 
 
-def _densest(votes_s: NDArray[np.float32]) -> float:
-    """The middle of the half second that holds most votes."""
-    votes_s = np.sort(votes_s)
-    ends = np.searchsorted(votes_s, votes_s + 0.5)
-    first = int((ends - np.arange(len(votes_s))).argmax())
-    return float(votes_s[(first + ends[first]) // 2])
+def _densest(votes_s: NDArray[np.float32]) -> NDArray[np.intp]:
+    """The votes in the half second that holds most, in rising order."""
+    order = np.argsort(votes_s)
+    ends = np.searchsorted(votes_s[order], votes_s[order] + 0.5)
+    first = int((ends - np.arange(len(order))).argmax())
+    return order[first : ends[first]]
 
 
 def _joined(parts: Sequence[_Timed]) -> _Timed:

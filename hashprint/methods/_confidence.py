@@ -7,7 +7,7 @@ track has. The decoys need no other tracks, so the verdict holds in a library of
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from hashprint._arrays import Samples
 
 if TYPE_CHECKING:
-    from hashprint.methods._protocol import Matcher, Stored
+    from hashprint.methods._protocol import Matcher, Scores, Stored
 
 _DECOY_SEMITONES = (-3, 3)
 _RIVAL_RANK = 3  # counted from 0; the tracks above it may be the same song again
@@ -36,6 +36,7 @@ class Weights:
     lead_over_rival: float
     log_clip_s: float
     log_tracks: float
+    in_step: float = 0
 
 
 def decoy_distance(matcher: Matcher, clip: Samples, track: Stored) -> float:
@@ -43,15 +44,16 @@ def decoy_distance(matcher: Matcher, clip: Samples, track: Stored) -> float:
     return min(float(matcher.compare(decoy, [track]).distances[0]) for decoy in decoys)
 
 
-def evidence(ranked: NDArray[np.float64], decoy: float, clip_s: float, track_count: int) -> NDArray[np.float64]:
-    """(tracks, weights), for distances in rising order. Chance gaps shrink with the root of the clip's length."""
+def evidence(scores: Scores, best: NDArray[np.intp], decoy: float, clip_s: float, tracks: int) -> NDArray[np.float64]:
+    """(best, weights), for the nearest tracks in order. Chance gaps shrink with the root of the clip's length."""
+    ranked, ones = scores.distances[best], np.ones(len(best))
     rival = ranked[_RIVAL_RANK] if len(ranked) > _RIVAL_RANK else decoy
     gaps = (np.array([1, decoy, rival]) - ranked[:, None]) * np.sqrt(clip_s / 10)
-    ones = np.ones((len(ranked), 1))
-    return np.hstack([ones, gaps, ones * np.log(clip_s / 10), ones * np.log(track_count)])
+    in_step = 0 * ones if scores.in_step is None else scores.in_step[best]
+    return np.column_stack([ones, gaps, ones * np.log(clip_s / 10), ones * np.log(tracks), in_step])
 
 
 def confidences(weights: Weights, facts: NDArray[np.float64]) -> NDArray[np.float64]:
     """For each track in turn, its share of the chance that those before it have left."""
-    alone = 1 / (1 + np.exp(-(facts @ list(vars(weights).values())).clip(-30, 7)))
+    alone = 1 / (1 + np.exp(-(facts @ astuple(weights)).clip(-30, 7)))
     return alone * np.concatenate([[1], np.cumprod(1 - alone)[:-1]])

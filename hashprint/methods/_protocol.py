@@ -20,6 +20,7 @@ Stored = NDArray[Any]  # one track's rows
 class Scores:
     distances: NDArray[np.float64]  # (tracks,)
     offsets_s: NDArray[np.float64]  # (tracks,), where the clip starts in each
+    in_step: NDArray[np.float64] | None = None  # (tracks,), how well the order agrees, if the distance ignores order
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ each_method = pytest.mark.parametrize("method", ["entropy", "mfcc", "codebook"])
 
 @pytest.fixture(scope="module")
 def library(data_folder, tmp_path_factory):
-    return Library(with_all_prints(data_folder, tmp_path_factory))
+    return Library(with_all_prints(data_folder, tmp_path_factory.getbasetemp()))
 
 
 def answer_among(library, size, samples, method):

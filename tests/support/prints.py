@@ -12,9 +12,9 @@ from tests.support.indexing import index_inline
 
 
 @cache
-def with_all_prints(data_folder: Path, factory: pytest.TempPathFactory) -> Path:
+def with_all_prints(data_folder: Path, base: Path) -> Path:
     """Made once in each test process. Do not write to it."""
-    data = shutil.copytree(data_folder, factory.mktemp("prints") / "data")
+    data = shutil.copytree(data_folder, base / "with-all-prints")
     with pytest.MonkeyPatch.context() as patch:
         index_inline(patch)
         Library(data).ensure_prints(list(EXTRA_PRINTS))

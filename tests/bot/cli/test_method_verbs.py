@@ -19,7 +19,7 @@ PNG = b"\x89PNG"
 
 @pytest.fixture(scope="module")
 def data(data_folder, tmp_path_factory):
-    return with_all_prints(data_folder, tmp_path_factory)
+    return with_all_prints(data_folder, tmp_path_factory.getbasetemp())
 
 
 @pytest.fixture(autouse=True)
