@@ -12,7 +12,7 @@ from hashprint._compose import compose
 from hashprint.methods._entropy_signature import BANDS, RATE_HZ, signature
 from tests.support.plain_entropy import plain_signature
 
-SECONDS = {"own": 60, "rest": 10}
+SECONDS = 60
 
 
 def least_times_s(work: Callable[[], object], rounds: int) -> tuple[float, float]:
@@ -25,17 +25,15 @@ def least_times_s(work: Callable[[], object], rounds: int) -> tuple[float, float
     return min(wall_s for wall_s, _ in times), min(cpu_s for _, cpu_s in times)
 
 
-def report(form: str) -> None:
-    song = compose(1, SECONDS[form], RATE_HZ)
+def main() -> None:
+    song = compose(1, SECONDS, RATE_HZ)
     song += np.random.default_rng(0).normal(0, 1e-3, len(song))  # so that the top bands hold more than rounding
-    words: list[int] = []
-    plain = least_times_s(lambda: words.extend(plain_signature(song, form)), 1)
-    fast = least_times_s(lambda: signature([song], form), 20)
-    equal = 1 - np.bitwise_count(signature([song], form) ^ np.array(words, np.uint32)).mean() / BANDS
-    print(f"{form:6}{plain[0]:9.2f}{fast[0]:9.4f}{plain[0] / fast[0]:11.0f}{plain[1] / fast[1]:11.0f}{equal:12.2%}")
+    plain, fast = least_times_s(lambda: plain_signature(song), 2), least_times_s(lambda: signature([song]), 20)
+    differing = np.bitwise_count(signature([song]) ^ np.array(plain_signature(song), np.uint32)).mean() / BANDS
+    print(f"{SECONDS} s of sound; {1 - differing:.2%} of the bits are equal.")
+    for name, plain_s, fast_s in zip(("clock", "CPU"), plain, fast, strict=True):
+        print(f"{name:6} plain {plain_s:.2f} s, fast {fast_s:.4f} s: {plain_s / fast_s:.0f} times faster")
 
 
 if __name__ == "__main__":
-    print(f"{'form':6}{'plain s':>9}{'fast s':>9}{'× by clock':>11}{'× by CPU':>11}{'equal bits':>12}")
-    for name in SECONDS:
-        report(name)
+    main()
