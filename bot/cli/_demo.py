@@ -12,7 +12,7 @@ from bot.cli._terminal import counted, say, say_json, warn
 
 def command(
     music: Annotated[
-        Path | None, typer.Argument(metavar="[FOLDER]", help="Your own music, instead of composed songs.")
+        Path | None, typer.Argument(metavar="FOLDER", help="Your own music, instead of composed songs.")
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="Another seed gives other songs and another clip.")] = 0,
     as_json: JsonOption = False,

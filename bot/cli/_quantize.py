@@ -15,7 +15,7 @@ from hashprint.tools._limits import check_quantizing
 def command(
     file: Annotated[str, typer.Argument(metavar="FILE", help="Any audio or video; - is standard input.")],
     bits: Annotated[int, typer.Argument(metavar="BITS", help="From 1 to 16.")],
-    factor: Annotated[int, typer.Argument(metavar="[FACTOR]", help="Samples averaged into one, from 1 to 100.")] = 1,
+    factor: Annotated[int, typer.Argument(metavar="FACTOR", help="Samples averaged into one, from 1 to 100.")] = 1,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="The WAV or FLAC to write; else FILE-BITSbit.wav, here.")
     ] = None,

@@ -18,9 +18,7 @@ if TYPE_CHECKING:
 
 
 def command(
-    file: Annotated[
-        str | None, typer.Argument(metavar="[FILE]", help="A clip or a track; - is standard input.")
-    ] = None,
+    file: Annotated[str | None, typer.Argument(metavar="FILE", help="A clip or a track; - is standard input.")] = None,
     data: DataOption = None,
     measure: Annotated[
         bool, typer.Option("--measure", help="Instead, count how often neighbours share an album or artist.")

@@ -54,7 +54,7 @@ class Codebook:
 
     @property
     def row_limit(self) -> int:
-        return int(3e9 * self._hop / RATE_HZ / self._width)  # about 150 hours by default
+        return int(3e9 * self._hop / RATE_HZ / self._width)  # about 140 hours by default
 
     def fingerprint(self, blocks: Iterable[Samples]) -> Stored:
         rng = np.random.default_rng(0)

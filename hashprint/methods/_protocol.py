@@ -42,7 +42,7 @@ class Matcher(Protocol):
 
     @property
     def row_limit(self) -> int:
-        """The most stored rows that one clip is compared with: about two seconds of work."""
+        """The most stored rows that one clip is compared with: about a second of work."""
 
     def fingerprint(self, blocks: Iterable[Samples]) -> Stored: ...
 

@@ -30,7 +30,10 @@ class Quantized:
         import soundfile
 
         file = io.BytesIO()
-        soundfile.write(file, self.samples, self.rate_hz, "PCM_16", format=container)
+        try:
+            soundfile.write(file, self.samples, self.rate_hz, "PCM_16", format=container)
+        except soundfile.SoundFileError:
+            raise AudioError("odd_rate", f"{container} cannot hold {self.rate_hz} Hz. Use a larger factor.") from None
         return file.getvalue()
 
 

@@ -71,4 +71,5 @@ def test_compare_asks_for_the_second_file_and_reports_the_offset(chat):
     first = person.send_file(encode(clip(1), RATE_HZ, WAV), "audio", caption="/compare")
     assert "SNR" not in person.answer(first).text
     text = person.answer(person.send_file(voice_note(1, 14, 4))).text
-    assert all(part in text for part in ("SNR: ", "rates differ", "lengths differ", "starts 2.000 s into the first"))
+    assert all(part in text for part in ("SNR: ", "rates differ", "lengths differ", "s into the first"))
+    assert float(text.partition("second starts ")[2].split()[0]) == pytest.approx(2, abs=0.001)

@@ -69,6 +69,11 @@ def test_bits_and_factors_out_of_range_are_refused(bits, factor):
         quantize(wav(SINE), bits, factor)
 
 
+def test_a_rate_that_flac_cannot_hold_is_explained():
+    with pytest.raises(AudioError, match="larger factor"):
+        quantize(wav(SINE, 176_401), 8).as_file("FLAC")
+
+
 def test_silence_has_no_snr():
     with pytest.raises(AudioError, match="silence"):
         quantize(wav(0 * SINE), 8)
