@@ -46,7 +46,7 @@ $(INSTALLED): pyproject.toml setup.py $(wildcard cython_ext/*.pyx cython_ext/*.h
 	@test -x "$(BIN)/pip" || $(PYTHON) -m venv "$(VENV)" || { \
 	    echo "No virtual environment could be made. On Debian and Ubuntu, install python3-venv."; exit 1; }
 	@echo "Installing Hashprint into $(VENV). The first time takes a few minutes."
-	@"$(BIN)/python" -m pip install --quiet --editable ".[dev]"
-	@"$(BIN)/python" -m pip install --quiet --only-binary essentia --editable ".[essentia]" 2>/dev/null || \
-	    echo "Essentia has no build for this machine. Everything but tempo and key works without it."
+	@"$(BIN)/python" -m pip install --quiet --only-binary essentia --editable ".[dev,essentia]" 2>/dev/null || { \
+	    "$(BIN)/python" -m pip install --quiet --editable ".[dev]" && \
+	    echo "Essentia could not be installed on this machine. Everything but tempo and key works without it."; }
 	@touch "$@"

@@ -82,8 +82,8 @@ def stream_channels(source: Source, facts: FileFacts | None = None, *, start_s: 
         except AudioError:
             if not reader.errors:
                 raise
-        if reader.errors:
-            raise unreadable(reader.errors[0])
+        for error in reader.errors:
+            raise unreadable(error) if isinstance(error, OSError) else error
 
 
 def _open(source: Source, stack: ExitStack) -> Window | Pipe:
@@ -148,13 +148,13 @@ def _chain(links: Iterable[_Blocks], facts: FileFacts) -> _Blocks:
 
 def _decode_link(window: Window, container_format: str | None, facts: FileFacts, start_s: float) -> _Blocks:
     """FFmpeg refuses some real Ogg files that libsndfile reads."""
-    before_s, has_second_chance = facts.decoded_s, window.peek(0, 4) in (b"OggS", b"RIFF", b"FORM")
+    before_s, is_ogg = facts.decoded_s, window.peek(0, 4) == b"OggS"
     try:
         yield from _ffmpeg.decode(window.since(0), container_format, facts, start_s)
     except AudioError as refusal:
-        if refusal.code == "no_sound_track" or not has_second_chance:
+        if refusal.code == "no_sound_track" or not is_ogg:
             raise
-    if facts.decoded_s == before_s and has_second_chance:
+    if facts.decoded_s == before_s and is_ogg:
         yield from _decode_with_libsndfile(window.since(0), facts)
 
 

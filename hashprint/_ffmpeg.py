@@ -1,7 +1,6 @@
 """Decoding one container with FFmpeg, through PyAV."""
 
 import contextlib
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -24,6 +23,7 @@ _CONTAINERS = (
 RATES_HZ = range(1_000, 768_001)  # outside these the header is nonsense, and resampling would exhaust memory
 _JITTER_S = 0.5  # time stamps are only roughly right in some containers
 _ROUNDING_S = 0.005
+_HARMLESS_HOLE_S = 0.05  # such as the tag between two MP3 files that were joined
 _LONGEST_HOLE_S = 30.0  # a longer jump is a clock that was reset
 _SEEK_MARGIN_S = 0.5  # codecs need a run-up
 _HOPELESS_ERRORS = 1000
@@ -67,7 +67,8 @@ def decode(
         has_sought = isinstance(reader, Window) and _seek(container, sound, seek_s)
         yield from _blocks(_frames(container, sound, facts), _Clock(sound), facts, has_sought)
         if isinstance(reader, Window):
-            is_short = facts.decoded_s < 0.99 * (facts.claimed_s or 0) - 1
+            may_end_early = not sound.duration and bool(container.streams.video)  # the length is the pictures'
+            is_short = not may_end_early and facts.decoded_s < 0.99 * (facts.claimed_s or 0) - 1
             facts.damaged |= is_cut_off(reader) or (is_short and states_its_length(reader, container.format.name))
 
 
@@ -154,9 +155,10 @@ def _blocks(
             continue
         duration_s = frame.samples / rate_hz
         if hole_s := clock.hole_before(frame.pts, duration_s):
-            facts.damaged = True
+            facts.damaged |= hole_s > _HARMLESS_HOLE_S
             yield from _drain(waiting)
-            yield np.zeros((frame.layout.nb_channels, math.ceil(hole_s * rate_hz)), np.float32), rate_hz
+            for left in range(round(hole_s * rate_hz), 0, -rate_hz):
+                yield np.zeros((frame.layout.nb_channels, min(left, rate_hz)), np.float32), rate_hz
         if has_sought and clock.due_s is not None:
             facts.decoded_s, has_sought = max(0.0, clock.due_s - duration_s), False
         frame.pts = None

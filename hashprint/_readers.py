@@ -1,7 +1,8 @@
 """Views of a file as FFmpeg gets them.
 
 They have no name, so a wrong extension misleads nobody. They never raise, because PyAV holds back an exception from a
-callback until some later call, and prints any that follow: `errors` is read afterwards instead.
+callback until some later call, prints any that follow, and swallows Ctrl-C. They end the file instead, and
+`errors` is read afterwards.
 """
 
 import io
@@ -16,7 +17,7 @@ _OGG_HEADERS_BYTES = 512  # first pages closer than this open streams that play 
 class Window:
     """A stretch of a seekable file."""
 
-    def __init__(self, file: BinaryIO, start: int, end: int, errors: list[OSError] | None = None) -> None:
+    def __init__(self, file: BinaryIO, start: int, end: int, errors: list[BaseException] | None = None) -> None:
         self._file, self._start, self.size = file, start, end - start
         self._position = 0
         self.errors = [] if errors is None else errors  # shared with the windows cut from this one
@@ -28,12 +29,12 @@ class Window:
 
     def peek(self, position: int, size: int = -1) -> bytes:
         left = self.size - position
-        if left <= 0:
+        if left <= 0 or self.errors:
             return b""
         try:
             self._file.seek(self._start + position)
             return self._file.read(left if size < 0 else min(size, left))
-        except OSError as error:
+        except BaseException as error:
             self.errors.append(error)
             return b""
 
@@ -72,7 +73,7 @@ class Pipe:
         self._waiting = b""
         self._ended = False
         self._link_bytes: int | None = None  # read of the current Ogg link
-        self.errors: list[OSError] = []
+        self.errors: list[BaseException] = []
 
     def read(self, size: int) -> bytes:
         self.peek(0, 2 * len(_OGG_FIRST_PAGE))
@@ -91,7 +92,7 @@ class Pipe:
         while len(self._waiting) < position + size and not self._ended:
             try:
                 chunk = self._read(CHUNK_BYTES)
-            except OSError as error:
+            except BaseException as error:
                 self.errors.append(error)
                 chunk = b""
             self._waiting += chunk

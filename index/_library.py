@@ -9,7 +9,7 @@ from hashprint._analysis import RATE_HZ
 from hashprint._arrays import Samples
 from hashprint._decode import FileFacts, Source, read
 from hashprint._errors import DamagedIndexError, HashprintError, NoIndexError, UsageError, cut_off
-from hashprint.methods._table import METHODS
+from hashprint.methods._table import METHODS, check_method
 from index._answer import Answer
 from index._catalog import read_files
 from index._generation import Generation
@@ -28,6 +28,11 @@ def read_clip(source: Source, facts: FileFacts | None = None) -> Samples:
     if facts.damaged and len(samples) < RATE_HZ:
         raise cut_off()
     return samples
+
+
+def _print_names(names: Iterable[str]) -> list[str]:
+    """In their one spelling, so that no print is stored twice."""
+    return [check_method(name) if name.partition("-")[0] in METHODS else name for name in names]
 
 
 class Library:
@@ -61,13 +66,14 @@ class Library:
         """
         from index._update import Request, update
 
-        request = Request(list(folders), list(forget), full, extra_prints, workers=workers)
+        request = Request(list(folders), list(forget), full, _print_names(extra_prints), workers=workers)
         return update(self._store, request, Meter(progress, cancel))
 
     def ensure_prints(
         self, names: Sequence[str], *, progress: ProgressCallback | None = None, cancel: threading.Event | None = None
     ) -> Generation:
         """A generation with these extra prints for every track. Later updates keep them up to date."""
+        names = _print_names(names)
         if not set(names) <= set(self.generation().extra_prints):
             from index._update import Request, update
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
 import typer
 
 from bot.cli._options import DataOption, JsonOption
+from bot.cli._output import choose_output, write_whole
 from bot.cli._progress import progress_bar
 from bot.cli._terminal import clock, say, say_json, warn
 from hashprint._errors import AudioError, HashprintError, UsageError
@@ -37,8 +38,10 @@ def command(
     Example: hashprint identify voice.oga
     """
     method = check_method(method)
-    if plot and (len(files) > 1 or plot.suffix.lower() != ".png"):
-        raise UsageError("--plot takes the name of a PNG to write, and one clip: identify voice.oga --plot why.png")
+    if plot and len(files) > 1:
+        raise UsageError("--plot draws one clip. Give one file, as in: hashprint identify voice.oga --plot why.png")
+    if plot:
+        choose_output(plot, "", (".png",), map(Path, files))
     try:
         library = _ready_library(data, method)
     except HashprintError as error:
@@ -89,22 +92,19 @@ def _answer(
     if facts.damaged:
         warn(f"{file}: The file is cut off or damaged. The answer is from what is left of it.")
     if as_json:
-        say_json({"query": file} | _answer_json(answer))
+        say_json({"query": file} | answer_json(answer))
     else:
         say(f"{file}: {_answer_text(answer)}")
-        if getattr(answer, "reranked", False):
+        if answer.reranked:
             say(f"  The library is large, so {method} only reordered the main engine's candidates.")
     return answer
 
 
 def _plot(library: Library, source: Path | BinaryIO, method: str, answer: Answer, path: Path) -> None:
-    if not answer.matches:
+    if answer.matches:
+        write_whole(path, _draw(library, source, method, answer.matches[0]))
+    else:
         warn("No picture was drawn: there is no match to show.")
-        return
-    try:
-        path.write_bytes(_draw(library, source, method, answer.matches[0]))
-    except OSError as error:
-        raise HashprintError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
 
 
 def _draw(library: Library, source: Path | BinaryIO, method: str, match: Match) -> bytes:
@@ -121,7 +121,7 @@ def _draw(library: Library, source: Path | BinaryIO, method: str, match: Match) 
     return draw_method(examine(library.generation(), source, method))
 
 
-def _answer_json(answer: Answer) -> dict[str, Any]:
+def answer_json(answer: Answer) -> dict[str, Any]:
     matches = [
         {
             "path": match.track.path,
@@ -135,7 +135,7 @@ def _answer_json(answer: Answer) -> dict[str, Any]:
         }
         for match in answer.matches
     ]
-    return {"verdict": answer.verdict, "matches": matches, "reranked": getattr(answer, "reranked", False)}
+    return {"verdict": answer.verdict, "matches": matches, "reranked": answer.reranked}
 
 
 def _answer_text(answer: Answer) -> str:

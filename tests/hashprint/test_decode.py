@@ -111,6 +111,10 @@ def test_the_sound_of_a_video_is_decoded(container):
     assert_same_sound(decoded(media(clip(1), container, "libmp3lame", video=True))[0], original())
 
 
+def test_a_video_whose_sound_ends_before_its_pictures_is_not_damaged():
+    assert not decoded(media(clip(1, duration_s=0.3), "matroska", "flac", video=True))[1].damaged
+
+
 @pytest.mark.parametrize(
     ("codec", "rate_hz"),
     [
@@ -217,7 +221,8 @@ def test_decoding_goes_on_in_time_after_a_bad_stretch(name):
     content = bytearray(encoded(name))
     content[len(content) // 3 : len(content) // 3 + 900] = junk(900)
     samples, facts = decoded(bytes(content))
-    assert_same_sound(samples[5 * LOW_HZ :], original()[5 * LOW_HZ :], slack_s=0.15)
+    assert len(samples) / LOW_HZ == pytest.approx(LENGTH_S, abs=0.15)
+    assert_same_sound(samples[-3 * LOW_HZ :], original()[-3 * LOW_HZ :])
     assert facts.damaged or name in ("mp3", "aac", "alac")  # these have no checksums or time stamps to tell by
 
 
@@ -250,6 +255,17 @@ def test_a_disk_error_is_not_taken_for_the_end_of_the_file():
             return super().read(size)
 
     assert refusal(Failing(encoded("wav"))) == "unreadable"
+
+
+def test_ctrl_c_while_waiting_on_a_pipe_is_not_swallowed():
+    class Interrupted(Unseekable):
+        def read(self, size=-1):
+            if not (chunk := super().read(size)):
+                raise KeyboardInterrupt
+            return chunk
+
+    with pytest.raises(KeyboardInterrupt):
+        decoded(Interrupted(encoded("mp3")))
 
 
 def test_playlists_and_scripts_open_no_other_file_and_no_address(tmp_path, monkeypatch):

@@ -1,5 +1,4 @@
 import json
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -87,11 +86,10 @@ def test_a_clip_is_read_from_a_pipe():
     assert (json.loads(run.stdout)["matches"][0]["title"], run.stderr) == ("Song 3", b"")
 
 
-def test_a_method_gets_its_prints_made_once(data_folder, monkeypatch):
+def test_a_method_gets_its_prints_made_once(own_data, monkeypatch):
     decodes = index_inline(monkeypatch)
-    shutil.copytree(data_folder, "data")
     for _ in range(2):
-        (answer,) = hashprint("identify", "note.oga", "--method", "mfcc", "--data", "data", "--json").records
+        (answer,) = hashprint("identify", "note.oga", "--method", "mfcc", "--data", own_data, "--json").records
         assert (answer["matches"][0]["title"], decodes.total()) == ("Song 3", 8)
 
 
@@ -106,6 +104,8 @@ def test_wrong_usage_has_its_own_status(options):
     assert (outcome.status, outcome.out) == (2, "")
 
 
-def test_plot_writes_a_picture():
-    assert hashprint("identify", "note.oga", "--plot", "why.png").status == 0
+@pytest.mark.parametrize("method", ["auto", "mfcc"])
+def test_plot_writes_a_picture(method, own_data, monkeypatch):
+    index_inline(monkeypatch)
+    assert hashprint("identify", "note.oga", "--plot", "why.png", "--method", method, "--data", own_data).status == 0
     assert Path("why.png").read_bytes().startswith(b"\x89PNG")
