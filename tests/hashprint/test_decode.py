@@ -56,8 +56,9 @@ def assert_same_sound(samples, expected, slack_s=0.08):
     """Equal up to loudness, polarity, coding noise and a codec's delay."""
     assert len(samples) == pytest.approx(len(expected), abs=0.2 * LOW_HZ)
     size = len(samples) + len(expected)
-    lags = np.fft.irfft(np.fft.rfft(samples.astype(float), size) * np.fft.rfft(expected, size).conj(), size)
-    slack = round(slack_s * LOW_HZ)
+    spectrum = np.fft.rfft(samples.astype(float), size) * np.fft.rfft(expected, size).conj()
+    lags = 4 * np.fft.irfft(spectrum, 4 * size)  # in quarters of a sample, since a delay need not be whole ones
+    slack = round(4 * slack_s * LOW_HZ)
     best = np.abs(np.r_[lags[: slack + 1], lags[-slack:]]).max()
     assert best > 0.85 * np.linalg.norm(samples.astype(float)) * np.linalg.norm(expected) > 0
 
