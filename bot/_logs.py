@@ -53,7 +53,8 @@ class LogFormatter(logging.Formatter):
 def start_logging(settings: Settings) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(LogFormatter(settings))
-    # Below warnings, the libraries log every address and every message.
-    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    # At their info level the libraries log every HTTP call, and below that the text of every message.
+    library_level = logging.INFO if settings.log_level == "debug" else logging.WARNING
+    logging.basicConfig(level=library_level, handlers=[handler], force=True)
     logging.captureWarnings(True)
     _log.setLevel(settings.log_level.upper())

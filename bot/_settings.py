@@ -42,6 +42,8 @@ def _lower(value: object) -> object:
 def _absolute(path: Path) -> Path:
     if re.search(r"[\x00-\x1f]", str(path)):
         raise ValueError("a path holds no control characters; in TOML, put one with backslashes in single quotes")
+    if "\ufffd" in str(path):
+        raise ValueError("a letter of the path is garbled; type it again, and save the file as UTF-8")
     return Path(os.path.expanduser(path)).absolute()  # noqa: PTH111 (Path.expanduser raises for an unknown user)
 
 

@@ -54,6 +54,12 @@ async def persist(what: str, attempt: Callable[[], Awaitable[Result]]) -> Result
         await asyncio.sleep(wait_s)
 
 
+def is_cancelled() -> bool:
+    """For endless loops: a cancellation that meets an HTTP call's own time-out can be swallowed by it."""
+    task = asyncio.current_task()
+    return task is not None and task.cancelling() > 0
+
+
 def _is_server_away(error: TelegramError) -> bool:
     return isinstance(error.__cause__, httpx.ConnectError | httpx.ConnectTimeout | httpx.ProxyError)
 

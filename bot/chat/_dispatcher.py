@@ -14,7 +14,6 @@ from telegram.error import TelegramError
 
 from bot._logs import log
 from bot.chat._apology import apology_for
-from bot.chat._courier import ONCE
 from bot.chat._registry import Handle
 from bot.chat._request import Request
 from bot.chat._routing import Route, route_message, route_press
@@ -109,7 +108,7 @@ class Dispatcher:
         texts = Texts.for_person(query.from_user.language_code, self._services.settings.language)
         text = plain(texts.say(refusal.key)) if refusal else None
         with contextlib.suppress(TelegramError):  # such as "query is too old": the work is still wanted
-            await self._services.bot.answer_callback_query(query.id, text, rate_limit_args=None if text else ONCE)
+            await self._services.bot.answer_callback_query(query.id, text)
 
     async def _answer(self, handle: Handle, request: Request, held: int | None) -> None:
         try:

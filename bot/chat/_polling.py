@@ -7,6 +7,7 @@ never gets past an update that it cannot parse. This one does none of these.
 import asyncio
 import contextlib
 import logging
+import time
 from collections.abc import AsyncIterator
 from typing import Any
 
@@ -14,10 +15,11 @@ from telegram.error import Conflict, InvalidToken, TelegramError
 
 from bot._logs import log
 from bot.chat._connection import UPDATE_KINDS, Bot
-from bot.chat._courier import pause_s
+from bot.chat._courier import is_cancelled, pause_s
 from bot.chat._dispatcher import Dispatcher
 
 _LONG_POLL_S = 25
+_OFFSET_LIFE_S = 86_400  # after a quiet week Telegram numbers updates afresh, perhaps below an old offset
 _ADVICE: dict[type[Exception], str] = {
     Conflict: "another program polls with this token or has set a webhook: stop it, or give each its own bot",
     InvalidToken: "the token was refused: if it was revoked, set the new one and restart",
@@ -28,25 +30,29 @@ class _Poller:
     def __init__(self, bot: Bot, dispatcher: Dispatcher) -> None:
         self._bot, self._dispatcher = bot, dispatcher
         self._offset: int | None = None
+        self._heard_at = 0.0
 
     async def run(self) -> None:
         failures, may_have_webhook = 0, True
-        while True:
+        while not is_cancelled():
             try:
                 if may_have_webhook:
                     await self._bot.delete_webhook(drop_pending_updates=False)
                     may_have_webhook = False
-                updates = await self._ask(_LONG_POLL_S)
-                for update in updates:
-                    self._offset = update["update_id"] + 1
-                    await self._dispatcher.take(update)
-                # After a quiet week Telegram numbers updates afresh, perhaps below an old offset.
-                self._offset, failures = self._offset if updates else None, 0
+                await self._poll()
+                failures = 0
             except Exception as error:
                 advice = _ADVICE.get(type(error), "it will be tried again")
                 log(logging.WARNING, "polling failed", reason=str(error), advice=advice)
                 await asyncio.sleep(pause_s(error, failures))
                 failures += 1
+
+    async def _poll(self) -> None:
+        for update in await self._ask(_LONG_POLL_S):
+            self._offset, self._heard_at = update["update_id"] + 1, time.monotonic()
+            await self._dispatcher.take(update)
+        if time.monotonic() - self._heard_at > _OFFSET_LIFE_S:
+            self._offset = None
 
     async def confirm(self) -> None:
         """Or the last updates would come again at the next start."""

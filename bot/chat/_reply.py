@@ -7,13 +7,13 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from telegram import InlineKeyboardMarkup, InputFile, ReplyParameters
+from telegram import InlineKeyboardMarkup, InputFile, MaybeInaccessibleMessage, Message, ReplyParameters
 from telegram.constants import ChatAction
 from telegram.error import BadRequest, TelegramError
 
 from bot._logs import log
 from bot.chat._connection import Bot
-from bot.chat._courier import ONCE, Courier
+from bot.chat._courier import ONCE, Courier, is_cancelled
 from bot.replies._html import CAPTION_LIMIT, Html, escape, plain, split, visible_length
 from bot.replies._texts import Refusal
 
@@ -25,14 +25,21 @@ _GROUP_EDIT_INTERVAL_S = 10.0
 _TICK_S = 0.25
 
 
+def _address_of(message: MaybeInaccessibleMessage) -> dict[str, Any]:
+    quoting = ReplyParameters(message.message_id, allow_sending_without_reply=True)
+    address: dict[str, Any] = {"chat_id": message.chat.id, "reply_parameters": quoting}
+    if isinstance(message, Message):
+        if message.direct_messages_topic:
+            address["direct_messages_topic_id"] = message.direct_messages_topic.topic_id
+        elif message.is_topic_message:  # outside forums replies carry a thread id too, which Telegram would refuse
+            address["message_thread_id"] = message.message_thread_id
+    return address
+
+
 class Reply:
-    def __init__(self, bot: Bot, courier: Courier, chat: int, topic: int | None, to_message: int) -> None:
-        self._bot, self._courier, self._chat, self._topic = bot, courier, chat, topic
-        self._address: dict[str, Any] = {
-            "chat_id": chat,
-            "message_thread_id": topic,
-            "reply_parameters": ReplyParameters(to_message, allow_sending_without_reply=True),
-        }
+    def __init__(self, bot: Bot, courier: Courier, to: MaybeInaccessibleMessage) -> None:
+        self._bot, self._courier, self._chat = bot, courier, to.chat.id
+        self._address = _address_of(to)
         self.status: Callable[[], Html | None] = lambda: None  # what to show while the person waits
         self.is_owed = True  # until part of an answer has arrived, and again once more work begins
         self.is_sending = False
@@ -100,7 +107,7 @@ class Reply:
             raise Refusal("file.too_large_to_send")
         await self._begin()
         details[field] = InputFile(content, filename=name)
-        await send(**self._address, **details, caption=await self._fit(caption) or None, reply_markup=buttons)
+        await self._send(send, **details, caption=await self._fit(caption) or None, reply_markup=buttons)
         self.is_owed = False
         await self._remove_status()
 
@@ -111,14 +118,23 @@ class Reply:
                 self._status_id, self.is_owed = None, False
                 return
         try:
-            await self._bot.send_message(**self._address, text=text, reply_markup=buttons)
+            await self._send(self._bot.send_message, text=text, reply_markup=buttons)
         except BadRequest as error:
             if "parse entities" not in error.message:
                 raise
             log(logging.ERROR, "a message's markup is wrong", reason=error.message)
-            await self._bot.send_message(**self._address, text=plain(text), parse_mode=None, reply_markup=buttons)
+            await self._send(self._bot.send_message, text=plain(text), parse_mode=None, reply_markup=buttons)
         self.is_owed = False
         await self._remove_status()
+
+    async def _send(self, send: Any, **fields: object) -> Message:
+        try:
+            return await send(**self._address, **fields)
+        except BadRequest as error:
+            # Across topics, Telegram ignores allow_sending_without_reply.
+            if "replied not found" not in error.message or not self._address.pop("reply_parameters", None):
+                raise
+        return await send(**self._address, **fields)
 
     async def _edit(self, text: Html, **options: Any) -> None:
         try:
@@ -136,7 +152,7 @@ class Reply:
     async def _attend(self) -> None:
         began_at = type_at = edit_at = time.monotonic()
         shown = None
-        while True:
+        while not is_cancelled():
             status, now = self.status(), time.monotonic()
             with contextlib.suppress(TelegramError):  # the answer matters, and these do not
                 if self._status_id is None and now >= type_at:
@@ -152,13 +168,13 @@ class Reply:
         return max(_EDIT_INTERVAL_S if self._chat > 0 else _GROUP_EDIT_INTERVAL_S, min(30.0, waited_s / 20))
 
     async def _show_typing(self) -> None:
-        action = ChatAction.TYPING
-        await self._bot.send_chat_action(self._chat, action, self._topic, read_timeout=3, rate_limit_args=ONCE)
+        topic = self._address.get("message_thread_id")
+        await self._bot.send_chat_action(self._chat, ChatAction.TYPING, topic, read_timeout=3, rate_limit_args=ONCE)
 
     async def _show(self, status: Html) -> None:
         async with self._showing:
             if self._status_id is None:
-                sent = await self._bot.send_message(**self._address, text=status)
+                sent = await self._send(self._bot.send_message, text=status)
                 self._status_id = sent.message_id
             else:
                 await self._edit(status, rate_limit_args=ONCE)

@@ -37,7 +37,7 @@ def route_message(update: Update, services: Services) -> Route | None:
     if chosen is None:
         return None
     command, inputs = chosen
-    request = Request(services, sender, _reply_to(message, services), inputs, message=message)
+    request = Request(services, sender, Reply(services.bot, services.courier, message), inputs, message=message)
     if command.name in services.registry.commands:  # a hint leaves a command waiting for its file
         request.was_awaiting_file = services.memory.stop_awaiting(sender)
     if not sender.is_allowed and not command.for_anyone:
@@ -62,7 +62,7 @@ def route_press(query: CallbackQuery, services: Services) -> Route | Refusal:
     inputs = Inputs(button.name, files=(clip.file,))
     if any(_is_same_work(other, sender, inputs) for other in services.in_hand):
         return Refusal("press.in_hand")
-    reply = Reply(services.bot, services.courier, sender.chat, _topic_of(query.message), query.message.message_id)
+    reply = Reply(services.bot, services.courier, query.message)
     return button.handle, Request(services, sender, reply, inputs, earlier_answer=clip.answer)
 
 
@@ -123,12 +123,3 @@ def _refuse(key: str, **values: object) -> Handle:
         raise Refusal(key, **values)
 
     return handle
-
-
-def _reply_to(message: Message, services: Services) -> Reply:
-    return Reply(services.bot, services.courier, message.chat_id, _topic_of(message), message.message_id)
-
-
-def _topic_of(message: object) -> int | None:
-    """Outside forums, replies also carry a thread id, which Telegram would refuse."""
-    return message.message_thread_id if isinstance(message, Message) and message.is_topic_message else None

@@ -24,7 +24,9 @@ def command(
     from bot._logs import start_logging
     from bot._settings import load_settings
     from bot.chat._app import serve
+    from index._library import Library
 
     settings = load_settings(config=config, data=data, music=music)
+    Library(settings.data)  # refuses a kernel that cannot run, at which every worker would die
     start_logging(settings)
     asyncio.run(serve(settings))

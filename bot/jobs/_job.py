@@ -38,7 +38,7 @@ class Job:
 
 @dataclass(frozen=True)
 class Sandbox:
-    """How a worker is set up. It is never given the token."""
+    """How a worker is set up."""
 
     data: Path
     time_limit_s: float | None

@@ -47,6 +47,7 @@ def test_the_file_reads_the_same_however_it_was_saved(load, tmp_path, encoding):
         ("[bot]\nlisten = true", "no sections"),
         ('music = "C:\\Users"', "single ones"),
         ('music = "D:\\tracks"', "single quotes"),
+        ("music = 'Caf\ufffd'", "garbled"),
         ("admins = ['@me']", "send /id"),
         ("admins = 1087968824", "not one person's id"),
         ("allowed_users = [-100]", "not one person's id"),

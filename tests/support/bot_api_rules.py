@@ -4,7 +4,7 @@ import re
 from html.parser import HTMLParser
 from typing import Any
 
-_ADDRESS = {"message_thread_id", "reply_parameters", "reply_markup", "parse_mode"}
+_ADDRESS = {"message_thread_id", "direct_messages_topic_id", "reply_parameters", "reply_markup", "parse_mode"}
 # For each method that the bot may call: the required fields, and the optional ones that it may use.
 FIELDS: dict[str, tuple[set[str], set[str]]] = {
     "getMe": (set(), set()),

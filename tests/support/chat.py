@@ -87,7 +87,7 @@ class Person:
         return [
             sent
             for sent in list(self.api.sent)
-            if sent.fields["reply_parameters"]["message_id"] == to["message_id"]
+            if sent.fields.get("reply_parameters", {}).get("message_id") == to["message_id"]
             and sent.id > to.get("after", 0)
             and not sent.is_deleted
         ]

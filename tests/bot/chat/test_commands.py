@@ -61,6 +61,11 @@ def test_a_thread_outside_a_forum_is_not_named(chat):
     assert "message_thread_id" not in member.answer(member.send("/id")).fields
 
 
+def test_a_channels_direct_messages_are_answered_in_their_topic(chat):
+    member = chat.person(group=GROUP - 4, direct_messages_topic={"topic_id": 9})
+    assert member.answer(member.send("/id")).fields["direct_messages_topic_id"] == 9
+
+
 def test_a_private_clip_is_not_brought_up_in_a_group(chat):
     person = chat.person()
     person.answer(person.send_file(voice_note(3)))

@@ -1,4 +1,3 @@
-import itertools
 import time
 
 import pytest
@@ -41,6 +40,7 @@ def test_polling_outlives_a_second_instance_and_a_stray_404(rough, fault, caplog
     assert ("another program" if fault.status == 409 else "token") in advice[0]
 
 
+@pytest.mark.filterwarnings("ignore:.*retry_after")
 def test_a_429_is_waited_out(rough):
     person, tried_at = rough.person(), []
 
@@ -72,6 +72,13 @@ def test_a_refusal_for_good_is_not_tried_again(rough, fault):
     assert sum("Your id" in text for text in attempts) == 1
 
 
+def test_a_server_that_is_slow_to_fetch_a_file_is_waited_for(rough, caplog):
+    person = rough.person()
+    rough.api.fault = lambda method, fields: method == "getFile" and time.sleep(5.2)  # the library's default is 5 s
+    assert "Song 3" in person.answer(person.send_file(voice_note(3))).text
+    assert "call failed" not in caplog.messages
+
+
 def test_a_file_that_never_comes_is_reported(rough):
     def fail_files(method, fields):
         if method == "download":
@@ -81,12 +88,19 @@ def test_a_file_that_never_comes_is_reported(rough):
     assert "did not give me the file" in one_answer(rough, person, person.send_file(voice_note(3)))
 
 
-def test_markup_that_is_refused_goes_as_plain_text_and_a_deleted_question_is_no_obstacle(rough):
+def test_markup_that_is_refused_goes_as_plain_text(rough):
     person = rough.person()
     rough.api.fail("sendMessage", bad_request("can't parse entities"))
     answer = person.answer(person.send("/id"))
     assert answer.fields["text"] == f"Your id is {person.id}."
-    assert answer.fields["reply_parameters"]["allow_sending_without_reply"] is True
+
+
+def test_a_question_that_was_deleted_is_still_answered(rough):
+    person = rough.person()
+    rough.api.fail("sendMessage", bad_request("message to be replied not found"))
+    person.send("/id")
+    (answer,) = rough.api.wait_for(lambda: rough.api.calls_of("sendMessage", chat_id=person.id))
+    assert "Your id" in answer["text"]
 
 
 def test_a_group_that_became_a_supergroup_is_followed(rough):
@@ -139,10 +153,3 @@ def test_our_own_failure_gets_one_apology_and_the_next_clip_its_answer(rough, co
 def test_an_update_that_cannot_be_read_holds_up_no_other(rough):
     rough.api.deliver(message={"message_id": 1})
     assert "Your id" in rough.person().ask("/id")
-
-
-def test_a_chat_gets_about_a_message_a_second(chat):
-    person = chat.person()
-    times = [person.answer(message).changed_at for message in [person.send("/id") for _ in range(4)]]
-    assert times[3] - times[0] >= 2
-    assert all(earlier <= later for earlier, later in itertools.pairwise(times))

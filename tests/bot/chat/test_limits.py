@@ -21,6 +21,11 @@ def test_a_large_file_of_unstated_size_gets_the_same_refusal(rough):
     assert "20 MB" in person.ask(None, **file)
 
 
+def test_a_download_that_outgrows_its_stated_size_is_cut_short(rough):
+    person = rough.person()
+    assert "20 MB" in person.answer(person.send_file(bytes(CLOUD_LIMIT_BYTES + 1), file_size=100)).text
+
+
 def test_a_local_servers_file_is_read_in_place_and_left_there(tmp_path, own_data, caplog):
     with contextlib.closing(BotApi(tmp_path / "server")) as api, running_bot(api, own_data, max_file_mb=300) as chat:
         person = Person(api)

@@ -72,6 +72,17 @@ def test_searches_go_on_during_a_reindex_and_another_admin_can_cancel_it(rough, 
     assert admin.answer(reindex).text == "Cancelled."
 
 
+def test_reindex_gives_way_to_another_process(rough, music_folder):
+    answers = []
+
+    def ask_meanwhile(progress):
+        if progress.stage == "comparing" and not answers:
+            answers.append(rough.admin().ask("/reindex"))
+
+    Library(rough.services.settings.data).update([music_folder], progress=ask_meanwhile)
+    assert "being updated already" in answers[0]
+
+
 def test_the_timer_finds_new_music(api, own_data, tmp_path):
     write_song(tmp_path / "new" / "song.flac", 20)
     with running_bot(api, own_data, music=tmp_path / "new", reindex_hours=0.5 / 3600):

@@ -71,6 +71,12 @@ def test_bad_input_is_answered_with_its_cause(chat, make, cause):
     assert re.search(cause, person.answer(person.send_file(make(), "document")).text)
 
 
+def test_a_script_that_names_the_owners_files_opens_none(chat, music_folder):
+    for script in ("ffconcat version 1.0\nfile '{}'\n", "#EXTM3U\n#EXT-X-TARGETDURATION:40\n#EXTINF:40,\n{}\n"):
+        person, content = chat.person(), script.format(music_folder / "song1.flac").encode()
+        assert "not audio" in person.answer(person.send_file(content, "audio", file_name="a.mp3")).text
+
+
 def test_a_change_of_speed_is_reported(chat):
     person = chat.person()
     faster = encode(change_speed(clip(4, 10, 14), 1.06), RATE_HZ, VOICE_NOTE)
