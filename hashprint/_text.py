@@ -10,6 +10,8 @@ from dataclasses import dataclass
 
 from hashprint._errors import UsageError
 
+HEADER_LINES = 50  # how far down a table's header is looked for
+
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -44,9 +46,9 @@ def _encoding_of(raw: bytes) -> str:
     even, odd = (sum(byte < 5 for byte in raw[first:4096:2]) for first in (0, 1))
     if abs(even - odd) > min(len(raw), 4096) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError:
+    as_utf8 = raw.decode("utf-8", errors="surrogateescape")
+    stray = len(re.findall("[\udc80-\udcff]", as_utf8))
+    if stray > len(re.findall("[^\0-\x7f]", as_utf8)) - stray:  # one stray byte does not undo a UTF-8 file
         # Cyrillic words are runs of high bytes, while Western accents stand among plain letters.
         cyrillic = len(re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", raw))
         western = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", raw))
@@ -62,7 +64,7 @@ def column_name(heading: str) -> str:
 def read_table(text: str, required: Collection[str]) -> list[Row]:
     """The rows below the first line that names every required column, whatever the delimiter, less empty ones."""
     lines = text.split("\n")
-    for number, line in enumerate(lines[:50]):
+    for number, line in enumerate(lines[:HEADER_LINES]):
         for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True):
             headings = [column_name(cell) for cell in line.split(delimiter)]
             if set(required) <= set(headings):

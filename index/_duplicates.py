@@ -12,6 +12,7 @@ from hashprint._arrays import Prints
 from index._answer import Track
 from index._catalog import read_files, read_tracks
 from index._collisions import Pair, colliding_pairs
+from index._silence import blanked
 
 if TYPE_CHECKING:
     from index._generation import Generation
@@ -44,7 +45,7 @@ def find_duplicates(generation: "Generation", progress: Callable[[float], None] 
     shared: dict[int, Mask] = {}
     links = []
     for pair, offsets in (colliding_pairs(prints, progress) if prints else {}).items():
-        masks = _shared_frames(prints[pair[0]], prints[pair[1]], offsets[:_OFFSETS_TRIED])
+        masks = _shared_frames(blanked(prints[pair[0]]), blanked(prints[pair[1]]), offsets[:_OFFSETS_TRIED])
         if min(mask.sum() for mask in masks) >= min(_LEAST_SHARED_S * FRAMES_PER_S, 0.8 * min(map(len, masks))):
             links.append(pair)
             for position, mask in zip(pair, masks, strict=True):

@@ -15,6 +15,7 @@ from index._alignment import Alignment, Overlay
 from index._answer import Match
 from index._play import Play
 from index._search import search
+from index._silence import blanked
 from index._tape import SPAN_FRAMES, Tape
 from index._trace import Trace
 
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 _WINDOW = 8 * FRAMES_PER_S
 _LEAST_WINDOW = 3 * FRAMES_PER_S
-_LONGEST_HOP_S = 60
+_LONGEST_HOP_S = 30
 _SURROUNDINGS = 16 * FRAMES_PER_S
 _TEMPO_FACTORS = (1, 0.99, 1.01, 0.98, 1.02, 0.97, 1.03, 0.96, 1.04)
 _PITCH_CHANGES = (0, -0.25, 0.25, -0.5, 0.5)
@@ -61,7 +62,7 @@ def _play_at(generation: "Generation", tape: Tape, first: int, last: int, ends: 
 
 def _overlay(generation: "Generation", tape: Tape, match: Match) -> Overlay:
     shard, slot = generation.locate(match.track.id)
-    return Overlay(tape, shard.track_rows("prints", slot))
+    return Overlay(tape, blanked(shard.track_rows("prints", slot)))
 
 
 def _lock(overlay: Overlay, match: Match, first: int, last: int) -> tuple[float, float, Alignment]:

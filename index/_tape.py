@@ -7,6 +7,7 @@ import numpy as np
 from hashprint._analysis import CONSTANT_Q, FRAMES_PER_S, RATE_HZ, Analysis
 from hashprint._arrays import Features, Prints, Samples
 from hashprint._model import Model, fingerprint
+from index._silence import blanked
 
 SPAN_FRAMES = 11  # a print also depends on this many frames after its own
 MEMORY_FRAMES = 300 * FRAMES_PER_S
@@ -48,7 +49,7 @@ class Tape:
         if (page, pitch_semitones) not in self._pages:
             last = self.reach((page + 1) * _PAGE_FRAMES)
             spectrogram = _lowered(self._spectrogram.rows(page * _PAGE_FRAMES, last + SPAN_FRAMES), pitch_semitones)
-            self._pages[page, pitch_semitones] = fingerprint(Analysis(spectrogram), self._model)["prints"]
+            self._pages[page, pitch_semitones] = blanked(fingerprint(Analysis(spectrogram), self._model)["prints"])
             if len(self._pages) > 256:
                 del self._pages[next(iter(self._pages))]
         return self._pages[page, pitch_semitones]

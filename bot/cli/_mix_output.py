@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from bot.cli._output import choose_output, write_whole
 from bot.cli._terminal import counted, warn
-from hashprint._errors import HashprintError, UsageError
+from hashprint._errors import UsageError
 from hashprint._text import one_line
 from hashprint.segment._cue import write_cues
 from hashprint.segment._notes import clock
@@ -32,14 +33,13 @@ def check_targets(targets: Mapping[str, Path], inputs: Sequence[Path | None], as
     """Before the work, so that none of it is wasted and no input is written over."""
     if list(targets.values()).count(STANDARD_OUTPUT) + as_json > 1:
         raise UsageError("Only one form can go to standard output. Give the others file names.")
-    taken = {path.resolve() for path in inputs if path}
+    taken = set()
     for form, path in targets.items():
         if path == STANDARD_OUTPUT:
             continue
+        choose_output(path, "", (path.suffix.lower(),), filter(None, inputs))
         if path.resolve() in taken:
-            raise UsageError(f"--{form} would write over {path}, which this command also uses. Choose another name.")
-        if path.is_dir() or not path.parent.is_dir():
-            raise UsageError(f"--{form} cannot write {path}. Give a file name in a folder that exists.")
+            raise UsageError(f"--{form} and another form would both write {path}. Give each a name of its own.")
         taken.add(path.resolve())
 
 
@@ -120,8 +120,5 @@ def _contents(form: str, mix: Mix, source: Path, title: str, *, is_file: bool) -
 def _write(path: Path, content: bytes) -> None:
     if path == STANDARD_OUTPUT:
         sys.stdout.buffer.write(content)
-        return
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise HashprintError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
+    else:
+        write_whole(path, content)

@@ -16,6 +16,7 @@ from bot.replies._texts import Refusal, Texts
 from hashprint._errors import NoIndexError
 from hashprint._text import safe_stem
 from hashprint.segment._cue import write_cues
+from hashprint.segment._entry import Tracklist
 from hashprint.segment._notes import RequestError
 from hashprint.segment._request import MixRequest, check_duration, read_count
 from hashprint.segment._tracklist import read_tracklist
@@ -36,7 +37,7 @@ async def segment(request: Request) -> None:
         file = request.audio()
         check_duration(file.duration_s or 0)
         if (raw := await request.read_text_file()) is not None:
-            wishes = replace(wishes, tracklist=read_tracklist(raw))
+            wishes = replace(wishes, tracklist=await request.run(_read, raw))
         name = file.name or "mix.ogg"
         results = await request.run_long(_segment, await request.download(file), name, wishes, request.texts)
     except RequestError as error:
@@ -62,6 +63,10 @@ def _wishes(arguments: str) -> MixRequest:
         listed = f"{first_line}\n{listed}"
     tracklist = read_tracklist(listed.encode(errors="replace")) if listed.strip() else None
     return MixRequest(count, tracklist, **{f"{name}_s": float(seconds) for name, seconds in limits.items()})
+
+
+def _read(_: Job, raw: bytes) -> Tracklist:
+    return read_tracklist(raw)
 
 
 def _segment(job: Job, path: Path, name: str, wishes: MixRequest, texts: Texts) -> _Results:

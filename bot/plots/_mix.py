@@ -1,15 +1,12 @@
 """A mix's self-similarity, with a frame round each track and its name beside it."""
 
-import io
-import warnings
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from hashprint._text import one_line
+from bot.plots._figure import as_png, label
 from hashprint.segment._notes import clock
 from index._mix import Mix
 
@@ -28,30 +25,21 @@ def draw_mix(mix: Mix, title: str) -> bytes:
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MultipleLocator(step_s))
         axis.set_major_formatter(FuncFormatter(lambda time_s, _: clock(time_s)))
-    axes.set_title(_short(title, 70), loc="left", parse_math=False)
+    axes.set_title(label(title, 70), loc="left")
     for segment in mix.segments:
         side_s, style = segment.end_s - segment.start_s, ":" if segment.is_unsure else "-"
         corner = (segment.start_s, segment.start_s)
         axes.add_patch(Rectangle(corner, side_s, side_s, fill=False, edgecolor="cyan", linestyle=style, linewidth=1.2))
-    _label(axes, mix)
-    picture = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(picture, format="png")
-    return picture.getvalue()
+    _name_tracks(axes, mix)
+    return as_png(figure)
 
 
-def _label(axes: Axes, mix: Mix) -> None:
+def _name_tracks(axes: Axes, mix: Mix) -> None:
     """Each name is level with its track. Where they would collide, some are left out."""
     taken_to_s = -np.inf
     for number, segment in enumerate(mix.segments, 1):
         middle_s = (segment.start_s + segment.end_s) / 2
         if middle_s >= taken_to_s:
             taken_to_s = middle_s + mix.duration_s / _LABEL_ROWS
-            label = f"{number}.  {clock(segment.start_s)}  {_short(segment.entry.name, 40)}"
-            axes.text(1.015 * mix.duration_s, middle_s, label, va="center", fontsize=9, parse_math=False)
-
-
-def _short(text: str, limit: int) -> str:
-    text = one_line(text)
-    return text if len(text) <= limit else text[: limit - 1] + "…"
+            name = f"{number}.  {clock(segment.start_s)}  {label(segment.entry.name, 40)}"
+            axes.text(1.015 * mix.duration_s, middle_s, name, va="center", fontsize=9)

@@ -26,11 +26,11 @@ def check_lengths(shortest_s: float | None, longest_s: float | None) -> None:
 
 
 def check_room(duration_s: float, count: int | None) -> None:
-    if count and count * LEAST_S > duration_s:
+    if count and count * LEAST_S > round(duration_s):
         values: dict[str, str | int] = {
             "count": count,
             "duration": clock(duration_s),
-            "most": int(duration_s / LEAST_S),
+            "most": round(duration_s) // LEAST_S,
         }
         raise RequestError(Note("too_many", values))
 
@@ -49,7 +49,7 @@ def fit_lengths(
     low_s = max(LEAST_S, min(low_s, (longest_s or math.inf) / 2))
     lengths = Lengths(shortest_s or low_s, longest_s or max(high_s, 2 * (shortest_s or 0)))
     needed = count or math.ceil(duration_s / lengths.longest_s)
-    if needed > 1 and not needed * lengths.shortest_s <= duration_s <= needed * lengths.longest_s:
+    if needed > 1 and not needed * lengths.shortest_s <= round(duration_s) <= needed * lengths.longest_s:
         raise RequestError(Note("lengths_do_not_fit", {**lengths.spelled(), "duration": clock(duration_s)}))
     adapted = lengths != Lengths(shortest_s or SHORTEST_S, longest_s or LONGEST_S)
     return lengths, [Note("adapted", lengths.spelled())] if adapted else []

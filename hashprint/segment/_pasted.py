@@ -9,7 +9,7 @@ from hashprint.segment._notes import Note
 
 CLOCK = r"\d{1,3}(?::\d\d?){1,2}(?:[.,]\d{1,3})?"
 _DASH = r"(?:\s[-‐‑−]{1,2}\s|\s?[–—]\s?)"
-_GLUE = r"[\s\-–—|:.]*"
+_GLUE = r"(?:[\s\-–—|:]|\.(?=\s))*"
 _LINK = re.compile(r"[(<\[]?(?:https?://|www\.)\S+", re.IGNORECASE)
 _BULLET = re.compile(r"^(?:[#*•·▶►>]+|[-–—](?=\s))\s*")
 _OVERLAY = re.compile(r"(?:w/|\+\s)", re.IGNORECASE)
@@ -63,7 +63,7 @@ def read_pasted(text: str) -> Tracklist:
 
 def _count_up(numbers: list[int], line_count: int) -> bool:
     """Whether bare numbers are positions. Otherwise they are names, as in `808 State`."""
-    return 2 * sum(number + 1 in numbers for number in numbers) >= max(line_count - 2, 1)
+    return 2 * len({number + 1 for number in numbers}.intersection(numbers)) >= max(line_count - 2, 1)
 
 
 def _take_marks(line: _Line, counting: bool, timed_last: bool) -> _Line:
@@ -97,7 +97,7 @@ def _take_leading_time(line: _Line) -> _Line:
 
 
 def _tracks_among(lines: list[_Line]) -> list[_Line]:
-    headings = [line.place for line in lines if not line.marked and _HEADING.search(line.rest)]
+    headings = {line.place for line in lines if not line.marked and _HEADING.search(line.rest)}
     lines = [line for line in lines if line.marked or not (line.place in headings or _LINK.search(line.text))]
     tracks = [
         line for line in lines if line.marked or re.search(_DASH, line.rest) or _STANDS_ALONE.fullmatch(line.rest)
@@ -105,11 +105,11 @@ def _tracks_among(lines: list[_Line]) -> list[_Line]:
     if 2 * len(tracks) < len(lines) and len(tracks) < 2:  # titles alone
         return [line for line in lines if re.search(r"[\w?]", line.rest)]
     marked = [line for line in tracks if line.marked]
-    if marked and (marked[0].number == 1 or marked[0].start_s == 0):
+    if 2 * len(marked) > len(tracks) and (marked[0].number == 1 or marked[0].start_s == 0):
         # A line such as `DJ Name - Live in Berlin` looks like a track, but stands outside the numbered run.
         tracks = [line for line in tracks if line.place >= marked[0].place]
         if len(marked) > 2 and tracks[: len(marked)] == marked:
             return marked
-    elif headings and sum(line.place < headings[0] for line in tracks) == 1 < len(tracks) - 1:
+    elif headings and len(tracks) > 2 and tracks[0].place < min(headings) < tracks[1].place:
         return tracks[1:]
     return tracks

@@ -51,7 +51,7 @@ def middle_of(spool: BinaryIO, start_s: float, end_s: float) -> Samples:
     length_s = min(_EXCERPT_S, end_s - start_s)
     spool.seek(2 * round((start_s + end_s - length_s) / 2 * RATE_HZ))
     raw = spool.read(2 * round(length_s * RATE_HZ))
-    return np.frombuffer(raw, np.int16, len(raw) // 2).astype(np.float32) / _FULL_SCALE
+    return np.divide(np.frombuffer(raw, np.int16, len(raw) // 2), _FULL_SCALE, dtype=np.float32)
 
 
 def tempo_and_key(samples: Samples) -> TempoKey | None:

@@ -3,11 +3,10 @@
 import csv
 import re
 from contextlib import suppress
-from itertools import product
 from pathlib import Path
 
 from hashprint._errors import UsageError
-from hashprint._text import Row, decode_text, one_line, read_number, read_table
+from hashprint._text import HEADER_LINES, Row, column_name, decode_text, one_line, read_number, read_table
 from hashprint.segment._cue import is_cue, read_cue
 from hashprint.segment._entry import Tracklist, entry
 from hashprint.segment._notes import Note, RequestError
@@ -44,16 +43,21 @@ def read_tracklist(raw: bytes) -> Tracklist:
 
 
 def _from_table(text: str) -> Tracklist | None:
-    for title, other in product(_TITLES, _ARTISTS + _STARTS):
-        with suppress(UsageError):
-            return _from_rows(read_table(text, (title, other)), title)
+    """Two known headings make a header; one could be the heading of a pasted list."""
+    for line in text.split("\n", HEADER_LINES)[:HEADER_LINES]:
+        names = {column_name(cell) for cell in re.split(r"[,;\t|]", line[:2000])}
+        known = [min(found) for kind in (_TITLES, _ARTISTS, _STARTS) if (found := names.intersection(kind))]
+        if len(known) > 1:
+            with suppress(UsageError):
+                return _from_rows(read_table(text, known))
+            break
     return None
 
 
-def _from_rows(rows: list[Row], title_column: str) -> Tracklist:
+def _from_rows(rows: list[Row]) -> Tracklist:
     entries, notes = [], []
     for row in rows:
-        title, artist, start = (_cell(row, columns) for columns in ((title_column,), _ARTISTS, _STARTS))
+        title, artist, start = (_cell(row, columns) for columns in (_TITLES, _ARTISTS, _STARTS))
         start_s = clock_s(start) if re.fullmatch(CLOCK, start) else read_number(start)
         if title or artist or start_s is not None:
             has_artists = not row.cells.keys().isdisjoint(_ARTISTS)

@@ -1,0 +1,82 @@
+"""How well `segment` and `monitor` do on mixes simulated from an index's tracks.
+
+python benchmarks/mixes.py DATA
+"""
+
+import argparse
+import tempfile
+from functools import partial
+from pathlib import Path
+from statistics import mean
+from unittest.mock import patch
+
+from simulated_mix import SimulatedMix, simulate
+
+from hashprint._decode import FileFacts
+from hashprint.segment import _boundaries
+from hashprint.segment._costs import Weights
+from hashprint.segment._request import MixRequest
+from hashprint.segment._truth import accuracy, errors_s
+from index import _follow
+from index._generation import Generation
+from index._library import Library
+from index._monitor import monitor
+from index._search import search
+from index._segment import segment_mix
+
+_SQUARE_ALONE = Weights(square=0.4, repetition=0, contrast=0, timbre=0, level_drop=0)
+
+
+def report(
+    name: str, mixes: list[SimulatedMix], generation: Generation | None, *, counted: bool, every: int = 1
+) -> None:
+    """The library knows every `every`th pair of a mix's tracks. A track that it lacks is named right if it reads ID."""
+    errors, counts, names = [], [], []
+    for mix in mixes:
+        lacking = frozenset(track.id for at, track in enumerate(mix.tracks) if at // 2 % every)
+        with patch.object(_follow, "search", partial(search, held_out=lacking)):
+            found = segment_mix(mix.path, MixRequest(len(mix.tracks) if counted else None), generation).segments
+        errors += errors_s([segment.start_s for segment in found], mix.starts_s)
+        counts.append(len(found) == len(mix.tracks))
+        for track, start_s in zip(mix.tracks, mix.starts_s, strict=True):
+            play = [segment for segment in found if segment.start_s <= start_s + 90][-1].play
+            names.append((play and play.track) == (None if track.id in lacking else track))
+    table = accuracy(errors)
+    within = "".join(f"{table.within[tolerance_s]:7.0%}" for tolerance_s in (30, 10, 5))
+    named = f"{mean(names):7.0%}" if generation else ""
+    print(f"{name:38}{table.median_s:7.1f}{table.mean_s:7.1f}{within}{sum(counts):5}/{len(counts)}{named}", flush=True)
+
+
+def report_monitor(mixes: list[SimulatedMix], generation: Generation) -> None:
+    right = heard = 0
+    for mix in mixes:
+        plays = list(monitor(generation, mix.path, FileFacts()))
+        heard += len(plays)
+        for track, start_s in zip(mix.tracks, mix.starts_s, strict=True):
+            right += any(play.track == track and abs(play.start_s - start_s) < 30 for play in plays)
+    print(f"monitor found {right} of {sum(len(mix.tracks) for mix in mixes)} plays, and {heard - right} false ones")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--mixes", type=int, default=6)
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    generation = Library(arguments.data).generation()
+    with tempfile.TemporaryDirectory() as folder:
+        seeds = range(arguments.seed, arguments.seed + arguments.mixes)
+        mixes = [simulate(Path(folder, f"{seed}.mp3"), generation.tracks, 9 + seed % 7, seed) for seed in seeds]
+        boundaries = f"{sum(len(mix.tracks) - 1 for mix in mixes)} boundaries"
+        print(f"{boundaries:38} median   mean   30 s   10 s    5 s  count  named")
+        with patch.object(_boundaries, "Weights", lambda: _SQUARE_ALONE):
+            report("the 2013 cost alone, count given", mixes, None, counted=True)
+        report("no library, count given", mixes, None, counted=True)
+        report("no library, count unknown", mixes, None, counted=False)
+        report("half in the library, count unknown", mixes, generation, counted=False, every=2)
+        report("all in the library, count unknown", mixes, generation, counted=False)
+        report_monitor(mixes, generation)
+
+
+if __name__ == "__main__":
+    main()
