@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -76,30 +77,38 @@ class Lane:
     ) -> Result:
         call = frame((function, args, kwargs))
         worker = await self._take_turn(ticket)
-        self.running.append(ticket)
         try:
             result: Any = await worker.run(call, ticket.note)
             return result
         finally:
-            self.running.remove(ticket)
             try:
                 await self._rest(worker)
             finally:
-                self._pass_on(worker)
+                self._release(ticket, worker)
 
     async def _take_turn(self, ticket: Ticket) -> Worker:
-        if self._idle:
-            return self._idle.pop()
         turn = self._turns[ticket] = asyncio.get_running_loop().create_future()
         self._waiting.add(ticket.person, ticket)
+        self._hand_out()
         try:
             return await asyncio.shield(turn)
         except asyncio.CancelledError:
             self._waiting.discard(ticket.person, ticket)
             self._turns.pop(ticket, None)
             if turn.done():
-                self._pass_on(turn.result())
+                self._release(ticket, turn.result())
             raise
+
+    def _hand_out(self) -> None:
+        """Nobody gets the last of several workers on top of the rest, so their slow files cannot stall the others."""
+        share = max(1, len(self.workers) - 1)
+        while self._idle:
+            held = Counter(ticket.person for ticket in self.running)
+            ticket = self._waiting.take(passing_over={person for person, count in held.items() if count >= share})
+            if ticket is None:
+                return
+            self.running.append(ticket)
+            self._turns.pop(ticket).set_result(self._idle.pop())
 
     async def _rest(self, worker: Worker) -> None:
         if self._stays_ready:
@@ -108,8 +117,7 @@ class Lane:
         elif not self._turns:
             await worker.stop()
 
-    def _pass_on(self, worker: Worker) -> None:
-        if self._turns:
-            self._turns.pop(self._waiting.take()).set_result(worker)
-        else:
-            self._idle.append(worker)
+    def _release(self, ticket: Ticket, worker: Worker) -> None:
+        self.running.remove(ticket)
+        self._idle.append(worker)
+        self._hand_out()

@@ -1,6 +1,7 @@
 """A queue in which people take turns, so that one person's pile of files does not hold up the others."""
 
 from collections import deque
+from collections.abc import Container
 from typing import Generic, TypeVar
 
 Item = TypeVar("Item")
@@ -13,8 +14,11 @@ class FairQueue(Generic[Item]):
     def add(self, person: int, item: Item) -> None:
         self._lines.setdefault(person, deque()).append(item)
 
-    def take(self) -> Item:
-        person = next(iter(self._lines))
+    def take(self, passing_over: Container[int] = ()) -> Item | None:
+        """People who are passed over keep their turn."""
+        person = next((person for person in self._lines if person not in passing_over), None)
+        if person is None:
+            return None
         line = self._lines.pop(person)
         item = line.popleft()
         if line:

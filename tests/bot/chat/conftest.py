@@ -13,7 +13,7 @@ from bot.chat import _courier, _reply, _request
 from bot.chat._registry import Button, Command
 from bot.chat._request import Request
 from bot.replies._html import Html
-from bot.replies._texts import catalogue
+from bot.replies._texts import catalogue, languages
 from tests.support import chat_jobs
 from tests.support.bot_api import BotApi
 from tests.support.chat import ADMINS, Chat, running_bot
@@ -80,6 +80,8 @@ def _rough_bot(tmp_path_factory: pytest.TempPathFactory, data_folder: Path) -> I
 def rough(extra: object, _rough_bot: Callable[[], Chat]) -> Iterator[Chat]:
     """One to a module, started once `extra` is in force. A test may make its API fail."""
     chat = _rough_bot()
+    menus = (1 + len(ADMINS)) * (1 + len(languages()))
+    chat.api.wait_for(lambda: len(chat.api.calls_of("setMyCommands")) == menus)  # while the labels are there
     yield chat
     chat.api.fault = lambda method, fields: None
     chat.settle()

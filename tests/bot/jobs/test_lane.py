@@ -18,9 +18,9 @@ from tests.support import chat_jobs
 def in_lane(tmp_path, monkeypatch, pytestconfig):
     monkeypatch.setenv("PYTHONPATH", str(pytestconfig.rootpath))
 
-    def run(scenario, time_limit_s=90):
+    def run(scenario, time_limit_s=90, size=1):
         async def main():
-            lane = Lane(Sandbox(tmp_path, time_limit_s, 1024, stop_grace_s=2), 1, stays_ready=True)
+            lane = Lane(Sandbox(tmp_path, time_limit_s, 1024, stop_grace_s=2), size, stays_ready=True)
             try:
                 await scenario(lane, lambda job, *args: lane.run(Ticket(1), job, *args))
             finally:
@@ -91,6 +91,18 @@ def test_a_job_that_heeds_cancel_keeps_its_worker_and_one_that_does_not_is_kille
         await until(lambda: is_gone(worker) and is_gone(child))
 
     in_lane(scenario)
+
+
+def test_one_person_cannot_hold_every_worker(in_lane, tmp_path):
+    async def scenario(lane, run):
+        slow = asyncio.gather(*(run(chat_jobs.wait_at, tmp_path / "gate") for _ in range(3)))
+        await until(lambda: lane.running)
+        assert await asyncio.wait_for(lane.run(Ticket(2), chat_jobs.process_id), 60)
+        assert (len(lane.running), lane.waiting) == (1, 2)
+        (tmp_path / "gate").touch()
+        await slow
+
+    in_lane(scenario, size=2)
 
 
 def test_people_take_turns():
