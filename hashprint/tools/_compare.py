@@ -9,6 +9,7 @@ from hashprint._arrays import Channels
 from hashprint._decode import FileFacts, Source, stream_channels, to_mono
 from hashprint._errors import AudioError
 from hashprint.tools._align import find_lag, overlap
+from hashprint.tools._limits import check_length
 from hashprint.tools._snr import ErrorSums
 
 _MOST_VALUES = 1 << 26  # in a file, over all its channels: 12 minutes of a CD
@@ -50,7 +51,7 @@ def compare(first: Sound, second: Sound) -> Comparison:
     if shape.channels != copy_shape.channels:
         signal, copy = to_mono(signal)[None], to_mono(copy)[None]
     if copy_shape.rate_hz != rate_hz:
-        _check_size(copy_shape.duration_s, rate_hz, len(copy))
+        check_length(copy_shape.duration_s, rate_hz * len(copy), _MOST_VALUES)
         copy = soxr.resample(copy.T, copy_shape.rate_hz, rate_hz).T
     lag = 0 if np.array_equal(signal, copy) else find_lag(to_mono(signal), to_mono(copy), rate_hz)
     signal, copy = overlap(signal, copy, lag or 0)
@@ -73,12 +74,7 @@ def load(source: Source) -> Sound:
     for channels, block_rate_hz in stream:
         if (len(channels), block_rate_hz) != (len(first), rate_hz):
             raise AudioError("changes_format", "The rate or the channels change midway. Convert the file to WAV.")
-        _check_size(facts.decoded_s, rate_hz, len(first))
+        check_length(max(facts.decoded_s, facts.claimed_s or 0), rate_hz * len(first), _MOST_VALUES)
         blocks.append(channels)
     whole = np.concatenate(blocks, axis=1)
     return whole, Shape(rate_hz, len(whole), whole.shape[1] / rate_hz)
-
-
-def _check_size(duration_s: float, rate_hz: int, channels: int) -> None:
-    if duration_s > (limit_s := _MOST_VALUES / rate_hz / channels):
-        raise AudioError("too_long_for_tool", f"At this rate, {limit_s:.0f} s is the most. Compare shorter pieces.")

@@ -7,8 +7,10 @@ from numpy.typing import NDArray
 
 from hashprint._arrays import Samples
 from hashprint._decode import FileFacts, Source, stream_channels
+from hashprint.tools._limits import check_length
 
 BINS = 256  # of equal width, from -1 to 1; the outer two also take what lies beyond
+_MOST_VALUES = 1 << 30  # over all channels: 200 minutes of a CD
 _FULL_SCALE = 32_767 / 32_768
 
 
@@ -33,11 +35,12 @@ class Histogram:
         self.clipped += int(np.count_nonzero(sizes >= _FULL_SCALE))
 
 
-def histograms(source: Source, facts: FileFacts | None = None) -> list[Histogram]:
+def histograms(source: Source) -> list[Histogram]:
     """Each channel's and then the mono mix's; a mono file has only the one."""
-    mono = Histogram("mono")
+    mono, facts = Histogram("mono"), FileFacts()
     each: list[Histogram] = []
-    for channels, _ in stream_channels(source, facts):
+    for channels, rate_hz in stream_channels(source, facts):
+        check_length(max(facts.decoded_s, facts.claimed_s or 0), rate_hz * len(channels), _MOST_VALUES)
         each += [Histogram(str(number + 1)) for number in range(len(each), len(channels))]
         for histogram, samples in zip(each, channels, strict=False):
             histogram.add(samples)

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from hashprint._arrays import Features, Samples
 from hashprint._decode import FileFacts, Source, resample, stream_mono
 from hashprint._errors import AudioError
-from hashprint.tools._limits import check_quantizing
+from hashprint.tools._limits import check_length, check_quantizing
 from hashprint.tools._snr import ErrorSums
 
-_MOST_SAMPLES = 1 << 27  # of the result: 50 minutes at 44.1 kHz
+_MOST_SAMPLES = 1 << 27  # 50 minutes at 44.1 kHz
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def quantize(source: Source, bits: int, factor: int = 1) -> Quantized:
     """Mono, every `factor` samples averaged into one, and that rounded to one of 2**bits evenly spaced levels."""
     check_quantizing(bits, factor)
     whole, rounding, facts = ErrorSums(), ErrorSums(), FileFacts()
-    pieces, length = [], 0
+    pieces = []
     with closing(stream_mono(source, facts)) as blocks:
         first = next(blocks)
         rate_hz = max(round(first[1] / factor), 1)  # a file's rate is a whole number, so the source's may be nudged
@@ -50,10 +50,7 @@ def quantize(source: Source, bits: int, factor: int = 1) -> Quantized:
             pieces.append(to_levels(means, bits))
             whole.add(groups, pieces[-1][:, None] / 32_768)
             rounding.add(means, pieces[-1] / 32_768)
-            length += len(means)
-            if length > _MOST_SAMPLES:
-                minutes = _MOST_SAMPLES // rate_hz // 60
-                raise AudioError("too_long_for_tool", f"It is over {minutes} minutes long. Use a shorter piece.")
+            check_length(max(facts.decoded_s, facts.claimed_s or 0), first[1], _MOST_SAMPLES)
     if not whole.signal_energy:
         raise AudioError("silent", "There is only silence in it, so it has no SNR. Use a file with sound.")
     return Quantized(np.concatenate(pieces), rate_hz, whole.snr_db, rounding.snr_db)

@@ -117,7 +117,8 @@ def test_different_music_lines_up_nowhere():
     assert compared(clip(1), clip(2)).offset_s is None
 
 
-def test_a_file_over_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr("hashprint.tools._compare._MOST_VALUES", RATE_HZ)
+@pytest.mark.parametrize("tool", [load, histograms, lambda source: quantize(source, 8, 100)])
+def test_a_file_over_the_limit_is_refused(monkeypatch, tool):
+    monkeypatch.setattr("hashprint.tools._limits._LONGEST_S", 7)
     with pytest.raises(AudioError, match="shorter"):
-        load(wav(clip(1)))
+        tool(wav(clip(1)))
