@@ -1,4 +1,4 @@
-"""One pass over a track's samples that feeds every default method."""
+"""One pass over a track's samples that feeds both default methods."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,20 +6,42 @@ from dataclasses import dataclass
 import numpy as np
 
 from hashprint._arrays import Features, Samples
+from hashprint._blocks import OverlappingBlocks
 from hashprint._constant_q import ConstantQ
+from hashprint._peaks import WINDOW_SAMPLES, Peaks, magnitudes, peaks_between, pick_peaks
+from hashprint._prints import tonal_contrast
 
 RATE_HZ = 10_240
-CONSTANT_Q = ConstantQ(RATE_HZ, hop_samples=640)
 FRAMES_PER_S = 16
+HOP_SAMPLES = RATE_HZ // FRAMES_PER_S
+CONSTANT_Q = ConstantQ(RATE_HZ, HOP_SAMPLES, reach_bins=1.2)  # narrower than usual: notes gain on noise
+
+_PEAK_BLOCK_FRAMES = 4 * FRAMES_PER_S
 
 
 @dataclass(frozen=True)
 class Analysis:
-    spectrogram: Features
+    features: Features  # the constant-Q's tonal contrast
+    peaks: Peaks
 
 
 def analyse(blocks: Iterable[Samples]) -> Analysis:
-    cutter = CONSTANT_Q.blocks()
-    parts = [CONSTANT_Q.block_power(cutter.push(block)) for block in blocks]
-    parts.append(CONSTANT_Q.block_power(cutter.push(np.zeros(0, np.float32), last=True)))
-    return Analysis(np.log(np.concatenate(parts) + 1e-10))
+    for_features = CONSTANT_Q.blocks()
+    # This margin centres each window on its frame, and gives the block a neighbouring frame on either side.
+    for_peaks = OverlappingBlocks(_PEAK_BLOCK_FRAMES * HOP_SAMPLES, (WINDOW_SAMPLES + HOP_SAMPLES) // 2)
+    features: list[Features] = []
+    peaks: list[Peaks] = [np.zeros(0, np.uint32)]
+
+    def take(samples: Samples, *, last: bool = False) -> None:
+        for block in for_features.push(samples, last=last):
+            features.append(tonal_contrast(CONSTANT_Q.block_power(block[None])))
+        for block in for_peaks.push(samples, last=last):
+            peaks.append(pick_peaks(magnitudes(block, HOP_SAMPLES), (len(peaks) - 1) * _PEAK_BLOCK_FRAMES))
+
+    sample_count = 0
+    for samples in blocks:
+        take(samples)
+        sample_count += len(samples)
+    take(np.zeros(HOP_SAMPLES, np.float32), last=True)
+    frames = sample_count // HOP_SAMPLES
+    return Analysis(np.concatenate(features)[:frames], peaks_between(np.concatenate(peaks), 0, frames))

@@ -35,20 +35,23 @@ class ConstantQ:
         margin = _MARGIN_FRAMES * self.hop_samples
         return OverlappingBlocks(_BLOCK_FRAMES * self.hop_samples - 2 * margin, margin)
 
-    def block_power(self, blocks: Samples) -> Features:
+    def block_power(self, blocks: Samples, *, parts: int = 1) -> Features:
+        """With `parts`, each frame is cut into that many."""
+        count, margin = _BLOCK_FRAMES * parts, _MARGIN_FRAMES * parts
         spectra = fft.rfft(blocks)
-        power = np.empty((len(blocks), self.bins, _BLOCK_FRAMES), np.float32)
-        for group in _groups(self):
+        power = np.empty((len(blocks), self.bins, count), np.float32)
+        for group in _groups(self, parts):
             bands = spectra[:, group.columns]
             bands *= group.windows
             signals = np.ascontiguousarray(fft.ifft(bands, norm="forward", overwrite_x=True)).view(np.float32)
-            frames = signals.reshape(*bands.shape[:2], _BLOCK_FRAMES, 2 * bands.shape[2] // _BLOCK_FRAMES)
+            frames = signals.reshape(*bands.shape[:2], count, 2 * bands.shape[2] // count)
             power[:, group.bins] = np.einsum("bkfs,bkfs->bkf", frames, frames)
-        return power[:, :, _MARGIN_FRAMES:-_MARGIN_FRAMES].transpose(0, 2, 1).reshape(-1, self.bins)
+        return power[:, :, margin:-margin].transpose(0, 2, 1).reshape(-1, self.bins)
 
-    def power(self, samples: Samples) -> Features:
+    def power(self, samples: Samples, *, parts: int = 1) -> Features:
         """Frame t covers the hop that starts at sample t × hop. A full-scale sine at a bin's centre reads 1."""
-        return self.block_power(self.blocks().push(samples, last=True))[: len(samples) // self.hop_samples]
+        power = self.block_power(self.blocks().push(samples, last=True), parts=parts)
+        return power[: len(samples) * parts // self.hop_samples]
 
 
 @dataclass(frozen=True)
@@ -57,21 +60,22 @@ class _Group:
 
     bins: slice
     columns: NDArray[np.intp]  # (bins, length), into the block's spectrum
-    windows: NDArray[np.float32]
+    windows: NDArray[np.complex64]
 
 
 @cache
-def _groups(transform: ConstantQ) -> list[_Group]:
-    block_samples = _BLOCK_FRAMES * transform.hop_samples
+def _groups(transform: ConstantQ, parts: int) -> list[_Group]:
+    block_samples, frames = _BLOCK_FRAMES * transform.hop_samples, _BLOCK_FRAMES * parts
     centres = transform.frequencies_hz * block_samples / transform.rate_hz
     reaches = centres * (2 ** (1 / transform.bins_per_octave) - 1) * transform.reach_bins
-    per_frame = np.array([fft.next_fast_len(int(n)) for n in np.ceil(2 * reaches / _BLOCK_FRAMES)])
+    per_frame = np.array([fft.next_fast_len(int(n)) for n in np.ceil(2 * reaches / frames)])
     groups = []
     for count in np.unique(per_frame):
         first, last = np.flatnonzero(per_frame == count)[[0, -1]]
         bins = slice(first, last + 1)
-        columns = np.ceil(centres - reaches).astype(np.intp)[bins, None] + np.arange(count * _BLOCK_FRAMES)
+        columns = np.ceil(centres - reaches).astype(np.intp)[bins, None] + np.arange(count * frames)
         away = np.clip((columns - centres[bins, None]) / reaches[bins, None], -1, 1)
         windows = np.cos(np.pi / 2 * away) ** 2 * 2 / block_samples / np.sqrt(count)
-        groups.append(_Group(bins, np.minimum(columns, block_samples // 2), windows.astype(np.float32)))
+        centring = np.exp(1j * np.pi * columns / (count * frames))  # or each frame would lean towards its start
+        groups.append(_Group(bins, np.minimum(columns, block_samples // 2), (windows * centring).astype(np.complex64)))
     return groups

@@ -1,4 +1,4 @@
-"""What is learned from a collection, and the prints that it makes of a track."""
+"""What is learned from a collection, and the arrays that are stored for a track."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,39 +7,61 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint._analysis import Analysis
+from hashprint._analysis import FRAMES_PER_S, RATE_HZ, Analysis
 from hashprint._arrays import Features
+from hashprint._embedding import DIMENSIONS, learn_projection
+from hashprint._filters import Filters, learn_filters
+from hashprint._peaks import PEAKS_PER_S
+from hashprint._prints import pooled, to_prints, without_steady
 
-PARAMETERS: dict[str, Any] = {"engine": 0}
+# An index made with other parameters is rebuilt. Raise "engine" with any change to what is stored.
+PARAMETERS: dict[str, Any] = {
+    "engine": 1,
+    "rate_hz": RATE_HZ,
+    "frames_per_s": FRAMES_PER_S,
+    "peaks_per_s": PEAKS_PER_S,
+    "graph_dimensions": DIMENSIONS,
+}
 LEARNING_TRACKS = 64
+
+_EXCERPT_FRAMES = 60 * FRAMES_PER_S
 
 
 @dataclass(frozen=True)
 class Model:
-    filters: NDArray[np.float32]
+    print_filters: Filters
+    sketch_filters: Filters
+    projection: NDArray[np.float32]
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        return {"filters": self.filters}
+        return {
+            "print_filters": self.print_filters.weights,
+            "sketch_filters": self.sketch_filters.weights,
+            "projection": self.projection,
+        }
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "Model":
-        return cls(arrays["filters"])
-
-
-def _stack(spectrogram: Features) -> Features:
-    return np.hstack([spectrogram[i : len(spectrogram) - 3 + i] for i in range(4)])
+        return cls(Filters(arrays["print_filters"]), Filters(arrays["sketch_filters"]), arrays["projection"])
 
 
 def excerpt(analysis: Analysis) -> Features:
-    first = max(0, len(analysis.spectrogram) // 2 - 320)
-    return analysis.spectrogram[first : first + 640].copy()
+    """The middle minute of a track, to learn from."""
+    first = max(0, (len(analysis.features) - _EXCERPT_FRAMES) // 2)
+    return without_steady(analysis.features[first : first + _EXCERPT_FRAMES])
 
 
 def learn(excerpts: Sequence[Features]) -> Model:
-    covariance = sum(np.cov(_stack(one).T) for one in excerpts)
-    return Model(np.linalg.eigh(covariance)[1][:, -64:].astype(np.float32))
+    slow = [pooled(features) for features in excerpts]
+    sketch_filters = learn_filters(slow, context_frames=1)
+    projection = learn_projection(np.sign(sketch_filters.apply(features)) for features in slow)
+    return Model(learn_filters(excerpts, context_frames=2), sketch_filters, projection)
 
 
 def fingerprint(analysis: Analysis, model: Model) -> dict[str, NDArray[Any]]:
-    outputs = _stack(analysis.spectrogram) @ model.filters
-    return {"prints": np.packbits(outputs[:-8] > outputs[8:], axis=1).view(np.uint64).ravel()}
+    features = without_steady(analysis.features)
+    return {
+        "prints": to_prints(model.print_filters.apply(features)),
+        "sketch": to_prints(model.sketch_filters.apply(pooled(features))),
+        "peaks": analysis.peaks,
+    }

@@ -23,6 +23,10 @@ class Match:
     confidence: float  # the chance that this is the right track
     pitch_semitones: float = 0.0  # the clip's pitch above the track's
     tempo: float = 1.0  # the clip's pace over the track's
+    # Where the part that was recognised begins, in the clip and in the track. A clip may start before its track
+    # does; `offset_s` is then 0, but `heard_in_track_s` stays exact and may be negative.
+    heard_in_clip_s: float = 0.0
+    heard_in_track_s: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,30 @@
-"""The structures that propose candidates from a shard."""
+"""The structures that propose candidates from a shard: written with it, and loaded once."""
 
-from typing import TYPE_CHECKING
+from threading import Lock
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 from hashprint._model import Model
+from index._graph import Graph, write_graph
+from index._landmark_table import LandmarkTable, write_landmark_table
+from index._shard import Shard
 
-if TYPE_CHECKING:
-    from index._shard import Shard
+Table = TypeVar("Table", Graph, LandmarkTable)
+
+_loaded: WeakKeyDictionary[Shard, dict[type, object]] = WeakKeyDictionary()
+_loading = Lock()
 
 
-def build_tables(shard: "Shard", model: Model) -> None:
-    """The full scan needs none."""
+def build_tables(shard: Shard, model: Model) -> None:
+    """From the stored arrays alone, so shards can be merged without their audio."""
+    write_landmark_table(shard)
+    write_graph(shard, model)
+
+
+def table_of(shard: Shard, kind: type[Table]) -> Table:
+    with _loading:
+        tables = _loaded.setdefault(shard, {})
+        table = tables.get(kind)
+        if not isinstance(table, kind):
+            table = tables[kind] = kind(shard)
+        return table

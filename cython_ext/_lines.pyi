@@ -1,0 +1,31 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+def print_lines(
+    outputs: NDArray[np.int16],
+    signs: NDArray[np.int16],
+    starts: NDArray[np.float64],
+    paces: NDArray[np.float64],
+    pieces: int,
+) -> NDArray[np.float32]:
+    """(lines, pieces): the clip's filter outputs (steps, 64) times the track's bits as ±1 (frames, 64)."""
+
+def peak_lines(
+    salience: NDArray[np.float32],
+    peaks: NDArray[np.uint32],
+    starts: NDArray[np.float64],
+    paces: NDArray[np.float64],
+    ratios: NDArray[np.float64],
+    pieces: int,
+) -> NDArray[np.float32]:
+    """(lines, pieces): the clip's salience (steps, bins) at the track's peaks, their frequencies times the ratio."""
+
+def scan_peaks(
+    salience: NDArray[np.int16], tracks: Sequence[NDArray[np.uint32]]
+) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """For each track's sorted peaks: the largest sum of salience (frames, bins) over all offsets, and that offset.
+
+    The clip may hang over either end, so an offset can be negative. Sums must fit 16 bits.
+    """

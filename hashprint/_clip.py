@@ -1,0 +1,124 @@
+"""A clip, made ready to be laid over tracks at any tempo and pitch.
+
+Its time runs in steps of half a frame, so that it never lies more than 16 ms off a track's frames.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
+
+from cython_ext._maxima import local_maxima
+from hashprint._analysis import CONSTANT_Q, HOP_SAMPLES
+from hashprint._arrays import Features, Prints, Samples
+from hashprint._contrast import contrast, trust
+from hashprint._landmarks import CLIP_FAN_OUT, Landmarks, landmarks
+from hashprint._model import Model
+from hashprint._peaks import BINS, LOWEST_BIN, WINDOW_SAMPLES, magnitudes, strongest
+from hashprint._prints import SKETCH_FRAMES, STEADY_SHARE, to_prints, tonal_contrast
+from hashprint._shifts import Shift
+
+STEPS_PER_FRAME = 2
+OUTPUT_UNIT = 256  # filter outputs are whole numbers with about this root mean square
+
+_STEP_SAMPLES = HOP_SAMPLES // STEPS_PER_FRAME
+_HALF_STEP_PADDING = (WINDOW_SAMPLES - HOP_SAMPLES) // 2
+_PEAKS_PER_S = 70
+
+
+@dataclass(frozen=True)
+class Words:
+    """A clip's prints at a track's pace. Silent ones are left out, so each has its place."""
+
+    prints: Prints
+    places: NDArray[np.intp]
+
+
+class Clip:
+    def __init__(self, samples: Samples, model: Model) -> None:
+        self._samples: Samples = samples / np.float32(np.abs(samples).max() or 1)
+        self._model = model
+        self.frames = len(samples) // HOP_SAMPLES
+        self.steps = self.frames * STEPS_PER_FRAME - 1
+        self._outputs: dict[int, NDArray[np.int16]] = {}
+        self._sketches: dict[int, Features] = {}
+
+    @cached_property
+    def features(self) -> Features:
+        """(steps, constant-Q bins), like a track's but with less weight where noise is likely."""
+        halves = CONSTANT_Q.power(self._samples, parts=STEPS_PER_FRAME)
+        power = (halves[: self.steps] + halves[1 : self.steps + 1]) / 2
+        return _weighted(tonal_contrast(power), trust(np.sqrt(power), band_bins=3), STEADY_SHARE)
+
+    @cached_property
+    def magnitude(self) -> Features:
+        """(steps, linear bins)"""
+        return magnitudes(np.pad(self._samples, _HALF_STEP_PADDING), _STEP_SAMPLES)[: self.steps]
+
+    @cached_property
+    def salience(self) -> Features:
+        """(steps, linear bins): how much each point looks like a peak of the music. Its root mean square is 1."""
+        lifted = contrast(self.magnitude, width_bins=97, softness=1.5)
+        return _weighted(lifted, trust(self.magnitude, band_bins=16), 0.9)
+
+    def outputs(self, pitch_semitones: float) -> NDArray[np.int16]:
+        """(steps, 64): the filters' outputs as they would be in the track's key."""
+        eighth_tones = round(4 * pitch_semitones)
+        if eighth_tones not in self._outputs:
+            outputs = self._model.print_filters.apply(_lowered(self.features, eighth_tones), spacing=STEPS_PER_FRAME)
+            self._outputs[eighth_tones] = (_with_unit_size(outputs) * OUTPUT_UNIT).astype(np.int16)
+        return self._outputs[eighth_tones]
+
+    def words(self, shift: Shift, *, every: int = 1) -> Words:
+        prints = to_prints(self.outputs(shift.pitch_semitones)[self._steps_at(shift, every)])
+        return Words(prints[prints != 0], np.flatnonzero(prints) * every)
+
+    def sketch(self, shift: Shift, *, late_frames: int = 0) -> Features:
+        """(words, 64): the sketch's filter outputs, starting that much into the clip."""
+        eighth_tones = round(4 * shift.pitch_semitones)
+        if eighth_tones not in self._sketches:
+            self._sketches[eighth_tones] = self._model.sketch_filters.apply(_lowered(self._slow, eighth_tones))
+        return self._sketches[eighth_tones][self._steps_at(shift, SKETCH_FRAMES, late_frames + 2)]
+
+    def salience_at(self, shift: Shift) -> Features:
+        """(frames, linear bins), at the track's pace and pitch."""
+        bins = np.rint(np.arange(BINS) * shift.ratio).astype(np.intp)
+        return self.salience[self._steps_at(shift, 1)][:, bins[bins < BINS]]
+
+    def landmarks(self, late_steps: int) -> Landmarks:
+        """From every other step, starting at that one."""
+        salience = np.ascontiguousarray(self.salience[late_steps::STEPS_PER_FRAME])
+        frames, bins = local_maxima(salience, 1, 3, 0.5)
+        frames, bins = frames[bins >= LOWEST_BIN], bins[bins >= LOWEST_BIN]
+        kept = strongest(frames, salience[frames, bins], _PEAKS_PER_S)
+        return landmarks(frames[kept], bins[kept], CLIP_FAN_OUT)
+
+    @cached_property
+    def _slow(self) -> Features:
+        return uniform_filter1d(self.features, SKETCH_FRAMES * STEPS_PER_FRAME, axis=0, mode="constant")
+
+    def _steps_at(self, shift: Shift, every_frames: int, first_frame: int = 0) -> NDArray[np.intp]:
+        pace = STEPS_PER_FRAME / shift.tempo
+        return np.rint(np.arange(first_frame * pace, self.steps - 1, every_frames * pace)).astype(np.intp)
+
+
+def _weighted(features: Features, weights: Features, steady_share: float) -> Features:
+    features -= steady_share * np.einsum("sb,sb->b", features, weights) / (weights.sum(axis=0) + 1e-6)
+    features *= weights
+    return _with_unit_size(features)
+
+
+def _with_unit_size(values: Features) -> Features:
+    values /= np.sqrt(np.einsum("sb,sb->", values, values) / values.size) + 1e-9
+    return values
+
+
+def _lowered(features: Features, eighth_tones: int) -> Features:
+    """A bin is a quarter tone. What would come from beyond the edge is 0."""
+    bins, reach = features.shape[1], abs(eighth_tones) // 2 + 1
+    padded = np.zeros((len(features), bins + 2 * reach), np.float32)
+    padded[:, reach:-reach] = features
+    below, above = reach + eighth_tones // 2, reach - -eighth_tones // 2
+    return (padded[:, below : below + bins] + padded[:, above : above + bins]) / 2

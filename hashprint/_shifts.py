@@ -1,0 +1,35 @@
+"""The ways in which a clip may differ from its track in tempo and pitch, and how unlikely each is."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Shift(NamedTuple):
+    tempo: float  # the clip's pace over the track's
+    pitch_semitones: float
+
+    @property
+    def ratio(self) -> float:
+        """Of frequencies."""
+        return 2 ** (self.pitch_semitones / 12)
+
+
+UNSHIFTED = Shift(1.0, 0.0)
+
+_TEMPOS = (1.0, 0.96, 1.04, 0.92, 1.08)  # each covers 2% either way
+_SPEEDS = [Shift(2 ** (step / 48), step / 4) for step in range(-7, 8) if step]
+GRID = (*(Shift(tempo, step / 2) for step in (0, -2, 2, -4, 4, -1, 1, -3, 3) for tempo in _TEMPOS), *_SPEEDS)
+
+
+def surprise(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.float64]) -> NDArray[np.float64]:
+    """0 for no shift, and more for each freedom taken: every further guess is one more chance for a wrong track."""
+    same_tempo, same_pitch = np.abs(tempos - 1) < 1e-3, np.abs(pitches_semitones) < 0.02
+    like_a_record = np.abs(12 * np.log2(tempos) - pitches_semitones) < 0.06
+    in_another_key = np.abs(pitches_semitones - np.round(pitches_semitones)) < 0.06
+    plain = np.where(same_tempo, 0.0, 1.0)
+    return np.where(same_pitch, plain, np.where(like_a_record, 1.2, np.where(in_another_key, 1.6, 2.2)))
+
+
+GRID_SURPRISE = surprise(*np.array(GRID).T)

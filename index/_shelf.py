@@ -1,0 +1,110 @@
+"""The tracks of some shards in one row, and the scans that run along it. A track is known by its position."""
+
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, cached_property
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cython_ext._hamming import scan
+from cython_ext._lines import scan_peaks
+from hashprint._arrays import Features, Prints
+from hashprint._clip import Words
+from hashprint._peaks import Peaks
+from hashprint._prints import BITS
+from index._shard import Shard
+from index._workers import usable_cores
+
+Positions = NDArray[np.intp]
+Scores = NDArray[np.float64]
+Result = TypeVar("Result")
+Task = TypeVar("Task")
+
+_SKETCH_GAP_WORDS = 16  # silence around each track, for a clip to hang over its ends
+_SALIENCE_UNIT = 8  # small enough for a clip's sum to fit 16 bits
+
+
+class Shelf:
+    def __init__(self, shards: Sequence[Shard]) -> None:
+        self.shards = tuple(shards)
+        self.tracks = [track for shard in shards for track in shard.tracks]
+        self.ids = np.array([-1 if track is None else track.id for track in self.tracks])
+        self.firsts = np.cumsum([0, *(len(shard.tracks) for shard in shards)])  # each shard's first position
+        self.frames = np.concatenate([np.diff(shard.starts("prints")) for shard in shards])
+        self._slots = [(shard, slot) for shard in shards for slot in range(len(shard.tracks))]
+
+    def prints(self, position: int) -> Prints:
+        shard, slot = self._slots[position]
+        return shard.track_rows("prints", slot)
+
+    def peaks(self, position: int) -> Peaks:
+        shard, slot = self._slots[position]
+        return shard.track_rows("peaks", slot)
+
+    def scan_sketches(self, sketches: Sequence[Prints]) -> Scores:
+        """(sketches, tracks): each track's best agreement, in standard deviations."""
+        words, begins, ends = self._sketches
+        scores = np.zeros((len(sketches), len(begins)))
+
+        def run(positions: Positions) -> None:
+            for row, sketch in enumerate(sketches):
+                if len(places := np.flatnonzero(sketch)):
+                    bits = scan(words, begins[positions], ends[positions], sketch[places], places=places)[0]
+                    scores[row, positions] = _agreement(bits, len(places))
+
+        in_threads(run, shares(np.arange(len(begins))))
+        return scores
+
+    def scan_prints(self, positions: Positions, clip: Words) -> tuple[Scores, NDArray[np.int64]]:
+        """Each track's best agreement in standard deviations, and the frame at which the clip then starts."""
+        if not len(clip.prints):
+            return np.zeros(len(positions)), np.zeros(len(positions), np.int64)
+        gap = int(clip.places[-1])
+        words, begins, ends = _with_gaps([self.prints(position) for position in positions], gap)
+        bits, offsets = scan(words, begins, ends, clip.prints, places=clip.places)
+        return _agreement(bits, len(clip.prints)), offsets.astype(np.int64) - gap
+
+    def scan_peaks(self, positions: Positions, salience: Features) -> tuple[Scores, NDArray[np.int64]]:
+        """Like `scan_prints`, by the clip's salience at the tracks' peaks."""
+        whole = np.rint(salience * _SALIENCE_UNIT).clip(-36, 36).astype(np.int16, order="C")
+        sums, offsets = scan_peaks(whole, [self.peaks(position) for position in positions])
+        return sums / _SALIENCE_UNIT / np.sqrt(3 * len(salience)), offsets.astype(np.int64)
+
+    @cached_property
+    def _sketches(self) -> tuple[Prints, NDArray[np.int64], NDArray[np.int64]]:
+        return _with_gaps([shard.track_rows("sketch", slot) for shard, slot in self._slots], _SKETCH_GAP_WORDS)
+
+
+def shares(positions: Positions) -> list[Positions]:
+    """One for each core."""
+    return np.array_split(positions, max(1, min(_cores(), len(positions) // 8)))
+
+
+def in_threads(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterable[Result]:
+    """For work that releases the GIL."""
+    return list(_threads().map(work, tasks) if len(tasks) > 1 else map(work, tasks))
+
+
+_cores = cache(usable_cores)
+
+
+@cache
+def _threads() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(_cores(), "scan")
+
+
+def _with_gaps(tracks: Sequence[Prints], gap: int) -> tuple[Prints, NDArray[np.int64], NDArray[np.int64]]:
+    """The tracks with silence around each, and each one's stretch, which takes in the silence on both sides."""
+    silence = np.zeros(gap, np.uint64)
+    edges = np.cumsum([0, *(len(track) + gap for track in tracks)])
+    return (
+        np.concatenate([silence, *(part for track in tracks for part in (track, silence))]),
+        edges[:-1],
+        edges[1:] + gap,
+    )
+
+
+def _agreement(bits: NDArray[np.int32], words: int) -> Scores:
+    return np.maximum(BITS * words - 2.0 * bits, 0) / np.sqrt(BITS * words)
