@@ -21,6 +21,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _DELIMITERS = ",;\t|"
+_MOST_COLUMNS = 64  # each row gets a cell for every one
 _NAME_BYTES = 180
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
@@ -66,7 +67,7 @@ def read_table(text: str, required: Collection[str]) -> list[Row]:
     lines = text.split("\n")
     for number, line in enumerate(lines[:HEADER_LINES]):
         for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True):
-            headings = [column_name(cell) for cell in line.split(delimiter)]
+            headings = [column_name(cell) for cell in line.split(delimiter)[:_MOST_COLUMNS]]
             if set(required) <= set(headings):
                 return _rows_below(lines, number + 1, headings, delimiter)
     raise UsageError(f"The table has no header. Start it with a line that names the columns: {', '.join(required)}.")

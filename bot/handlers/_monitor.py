@@ -8,11 +8,16 @@ from bot.chat._request import Request
 from bot.jobs._job import Job
 from bot.jobs._listening import listener
 from bot.replies._mix import render_plays
+from bot.replies._texts import Refusal
 from index._play import Play
+
+_LONGEST_HOURS = 12  # others wait for the same worker
 
 
 async def monitor(request: Request) -> None:
-    plays, heard_s, is_damaged = await request.run_long(_monitor, await request.download(request.audio()))
+    file = request.audio()
+    _check_length(file.duration_s or 0)
+    plays, heard_s, is_damaged = await request.run_long(_monitor, await request.download(file))
     await request.reply.text(render_plays(plays, heard_s, is_damaged, request.texts))
     if plays:
         columns = [column for column in PLAY_COLUMNS if column != "path" or request.sender.may_see_paths]
@@ -20,12 +25,21 @@ async def monitor(request: Request) -> None:
         await request.reply.document(table.encode("utf-8-sig"), "plays.csv")
 
 
+def _check_length(duration_s: float) -> None:
+    if duration_s > _LONGEST_HOURS * 3600 + 1:
+        raise Refusal("monitor.too_long", hours=_LONGEST_HOURS)
+
+
 def _monitor(job: Job, path: Path) -> tuple[list[Play], float, bool]:
     from hashprint._decode import FileFacts
     from index._monitor import monitor
 
-    facts = FileFacts()
-    plays = list(monitor(job.library.generation(), path, facts, listener(job)))
+    def progress(heard_s: float, total_s: float | None) -> None:
+        _check_length(max(heard_s, total_s or 0))
+        tell(heard_s, total_s)
+
+    facts, tell = FileFacts(), listener(job)
+    plays = list(monitor(job.library.generation(), path, facts, progress))
     return plays, facts.decoded_s, facts.damaged
 
 

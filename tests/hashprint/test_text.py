@@ -34,6 +34,11 @@ def test_a_table_without_its_header_is_refused_with_the_columns_wanted():
         read_table("a,1\n", ["track", "start_s"])
 
 
+def test_a_very_wide_header_does_not_multiply_the_work_of_each_row():
+    (row,) = read_table("track," + ",".join(map(str, range(5000))) + "\na", ["track"])
+    assert len(row.cells) < 100
+
+
 def test_numbers_take_either_decimal_mark_and_nothing_else():
     assert [read_number(cell) for cell in ("1.5", " 1,5", "−2", "nan", "1:30", "")] == [1.5, 1.5, -2, None, None, None]
 

@@ -11,7 +11,7 @@ from bot.replies._html import split
 from bot.replies._mix import render_mix
 from bot.replies._texts import Texts, catalogue
 from hashprint._decode import read
-from hashprint._encode import WAV, Encoding, encode
+from hashprint._encode import FLAC, WAV, Encoding, encode
 from hashprint.segment._notes import ENGLISH
 from hashprint.segment._tracklist import read_tracklist
 from index._library import Library
@@ -125,6 +125,12 @@ def test_monitor_lists_plays_and_shows_paths_only_to_an_admin(chat):
         rows = list(csv.DictReader(io.StringIO(table.file.decode("utf-8-sig"))))
         assert [row["title"] for row in rows] == ["Song 3", "Song 5", "Song 1"]
         assert "Artist 5 – Song 5" in text.text and ("path" in rows[0]) == has_paths
+
+
+def test_monitor_refuses_a_small_file_that_holds_days(chat):
+    person = chat.person()
+    silence = encode(np.zeros(13 * 3_600_000, np.float32), 1000, FLAC)
+    assert "12 hours" in person.answer(person.send_file(silence, "document", caption="/monitor")).text
 
 
 def test_duplicates_are_for_the_admin(api, tmp_path, music_folder, monkeypatch):
