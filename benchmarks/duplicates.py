@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from index._collisions import colliding_pairs
+from hashprint._stillness import blanked
 from index._library import Library
-from index._silence import blanked
+from index.duplicates._collisions import colliding_pairs
 
 
 def main() -> None:

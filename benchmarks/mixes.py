@@ -17,12 +17,12 @@ from hashprint.segment import _boundaries
 from hashprint.segment._costs import Weights
 from hashprint.segment._request import MixRequest
 from hashprint.segment._truth import accuracy, errors_s
-from index import _follow
 from index._generation import Generation
 from index._library import Library
-from index._monitor import monitor
 from index._search import search
-from index._segment import segment_mix
+from index.mixes._segment import segment_mix
+from index.plays import _follow
+from index.plays._monitor import monitor
 
 _SQUARE_ALONE = Weights(square=0.4, repetition=0, contrast=0, timbre=0, level_drop=0)
 

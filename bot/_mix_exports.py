@@ -5,7 +5,7 @@ from typing import Any
 from bot._play_exports import csv_line, match_json
 from hashprint._text import one_line
 from hashprint.segment._notes import clock
-from index._mix import Mix, Segment
+from index.mixes._mix import Mix, Segment
 
 
 def mix_json(mix: Mix) -> dict[str, Any]:

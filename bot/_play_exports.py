@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from hashprint._text import one_line, spreadsheet_text
-from index._play import Play
+from index.plays._play import Play
 
 PLAY_COLUMNS = ("start_s", "end_s", "confidence", "artist", "title", "offset_s", "tempo", "pitch_semitones", "path")
 

@@ -7,7 +7,7 @@ from bot.cli._terminal import clock, counted, say, say_json
 from hashprint._text import one_line
 
 if TYPE_CHECKING:
-    from index._duplicates import Copy
+    from index.duplicates._groups import Copy
 
 
 def command(data: DataOption = None, as_json: JsonOption = False) -> None:
@@ -16,8 +16,8 @@ def command(data: DataOption = None, as_json: JsonOption = False) -> None:
     Example: hashprint duplicates --json
     """
     from bot._settings import load_settings
-    from index._duplicates import find_duplicates
     from index._library import Library
+    from index.duplicates._groups import find_duplicates
 
     generation = Library(load_settings(data=data).data).generation()
     groups = find_duplicates(generation)

@@ -17,7 +17,7 @@ from hashprint.segment._tracklist import load_tracklist
 from hashprint.segment._truth import Accuracy, accuracy, errors_s
 
 if TYPE_CHECKING:
-    from index._mix import Mix, Segment
+    from index.mixes._mix import Mix, Segment
 
 STANDARD_OUTPUT = Path("-")
 

@@ -26,7 +26,7 @@ def command(
     from bot._settings import load_settings
     from hashprint._decode import FileFacts
     from index._library import Library
-    from index._monitor import monitor
+    from index.plays._monitor import monitor
 
     if as_json and as_csv:
         raise UsageError("Choose one of --json and --csv.")

@@ -53,7 +53,7 @@ def command(
     from hashprint.segment._request import MixRequest, read_count
     from hashprint.segment._tempo_key import has_essentia
     from hashprint.segment._tracklist import load_tracklist
-    from index._segment import segment_mix
+    from index.mixes._segment import segment_mix
 
     count = None if tracks is None else read_count(tracks)
     request = MixRequest(count, load_tracklist(tracklist) if tracklist else None, shortest, longest)

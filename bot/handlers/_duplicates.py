@@ -12,7 +12,7 @@ from bot.replies._texts import Texts
 from hashprint._errors import CancelledError
 
 if TYPE_CHECKING:
-    from index._duplicates import Copy
+    from index.duplicates._groups import Copy
 
 _GROUPS_SHOWN = 20
 _COPIES_SHOWN = 10
@@ -26,7 +26,7 @@ async def duplicates(request: Request) -> None:
 
 
 def _report(job: Job, texts: Texts, *, with_paths: bool) -> tuple[Html, str]:
-    from index._duplicates import find_duplicates
+    from index.duplicates._groups import find_duplicates
 
     def progress(fraction: float) -> None:
         if job.cancel.is_set():

@@ -9,7 +9,7 @@ from bot.jobs._job import Job
 from bot.jobs._listening import listener
 from bot.replies._mix import render_plays
 from bot.replies._texts import Refusal
-from index._play import Play
+from index.plays._play import Play
 
 _LONGEST_HOURS = 12  # others wait for the same worker
 
@@ -32,7 +32,7 @@ def _check_length(duration_s: float) -> None:
 
 def _monitor(job: Job, path: Path) -> tuple[list[Play], float, bool]:
     from hashprint._decode import FileFacts
-    from index._monitor import monitor
+    from index.plays._monitor import monitor
 
     def progress(heard_s: float, total_s: float | None) -> None:
         _check_length(max(heard_s, total_s or 0))

@@ -72,7 +72,7 @@ def _read(_: Job, raw: bytes) -> Tracklist:
 def _segment(job: Job, path: Path, name: str, wishes: MixRequest, texts: Texts) -> _Results:
     from bot.jobs._listening import listener
     from bot.plots._mix import draw_mix
-    from index._segment import segment_mix
+    from index.mixes._segment import segment_mix
 
     try:
         generation = job.library.generation()

@@ -8,7 +8,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from bot.plots._figure import as_png, label
 from hashprint.segment._notes import clock
-from index._mix import Mix
+from index.mixes._mix import Mix
 
 _SIDE_IN = 7.0
 _LABEL_ROWS = 44

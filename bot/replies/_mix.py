@@ -7,10 +7,10 @@ from bot.replies._answer import clock, describe_change, track_name
 from bot.replies._html import Html, join, shorten
 from bot.replies._texts import Texts
 from hashprint.segment._notes import Note
-from index._play import Play
+from index.plays._play import Play
 
 if TYPE_CHECKING:
-    from index._mix import Mix, Segment
+    from index.mixes._mix import Mix, Segment
 
 _MOST_NOTES = 20
 _MOST_PLAYS = 100

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from hashprint._encode import FLAC, VOICE_NOTE, Encoding, encode
-from index import _collisions
-from index._duplicates import find_duplicates
 from index._library import Library
+from index.duplicates import _collisions
+from index.duplicates._groups import find_duplicates
 from tests.support.indexing import index_inline
 from tests.support.music import RATE_HZ, song
 from tests.support.terminal import hashprint

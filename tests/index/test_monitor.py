@@ -6,9 +6,9 @@ from hashprint._analysis import RATE_HZ as ANALYSIS_RATE_HZ
 from hashprint._decode import FileFacts
 from hashprint._degrade import babble, change_speed, change_tempo, white_noise
 from hashprint._encode import FLAC, encode
-from index._follow import follow
 from index._library import Library
-from index._monitor import monitor
+from index.plays._follow import follow
+from index.plays._monitor import monitor
 from tests.support.indexing import index_inline
 from tests.support.mixes import as_file, crossfaded
 from tests.support.music import RATE_HZ, song

@@ -9,8 +9,8 @@ from hashprint.segment._notes import RequestError
 from hashprint.segment._request import MixRequest
 from hashprint.segment._tracklist import read_tracklist
 from index._library import Library
-from index._listed import usable_times
-from index._segment import segment_mix
+from index.mixes._listed import usable_times
+from index.mixes._segment import segment_mix
 from tests.support.mixes import as_file, crossfaded, known_mix, unknown_mix
 from tests.support.music import RATE_HZ, song
 

@@ -15,7 +15,7 @@ from hashprint._encode import FLAC, WAV, Encoding, encode
 from hashprint.segment._notes import ENGLISH
 from hashprint.segment._tracklist import read_tracklist
 from index._library import Library
-from index._mix import Mix, Segment
+from index.mixes._mix import Mix, Segment
 from tests.support.bot_api import BotApi
 from tests.support.chat import running_bot, voice_note
 from tests.support.indexing import index_inline

@@ -6,7 +6,7 @@ from hashprint._arrays import Features
 from hashprint.segment._entry import Entry
 from hashprint.segment._notes import Note
 from hashprint.segment._tempo_key import TempoKey
-from index._play import Play
+from index.plays._play import Play
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from cython_ext._hamming import distances
 from hashprint._analysis import FRAMES_PER_S
 from hashprint._arrays import Prints
-from index._tape import Tape
+from index.plays._tape import Tape
 
 _RIVAL_AGREEMENT = 0.1  # a place that agrees within this much of the best may be the true one: music repeats itself
 _RIVALS = 5
@@ -33,7 +33,7 @@ class Alignment:
 
 
 @dataclass(frozen=True)
-class Overlay:
+class Pairing:
     tape: Tape
     track: Prints
 

@@ -4,15 +4,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hashprint._analysis import CONSTANT_Q, FRAMES_PER_S, RATE_HZ, Analysis
+from hashprint._analysis import CONSTANT_Q, FRAMES_PER_S, HOP_SAMPLES
 from hashprint._arrays import Features, Prints, Samples
-from hashprint._model import Model, fingerprint
-from index._silence import blanked
+from hashprint._model import Model
+from hashprint._prints import STEADY_FRAMES, to_prints, tonal_contrast, without_steady
+from hashprint._stillness import blanked
 
-SPAN_FRAMES = 11  # a print also depends on this many frames after its own
-MEMORY_FRAMES = 300 * FRAMES_PER_S
+_MEMORY_FRAMES = 300 * FRAMES_PER_S
 
-_HOP_SAMPLES = RATE_HZ // FRAMES_PER_S
+_REACH_FRAMES = STEADY_FRAMES // 2 + 1  # a print depends on this many frames either side
 _SOUND_FRAMES = 90 * FRAMES_PER_S
 _PAGE_FRAMES = 8 * FRAMES_PER_S
 
@@ -21,23 +21,23 @@ class Tape:
     def __init__(self, blocks: Iterable[Samples], model: Model) -> None:
         self._blocks, self._model = iter(blocks), model
         self._cutter = CONSTANT_Q.blocks()
-        self._sound = _Recent(np.zeros(0, np.float32), _SOUND_FRAMES * _HOP_SAMPLES)
-        self._spectrogram = _Recent(np.zeros((0, CONSTANT_Q.bins), np.float32), MEMORY_FRAMES + _SOUND_FRAMES)
+        self._sound = _Recent(np.zeros(0, np.float32), _SOUND_FRAMES * HOP_SAMPLES)
+        self._spectrogram = _Recent(np.zeros((0, CONSTANT_Q.bins), np.float32), _MEMORY_FRAMES + _SOUND_FRAMES)
         self._pages: dict[tuple[int, float], Prints] = {}
         self._has_ended = False
 
     def reach(self, frame: int) -> int:
         """Reads on to that frame, and returns it; or the frame at which the prints end, if that is sooner."""
-        while not self._has_ended and self._spectrogram.end < frame + SPAN_FRAMES:
+        while not self._has_ended and self._spectrogram.end < frame + _REACH_FRAMES:
             self._read_block()
-        return max(0, min(frame, min(self._spectrogram.end, self._sound.end // _HOP_SAMPLES) - SPAN_FRAMES))
+        return max(0, min(frame, min(self._spectrogram.end, self._sound.end // HOP_SAMPLES) - 1))
 
     @property
     def earliest(self) -> int:
         return -(-self._spectrogram.start // _PAGE_FRAMES) * _PAGE_FRAMES
 
     def samples(self, first: int, last: int) -> Samples:
-        return self._sound.rows(first * _HOP_SAMPLES, last * _HOP_SAMPLES)
+        return self._sound.rows(first * HOP_SAMPLES, last * HOP_SAMPLES)
 
     def prints(self, first: int, last: int, pitch_semitones: float) -> Prints:
         """As they would be if the recording were that much lower. The frames lie between `earliest` and `reach`."""
@@ -47,9 +47,11 @@ class Tape:
 
     def _page(self, page: int, pitch_semitones: float) -> Prints:
         if (page, pitch_semitones) not in self._pages:
-            last = self.reach((page + 1) * _PAGE_FRAMES)
-            spectrogram = _lowered(self._spectrogram.rows(page * _PAGE_FRAMES, last + SPAN_FRAMES), pitch_semitones)
-            self._pages[page, pitch_semitones] = blanked(fingerprint(Analysis(spectrogram), self._model)["prints"])
+            first, last = page * _PAGE_FRAMES, self.reach((page + 1) * _PAGE_FRAMES)
+            before = min(_REACH_FRAMES, first - self._spectrogram.start)
+            features = without_steady(self._spectrogram.rows(first - before, last + _REACH_FRAMES))
+            outputs = self._model.print_filters.apply(_lowered(features[before:][: last - first + 1], pitch_semitones))
+            self._pages[page, pitch_semitones] = blanked(to_prints(outputs))
             if len(self._pages) > 256:
                 del self._pages[next(iter(self._pages))]
         return self._pages[page, pitch_semitones]
@@ -60,7 +62,7 @@ class Tape:
         block = np.zeros(0, np.float32) if block is None else block
         self._sound.add(block)
         if len(pieces := self._cutter.push(block, last=self._has_ended)):
-            self._spectrogram.add(np.log(CONSTANT_Q.block_power(pieces) + 1e-10))
+            self._spectrogram.add(tonal_contrast(CONSTANT_Q.block_power(pieces)))
 
 
 class _Recent:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint._analysis import FRAMES_PER_S
-from index._alignment import Alignment, Overlay
+from index.plays._alignment import Alignment, Pairing
 
 _STEP = 2 * FRAMES_PER_S
 _SLACK = 2  # frames by which a step may slip
@@ -29,8 +29,8 @@ class Edge:
 class Trace:
     """Follows a drifting tempo, and jumps within the track: loops, edits, and a first guess at the wrong chorus."""
 
-    def __init__(self, overlay: Overlay, alignment: Alignment, agreement: float, anchor: int) -> None:
-        self._overlay, self._first_guess, self._anchor = overlay, alignment, anchor
+    def __init__(self, pairing: Pairing, alignment: Alignment, agreement: float, anchor: int) -> None:
+        self._pairing, self._first_guess, self._anchor = pairing, alignment, anchor
         self._start = anchor
         self.usual = agreement
         self.heard: list[tuple[float, float, float]] = []  # agreement, tempo and pitch of each step that agreed
@@ -55,7 +55,7 @@ class Trace:
         debt, next_relock = 0.0, frame
         while self._may_step(frame, way, barrier):
             first, last = sorted((frame, frame + way * _STEP))
-            curve = self._overlay.agreement(alignment, first, last, _SLACK).mean(axis=1)
+            curve = self._pairing.agreement(alignment, first, last, _SLACK).mean(axis=1)
             if curve.max() < 0.7 * self.usual and way * (frame - next_relock) >= 0:
                 next_relock = frame + way * _RELOCK
                 if (barrier is None or frame > barrier + _RELOCK) and (better := self._relock(alignment, frame, way)):
@@ -76,11 +76,11 @@ class Trace:
 
     def _may_step(self, frame: int, way: int, barrier: int | None) -> bool:
         if way > 0:
-            return self._overlay.tape.reach(frame + 1) > frame
-        return frame > self._overlay.tape.earliest and (barrier is None or frame > barrier - _FADE)
+            return self._pairing.tape.reach(frame + 1) > frame
+        return frame > self._pairing.tape.earliest and (barrier is None or frame > barrier - _FADE)
 
     def _has_left_track(self, alignment: Alignment, frame: int, way: int) -> bool:
-        beyond = -alignment.place_at(frame) if way < 0 else alignment.place_at(frame) - len(self._overlay.track)
+        beyond = -alignment.place_at(frame) if way < 0 else alignment.place_at(frame) - len(self._pairing.track)
         return beyond > _RELOCK + _STEP
 
     @staticmethod
@@ -89,16 +89,16 @@ class Trace:
         return deque(((at, alignment.place_at(at)) for at in (frame - way * _RELOCK, frame)), maxlen=12)
 
     def _relock(self, alignment: Alignment, frame: int, way: int) -> Alignment | None:
-        tape, length = self._overlay.tape, len(self._overlay.track)
+        tape, length = self._pairing.tape, len(self._pairing.track)
         first, last = sorted((frame, frame + way * _RELOCK))
         if length < 1.5 * _OPENING or first < tape.earliest or tape.reach(last) < last:
             return None  # an advert is not edited on air: another place in it is another play
         tempos = [alignment.tempo * factor for factor in (1, 0.98, 1.02)]
-        pitches = [alignment.pitch_semitones + change for change in (0, -0.25, 0.25)]
-        now = self._overlay.agreement(alignment, first, last, _SLACK).mean(axis=1).max()
+        pitches = [alignment.pitch_semitones + change for change in (0, -0.15, 0.15)]
+        now = self._pairing.agreement(alignment, first, last, _SLACK).mean(axis=1).max()
         needed = max(_CHANCE_ANYWHERE, self._threshold, now + 0.1)
         elapsed = frame - self._start
-        for agreement, other in self._overlay.best_places(first, last, tempos, pitches):
+        for agreement, other in self._pairing.best_places(first, last, tempos, pitches):
             starts_again = (
                 way > 0 and elapsed > min(1.5 * _OPENING, 0.8 * length) and other.place < min(_OPENING, elapsed / 2)
             )
@@ -109,7 +109,7 @@ class Trace:
     def _sharpened(self, alignment: Alignment, edge: int, way: int) -> Edge:
         inner = edge - way * min(_FADE, abs(edge - self._anchor) + 2 * _STEP)
         first, last = sorted((inner, edge + way * 4 * _STEP))
-        outward = self._overlay.agreement(alignment, first, last)[0][::way]
+        outward = self._pairing.agreement(alignment, first, last)[0][::way]
 
         def extent(level: float) -> int:
             return inner + way * int(np.cumsum(np.append(0, outward - level)).argmax())

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from hashprint._arrays import Prints
 from hashprint._errors import HashprintError
-from index._silence import blanked
+from hashprint._stillness import blanked
 
 _ROTATIONS = (0, 16, 32, 48)  # each brings other bits to the lead
 _PRINTS_IN_MEMORY = 2_000_000

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from index._play import Play
+from index.plays._play import Play
 
 _SAME_ALIGNMENT_S = 3.0
 

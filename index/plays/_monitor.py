@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from hashprint._analysis import RATE_HZ
 from hashprint._arrays import Samples
 from hashprint._decode import FileFacts, Source, stream
-from index._follow import follow
-from index._play import Play
+from index.plays._follow import follow
+from index.plays._play import Play
 
 if TYPE_CHECKING:
     from index._generation import Generation

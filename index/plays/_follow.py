@@ -11,13 +11,13 @@ import numpy as np
 
 from hashprint._analysis import FRAMES_PER_S
 from hashprint._arrays import Samples
-from index._alignment import Alignment, Overlay
+from hashprint._stillness import blanked
 from index._answer import Match
-from index._play import Play
 from index._search import search
-from index._silence import blanked
-from index._tape import SPAN_FRAMES, Tape
-from index._trace import Trace
+from index.plays._alignment import Alignment, Pairing
+from index.plays._play import Play
+from index.plays._tape import Tape
+from index.plays._trace import Trace
 
 if TYPE_CHECKING:
     from index._generation import Generation
@@ -26,8 +26,7 @@ _WINDOW = 8 * FRAMES_PER_S
 _LEAST_WINDOW = 3 * FRAMES_PER_S
 _LONGEST_HOP_S = 30
 _SURROUNDINGS = 16 * FRAMES_PER_S
-_TEMPO_FACTORS = (1, 0.99, 1.01, 0.98, 1.02, 0.97, 1.03, 0.96, 1.04)
-_PITCH_CHANGES = (0, -0.25, 0.25, -0.5, 0.5)
+_TEMPO_FACTORS = (1, 0.99, 1.01)
 _LEAST_AGREEMENT = 0.14
 _LEAST_CONFIDENCE = 0.9
 
@@ -48,33 +47,32 @@ def follow(generation: "Generation", blocks: Iterable[Samples], *, shortest_s: f
 
 
 def _play_at(generation: "Generation", tape: Tape, first: int, last: int, ends: dict[int, int]) -> Play | None:
-    answer = search(generation, tape.samples(first, last))
+    answer = search(generation, tape.samples(first, last), thorough=False)
     if answer.verdict == "none":
         return None
     rivals = [match for match in answer.matches[:3] if match.confidence > 0.3 * answer.matches[0].confidence]
-    locks = [(*_lock(_overlay(generation, tape, match), match, first, last), match) for match in rivals]
+    locks = [(*_lock(_pairing(generation, tape, match), match, first, last), match) for match in rivals]
     _, agreement, alignment, match = max(locks, key=lambda lock: lock[0])
     if agreement < _LEAST_AGREEMENT:
         return None
-    play = _traced(Trace(_overlay(generation, tape, match), alignment, agreement, (first + last) // 2), match, ends)
+    play = _traced(Trace(_pairing(generation, tape, match), alignment, agreement, (first + last) // 2), match, ends)
     return play if play and play.confidence >= _LEAST_CONFIDENCE else None
 
 
-def _overlay(generation: "Generation", tape: Tape, match: Match) -> Overlay:
+def _pairing(generation: "Generation", tape: Tape, match: Match) -> Pairing:
     shard, slot = generation.locate(match.track.id)
-    return Overlay(tape, blanked(shard.track_rows("prints", slot)))
+    return Pairing(tape, blanked(shard.track_rows("prints", slot)))
 
 
-def _lock(overlay: Overlay, match: Match, first: int, last: int) -> tuple[float, float, Alignment]:
+def _lock(pairing: Pairing, match: Match, first: int, last: int) -> tuple[float, float, Alignment]:
     """Of the places that fit the window, the one that explains most around it: how much, its agreement, and itself."""
     tempos = [match.tempo * factor for factor in _TEMPO_FACTORS]
-    pitches = [round(4 * match.pitch_semitones) / 4 + change for change in _PITCH_CHANGES]
 
     def explained(alignment: Alignment) -> float:
-        around = overlay.agreement(alignment, first - _SURROUNDINGS, first + _WINDOW + _SURROUNDINGS, slack=3)
+        around = pairing.agreement(alignment, first - _SURROUNDINGS, first + _WINDOW + _SURROUNDINGS, slack=3)
         return float(around.reshape(len(around), -1, _WINDOW // 2).sum(axis=2).max(axis=0).sum())
 
-    places = overlay.best_places(first, last, tempos, pitches)
+    places = pairing.best_places(first, last, tempos, [match.pitch_semitones])
     return max(((explained(place[1]), *place) for place in places), key=lambda lock: lock[0])
 
 
@@ -88,7 +86,7 @@ def _traced(trace: Trace, match: Match, ends: dict[int, int]) -> Play | None:
     return Play(
         match.track,
         start_s=max(start.frame, 0) / FRAMES_PER_S,
-        end_s=(end.frame + SPAN_FRAMES) / FRAMES_PER_S,
+        end_s=(end.frame + 1) / FRAMES_PER_S,
         offset_s=max(start.alignment.place_at(start.frame), 0) / FRAMES_PER_S,
         confidence=(1 + math.tanh(log_odds / 2)) / 2,
         tempo=float(np.median(tempos)),

@@ -17,9 +17,9 @@ from hashprint.segment._request import MixRequest, check_duration
 from hashprint.segment._similarity import overview
 from hashprint.segment._tempo_key import has_essentia, middle_of, spooled, tempo_and_key
 from hashprint.segment._tiles import Describer
-from index._arrange import arrange
-from index._mix import Mix
-from index._play import Play
+from index.mixes._arrange import arrange
+from index.mixes._mix import Mix
+from index.plays._play import Play
 
 if TYPE_CHECKING:
     from index._generation import Generation
@@ -59,7 +59,7 @@ def _listen(blocks: Iterable[Samples], generation: "Generation | None", request:
         for _ in blocks:
             pass
         return []
-    from index._follow import follow
+    from index.plays._follow import follow
 
     return list(follow(generation, blocks, shortest_s=request.shortest_s or SHORTEST_S))
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from hashprint.segment._entry import Entry
 from hashprint.segment._notes import Note
-from index._play import Play
+from index.plays._play import Play
 
 _SAME_START_S = 60.0
 

@@ -12,10 +12,10 @@ from hashprint.segment._lengths import LEAST_S, Lengths, fit_lengths
 from hashprint.segment._notes import Note
 from hashprint.segment._request import MixRequest
 from hashprint.segment._tiles import TILE_S, Tiles
-from index._crossfade import heard_from_s, heard_to_s, main_plays, middle_s
-from index._listed import positions_in, usable_times
-from index._mix import Segment
-from index._play import Play
+from index.mixes._crossfade import heard_from_s, heard_to_s, main_plays, middle_s
+from index.mixes._listed import positions_in, usable_times
+from index.mixes._mix import Segment
+from index.plays._play import Play
 
 _SURE = 0.99
 _ONE_SIDED = 0.9  # only one of the two tracks is known

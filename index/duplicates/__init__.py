@@ -1,0 +1,3 @@
+"""Files that hold the same recording."""
+
+__all__: list[str] = []

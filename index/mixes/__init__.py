@@ -1,0 +1,3 @@
+"""From a DJ mix to its tracklist, with the library's help."""
+
+__all__: list[str] = []
