@@ -18,7 +18,7 @@ from hashprint._landmarks import CLIP_FAN_OUT, Landmarks, landmarks
 from hashprint._model import Model
 from hashprint._peaks import BINS, LOWEST_BIN, WINDOW_SAMPLES, magnitudes, strongest
 from hashprint._prints import SKETCH_FRAMES, STEADY_SHARE, to_prints, tonal_contrast
-from hashprint._shifts import Shift
+from hashprint._shifts import Shift, lowered
 
 STEPS_PER_FRAME = 2
 OUTPUT_UNIT = 256  # filter outputs are whole numbers with about this root mean square
@@ -67,25 +67,25 @@ class Clip:
         """(steps, 64): the filters' outputs as they would be in the track's key."""
         eighth_tones = round(4 * pitch_semitones)
         if eighth_tones not in self._outputs:
-            outputs = self._model.print_filters.apply(_lowered(self.features, eighth_tones), spacing=STEPS_PER_FRAME)
+            outputs = self._model.print_filters.apply(lowered(self.features, pitch_semitones), spacing=STEPS_PER_FRAME)
             self._outputs[eighth_tones] = (_with_unit_size(outputs) * OUTPUT_UNIT).astype(np.int16)
         return self._outputs[eighth_tones]
 
     def words(self, shift: Shift, *, every: int = 1) -> Words:
-        prints = to_prints(self.outputs(shift.pitch_semitones)[self._steps_at(shift, every)])
+        prints = to_prints(self.outputs(shift.pitch_semitones)[self.steps_at(shift, every)])
         return Words(prints[prints != 0], np.flatnonzero(prints) * every)
 
     def sketch(self, shift: Shift, *, late_frames: int = 0) -> Features:
         """(words, 64): the sketch's filter outputs, starting that much into the clip."""
         eighth_tones = round(4 * shift.pitch_semitones)
         if eighth_tones not in self._sketches:
-            self._sketches[eighth_tones] = self._model.sketch_filters.apply(_lowered(self._slow, eighth_tones))
-        return self._sketches[eighth_tones][self._steps_at(shift, SKETCH_FRAMES, late_frames + 2)]
+            self._sketches[eighth_tones] = self._model.sketch_filters.apply(lowered(self._slow, shift.pitch_semitones))
+        return self._sketches[eighth_tones][self.steps_at(shift, SKETCH_FRAMES, late_frames + 2)]
 
-    def salience_at(self, shift: Shift) -> Features:
-        """(frames, linear bins), at the track's pace and pitch."""
+    def as_in_track(self, spectrogram: Features, shift: Shift) -> Features:
+        """The salience or the magnitude as (frames, linear bins), at the track's pace and pitch."""
         bins = np.rint(np.arange(BINS) * shift.ratio).astype(np.intp)
-        return self.salience[self._steps_at(shift, 1)][:, bins[bins < BINS]]
+        return spectrogram[self.steps_at(shift)].take(bins[bins < BINS], axis=1)
 
     def landmarks(self, late_steps: int) -> Landmarks:
         """From every other step, starting at that one."""
@@ -99,7 +99,7 @@ class Clip:
     def _slow(self) -> Features:
         return uniform_filter1d(self.features, SKETCH_FRAMES * STEPS_PER_FRAME, axis=0, mode="constant")
 
-    def _steps_at(self, shift: Shift, every_frames: int, first_frame: int = 0) -> NDArray[np.intp]:
+    def steps_at(self, shift: Shift, every_frames: int = 1, first_frame: int = 0) -> NDArray[np.intp]:
         pace = STEPS_PER_FRAME / shift.tempo
         return np.rint(np.arange(first_frame * pace, self.steps - 1, every_frames * pace)).astype(np.intp)
 
@@ -113,12 +113,3 @@ def _weighted(features: Features, weights: Features, steady_share: float) -> Fea
 def _with_unit_size(values: Features) -> Features:
     values /= np.sqrt(np.einsum("sb,sb->", values, values) / values.size) + 1e-9
     return values
-
-
-def _lowered(features: Features, eighth_tones: int) -> Features:
-    """A bin is a quarter tone. What would come from beyond the edge is 0."""
-    bins, reach = features.shape[1], abs(eighth_tones) // 2 + 1
-    padded = np.zeros((len(features), bins + 2 * reach), np.float32)
-    padded[:, reach:-reach] = features
-    below, above = reach + eighth_tones // 2, reach - -eighth_tones // 2
-    return (padded[:, below : below + bins] + padded[:, above : above + bins]) / 2

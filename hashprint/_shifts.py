@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hashprint._arrays import Features
+
 
 class Shift(NamedTuple):
     tempo: float  # the clip's pace over the track's
@@ -33,3 +35,15 @@ def surprise(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.float64]
 
 
 GRID_SURPRISE = surprise(*np.array(GRID).T)
+
+
+def lowered(features: Features, pitch_semitones: float) -> Features:
+    """Constant-Q features moved down, to the nearest half of a bin. What would come from beyond the edge is 0."""
+    halves = round(4 * pitch_semitones)
+    if not halves:
+        return features
+    bins, reach = features.shape[1], abs(halves) // 2 + 1
+    padded = np.zeros((len(features), bins + 2 * reach), np.float32)
+    padded[:, reach:-reach] = features
+    below, above = reach + halves // 2, reach - -halves // 2
+    return (padded[:, below : below + bins] + padded[:, above : above + bins]) / 2

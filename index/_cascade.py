@@ -149,7 +149,7 @@ class Cascade:
         return _scanned(wanted, lambda row, positions: self._shelf.scan_prints(positions, words[row]))
 
     def _scan_peaks(self, wanted: dict[int, Positions]) -> list[_Place]:
-        salience = {row: self._clip.salience_at(GRID[row]) for row in wanted}
+        salience = {row: self._clip.as_in_track(self._clip.salience, GRID[row]) for row in wanted}
         return _scanned(wanted, lambda row, positions: self._shelf.scan_peaks(positions, salience[row]))
 
     def _lay(self, places: list[_Place], count: int) -> None:
