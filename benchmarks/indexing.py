@@ -14,8 +14,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from index._folder import list_music
 from index._workers import usable_cores
+from index.store._folder import list_music
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from bot._logs import redact
 from bot._settings import Settings, load_settings, settings_file
 from bot.chat._connection import client_options, token_of
 from hashprint._errors import HashprintError
-from index._folder import has_music, why_no_music
 from index._library import Library
+from index.store._folder import has_music, why_no_music
 
 _SPARE_BYTES = 200_000_000
 

@@ -14,10 +14,10 @@ from hashprint._degrade import voice_note
 from hashprint._encode import FLAC, encode
 from hashprint._errors import HashprintError, UsageError
 from index._answer import Answer, Track
-from index._folder import list_music
 from index._library import Library
-from index._progress import ProgressCallback
 from index.evaluation._trials import cut_audible
+from index.store._folder import list_music
+from index.store._progress import ProgressCallback
 
 _MOST_FILES = 60  # of the owner's: the index is thrown away, so a whole collection is not worth the wait
 _HEARD_AS = "reverb:0.4+babble:8+white:20+highpass:200"

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from hashprint._errors import DamagedIndexError
 from index._answer import Track
-from index._catalog import read_tracks
-from index._manifest import Manifest, current_parameters, generation_number, hold
-from index._part import Part, damage
 from index._shard import Shard
-from index._stored_model import load_model
+from index.store._catalog import read_tracks
+from index.store._manifest import Manifest, current_parameters, generation_number, hold
+from index.store._part import Part, damage
+from index.store._stored_model import load_model
 
 
 class Generation:

@@ -11,12 +11,12 @@ from hashprint._decode import FileFacts, Source, read
 from hashprint._errors import DamagedIndexError, HashprintError, NoIndexError, UsageError, cut_off
 from hashprint.methods._table import METHODS, check_method
 from index._answer import Answer
-from index._catalog import read_files
 from index._generation import Generation
-from index._manifest import Store
-from index._progress import Meter, ProgressCallback
 from index._search import CLIP_LIMIT_S, search
 from index._summary import Failure, Status, UpdateSummary
+from index.store._catalog import read_files
+from index.store._manifest import Store
+from index.store._progress import Meter, ProgressCallback
 
 ENGINE_METHODS = [name for name, method in METHODS.items() if method.prints is None]
 
@@ -64,7 +64,7 @@ class Library:
         `full` learns the filters again and reads every file. Raises BusyError while another update runs, and
         CancelledError once `cancel` is set; whatever is raised, the last generation goes on answering.
         """
-        from index._update import Request, update
+        from index.store._update import Request, update
 
         request = Request(list(folders), list(forget), full, _print_names(extra_prints), workers=workers)
         return update(self._store, request, Meter(progress, cancel))
@@ -75,7 +75,7 @@ class Library:
         """A generation with these extra prints for every track. Later updates keep them up to date."""
         names = _print_names(names)
         if not set(names) <= set(self.generation().extra_prints):
-            from index._update import Request, update
+            from index.store._update import Request, update
 
             update(self._store, Request(extra_prints=names, rescan=False), Meter(progress, cancel))
         return self.generation()

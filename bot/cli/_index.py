@@ -55,7 +55,7 @@ def command(
 
 
 def _report(summary: UpdateSummary) -> None:
-    from index._folder import why_no_music
+    from index.store._folder import why_no_music
 
     for failure in summary.failed:
         warn(f"Not indexed: {failure.path}: {failure.reason}")

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from bot.jobs._job import Job
 from hashprint._errors import DamagedIndexError, NoIndexError
-from index._progress import ProgressCallback
 from index._summary import Status, UpdateSummary
+from index.store._progress import ProgressCallback
 
 
 def indexing_progress(job: Job) -> ProgressCallback:

@@ -11,8 +11,8 @@ from hashprint._analysis import FRAMES_PER_S
 from hashprint._arrays import Prints
 from hashprint._stillness import blanked
 from index._answer import Track
-from index._catalog import read_files, read_tracks
 from index.duplicates._collisions import Pair, colliding_pairs
+from index.store._catalog import read_files, read_tracks
 
 if TYPE_CHECKING:
     from index._generation import Generation

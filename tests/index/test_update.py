@@ -11,7 +11,7 @@ from hashprint._encode import FLAC, encode
 from hashprint._errors import BusyError, CancelledError, HashprintError, NoIndexError, UsageError
 from hashprint.methods._table import extra_print
 from index._library import Library
-from index._naming import title_and_artist
+from index.store._naming import title_and_artist
 from tests.support.indexing import best_title, fill, index_inline, short_samples, short_track, stored_parts, titles
 from tests.support.music import RATE_HZ
 
@@ -66,13 +66,13 @@ def test_without_an_index_the_error_says_how_to_build_one(tmp_path):
 
 
 def test_the_tracks_that_teach_the_filters_are_decoded_once(tmp_path, decodes, monkeypatch):
-    monkeypatch.setattr("index._build.LEARNING_TRACKS", 3)
+    monkeypatch.setattr("index.store._build.LEARNING_TRACKS", 3)
     Library(tmp_path / "data").update([fill(tmp_path / "music", *range(7))])
     assert list(decodes.values()) == [1] * 7
 
 
 def test_tracks_too_large_to_hold_while_learning_get_the_same_prints(library, music, tmp_path, monkeypatch):
-    monkeypatch.setattr("index._build._HELD_BYTES", 0)
+    monkeypatch.setattr("index.store._build._HELD_BYTES", 0)
     other = Library(tmp_path / "other")
     other.update([music])
     (held,), (reread,) = library.generation().shards, other.generation().shards
@@ -82,7 +82,7 @@ def test_tracks_too_large_to_hold_while_learning_get_the_same_prints(library, mu
 
 
 def test_an_update_with_nothing_to_do_reads_and_writes_nothing(library, decodes, monkeypatch):
-    monkeypatch.setattr("index._survey.digest_of", None)
+    monkeypatch.setattr("index.store._survey.digest_of", None)
     before = library.generation()
     assert changes(library.update()) == {}
     assert library.generation() is before
@@ -176,7 +176,7 @@ def test_unreadable_files_are_listed_with_reasons_and_tried_again_once_changed(l
 
 
 def test_a_track_past_the_limit_is_refused(library, music, monkeypatch):
-    monkeypatch.setattr("index._ingest.TRACK_LIMIT_HOURS", 2 / 3600)
+    monkeypatch.setattr("index.store._ingest.TRACK_LIMIT_HOURS", 2 / 3600)
     fill(music, 4)
     assert [failure.code for failure in library.update().failed] == ["too_long"]
 
@@ -274,7 +274,7 @@ def test_small_shards_are_merged_and_mostly_dead_ones_compacted(tmp_path, decode
         assert len(library.generation().shards) <= 3
     assert library.generation().shards[0] is full_shard
     assert set(decodes.values()) == {1}
-    monkeypatch.setattr("index._update.still_suits", lambda *_: True)
+    monkeypatch.setattr("index.store._update.still_suits", lambda *_: True)
     for seed in range(5):
         (music / f"t{seed}.flac").unlink()
     library.update()
@@ -326,7 +326,7 @@ def test_only_one_update_runs_at_a_time(library):
 
 
 def test_a_cancelled_first_run_is_resumed_from_its_finished_shards(tmp_path, decodes, monkeypatch):
-    monkeypatch.setattr("index._build.LEARNING_TRACKS", 2)
+    monkeypatch.setattr("index.store._build.LEARNING_TRACKS", 2)
     library, music, cancel = Library(tmp_path / "data"), fill(tmp_path / "music", *range(12)), threading.Event()
     with pytest.raises(CancelledError):
         library.update([music], cancel=cancel, progress=lambda progress: progress.done == 10 and cancel.set())

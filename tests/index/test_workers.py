@@ -49,7 +49,7 @@ def test_a_file_that_crashes_its_worker_is_listed_and_the_rest_are_indexed(tmp_p
     def crashing_on_t2(row, call, subject=None):
         return Task(partial(os._exit, 139) if row.path.endswith("t2.flac") else call, row)
 
-    monkeypatch.setattr("index._build.file_task", crashing_on_t2)
+    monkeypatch.setattr("index.store._build.file_task", crashing_on_t2)
     library = Library(tmp_path / "data")
     (failure,) = library.update([fill(tmp_path / "music", 1, 2, 3)], workers=1).failed
     assert (failure.code, titles(library)) == ("crashed", ["t1", "t3"])

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from hashprint._encode import FLAC, encode
-from index import _ingest
 from index._library import Library
+from index.store import _ingest
 from tests.support.music import RATE_HZ, song
 
 
@@ -72,7 +72,7 @@ def index_inline(monkeypatch, shard_tracks: int = 256) -> Counter[str]:
         return stream_mono(path, *args)
 
     monkeypatch.setattr(_ingest, "stream_mono", counting)
-    monkeypatch.setattr("index._update.Workers", InlineWorkers)
-    monkeypatch.setattr("index._shard_writer.SHARD_TRACKS", shard_tracks)
-    monkeypatch.setattr("index._placement.SHARD_TRACKS", shard_tracks)
+    monkeypatch.setattr("index.store._update.Workers", InlineWorkers)
+    monkeypatch.setattr("index.store._shard_writer.SHARD_TRACKS", shard_tracks)
+    monkeypatch.setattr("index.store._placement.SHARD_TRACKS", shard_tracks)
     return decodes

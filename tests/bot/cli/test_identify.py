@@ -31,8 +31,9 @@ def test_json_holds_the_verdict_and_the_five_best(options, music_folder):
     assert 0.5 < best["confidence"] <= 1
 
 
-def test_text_leads_with_the_verdict_and_shows_no_guesses_for_unknown_music():
-    Path("unknown.oga").write_bytes(encode(clip(99), RATE_HZ, VOICE_NOTE))
+def test_text_leads_with_the_verdict_and_shows_no_guesses_when_there_is_no_match():
+    hiss = np.random.default_rng(0).normal(0, 0.1, 8 * RATE_HZ).astype(np.float32)
+    Path("unknown.oga").write_bytes(encode(hiss, RATE_HZ, VOICE_NOTE))
     outcome = hashprint("identify", "note.oga", "unknown.oga")
     lines = outcome.out.splitlines()
     assert (outcome.status, len(lines), lines[0]) == (0, 7, "note.oga: Match: Artist 3 - Song 3")

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from index._answer import Track
-from index._part import Part, new_part_folder
 from index._shard import Shard, rows_file, starts_file
+from index.store._part import Part, new_part_folder
 
 SHARD_TRACKS = 256
 SHARD_HOURS = 24.0  # so that a folder of long mixes does not make one huge shard
@@ -98,8 +98,8 @@ class ShardWriter:
         self.recordings.append(recording)
 
     def seal(self, model: Path) -> StoredShard:
-        from index._stored_model import load_model
         from index._tables import build_tables
+        from index.store._stored_model import load_model
 
         for array in self._arrays.values():
             array.finish()

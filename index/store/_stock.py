@@ -4,11 +4,11 @@ import contextlib
 from collections.abc import Sequence
 
 from hashprint._errors import DamagedIndexError
-from index._catalog import read_files, read_tracks
-from index._manifest import Manifest, Store, current_parameters
-from index._part import Part
-from index._shard_writer import StoredShard
-from index._stored_model import still_suits
+from index.store._catalog import read_files, read_tracks
+from index.store._manifest import Manifest, Store, current_parameters
+from index.store._part import Part
+from index.store._shard_writer import StoredShard
+from index.store._stored_model import still_suits
 
 
 class Stock:

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from hashprint._errors import HashprintError
 from index._answer import Track
-from index._catalog import FileRow, TrackRow, write_catalog
-from index._manifest import Manifest, Store, current_parameters
-from index._naming import title_and_artist
-from index._part import Part
-from index._placement import Placement
-from index._stock import Stock
 from index._summary import Failure, UpdateSummary
-from index._survey import Survey
+from index.store._catalog import FileRow, TrackRow, write_catalog
+from index.store._manifest import Manifest, Store, current_parameters
+from index.store._naming import title_and_artist
+from index.store._part import Part
+from index.store._placement import Placement
+from index.store._stock import Stock
+from index.store._survey import Survey
 
 _FAILURES_IN_ERROR = 20
 

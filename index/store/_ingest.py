@@ -16,10 +16,10 @@ from hashprint._errors import AudioError, unreadable
 from hashprint._fan_out import fan_out
 from hashprint._model import fingerprint
 from hashprint.methods._table import extra_print
-from index._naming import names_in_tags
-from index._part import checksum_file
-from index._shard_writer import Recording
-from index._stored_model import load_model
+from index.store._naming import names_in_tags
+from index.store._part import checksum_file
+from index.store._shard_writer import Recording
+from index.store._stored_model import load_model
 
 TRACK_LIMIT_HOURS = 8  # the analysis of a track is held in memory whole
 _SHORTEST_S = 1.0

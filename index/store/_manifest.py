@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 
 from hashprint._errors import DamagedIndexError, HashprintError
 from hashprint._model import PARAMETERS
-from index._part import PART_NAME, SEAL, check_record, parse_record, write_record
+from index.store._part import PART_NAME, SEAL, check_record, parse_record, write_record
 
 FORMAT = 1
 _MANIFEST_NAME = re.compile(r"\d{10}-[0-9a-f]{8}\.(json|tmp)")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from index._answer import Track
-from index._part import Part, new_part_folder
+from index.store._part import Part, new_part_folder
 
 _FILE = "catalog.sqlite"
 # Paths are blobs, because a file's name need not be valid text.

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from index._ingest import Arrays
-from index._shard_writer import SHARD_TRACKS, Recording, StoredShard, fullness
+from index.store._ingest import Arrays
+from index.store._shard_writer import SHARD_TRACKS, Recording, StoredShard, fullness
 
 
 @dataclass(eq=False)

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from index._catalog import FileRow
 from index._summary import Failure
+from index.store._catalog import FileRow
 
 _MUSIC_SUFFIXES = frozenset(
     "3gp aac ac3 aif aifc aiff alac amr ape asf au avi caf dsf eac3 flac flv m2ts m4a m4b m4v mka mkv mov mp2 mp3 mp4 "

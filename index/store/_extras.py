@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from hashprint._errors import AudioError, HashprintError
-from index._build import file_task
-from index._catalog import FileRow
-from index._ingest import Arrays, extra_prints_of
-from index._part import new_part_folder
-from index._progress import Meter
-from index._shard_writer import ArrayWriter, StoredShard, seal_extra
 from index._workers import WorkerLostError, Workers
+from index.store._build import file_task
+from index.store._catalog import FileRow
+from index.store._ingest import Arrays, extra_prints_of
+from index.store._part import new_part_folder
+from index.store._progress import Meter
+from index.store._shard_writer import ArrayWriter, StoredShard, seal_extra
 
 
 def add_extra_prints(

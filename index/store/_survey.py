@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hashprint._errors import AudioError, HashprintError
-from index._catalog import FileRow
-from index._folder import list_music, why_no_music, within
-from index._ingest import digest_of
-from index._progress import Meter
-from index._stock import Stock
 from index._summary import Failure
+from index.store._catalog import FileRow
+from index.store._folder import list_music, why_no_music, within
+from index.store._ingest import digest_of
+from index.store._progress import Meter
+from index.store._stock import Stock
 
 _PASSING_FAULTS = ("unreadable", "crashed")  # these may be the machine's doing, so every run tries again
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from hashprint._model import Model
-from index._manifest import current_parameters
-from index._part import Part, new_part_folder
+from index.store._manifest import current_parameters
+from index.store._part import Part, new_part_folder
 
 _FAMILIAR_SHARE = 1 / 3
 

@@ -10,14 +10,14 @@ from typing import Any
 from hashprint._arrays import Features
 from hashprint._errors import AudioError
 from hashprint._model import LEARNING_TRACKS, excerpt, learn
-from index._catalog import FileRow
-from index._ingest import Arrays, analyse_file, print_analysed, print_file
-from index._part import Part
-from index._progress import Meter
-from index._shard_writer import Recording, ShardWriter, StoredShard, fullness
-from index._stored_model import save_model
-from index._survey import Survey
 from index._workers import Task, WorkerLostError, Workers
+from index.store._catalog import FileRow
+from index.store._ingest import Arrays, analyse_file, print_analysed, print_file
+from index.store._part import Part
+from index.store._progress import Meter
+from index.store._shard_writer import Recording, ShardWriter, StoredShard, fullness
+from index.store._stored_model import save_model
+from index.store._survey import Survey
 
 _HELD_BYTES = 200 << 20  # analyses kept while the filters are learned; tracks past this are decoded a second time
 

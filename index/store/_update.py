@@ -11,19 +11,19 @@ from filelock import FileLock, Timeout
 
 from hashprint._errors import BusyError, HashprintError, UsageError
 from hashprint.methods._table import extra_print
-from index._build import Builder
-from index._catalog import FileRow
-from index._commit import commit, nothing_to_index
-from index._extras import add_extra_prints
-from index._manifest import Store
-from index._part import Part
-from index._placement import Placement, choose_merges, place, stored_tracks
-from index._progress import Meter
-from index._stock import Stock
-from index._stored_model import still_suits
 from index._summary import UpdateSummary
-from index._survey import Survey, survey_folders
 from index._workers import Workers, usable_cores
+from index.store._build import Builder
+from index.store._catalog import FileRow
+from index.store._commit import commit, nothing_to_index
+from index.store._extras import add_extra_prints
+from index.store._manifest import Store
+from index.store._part import Part
+from index.store._placement import Placement, choose_merges, place, stored_tracks
+from index.store._progress import Meter
+from index.store._stock import Stock
+from index.store._stored_model import still_suits
+from index.store._survey import Survey, survey_folders
 
 
 @dataclass(frozen=True)
