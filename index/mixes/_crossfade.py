@@ -9,16 +9,17 @@ _SAME_ALIGNMENT_S = 3.0
 
 
 def middle_s(outgoing: Play, incoming: Play) -> float:
+    """Of the span in which both can be heard. Where they are equally loud depends more on the music than on the DJ."""
     return (incoming.start_s + outgoing.end_s) / 2
 
 
 def heard_from_s(play: Play) -> float:
     """The middle of its crossfade with a track that is not known."""
-    return play.start_s + play.rise_s
+    return play.start_s + play.rise_s / 2
 
 
 def heard_to_s(play: Play) -> float:
-    return play.end_s - play.fall_s
+    return play.end_s - play.fall_s / 2
 
 
 def main_plays(heard: Sequence[Play], shortest_s: float) -> list[Play]:

@@ -3,11 +3,8 @@
 Searching is dear and following is cheap. So the library is searched only where nothing is being followed.
 """
 
-import math
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from hashprint._analysis import FRAMES_PER_S
 from hashprint._arrays import Samples
@@ -15,6 +12,7 @@ from hashprint._stillness import blanked
 from index._answer import Match
 from index._search import search
 from index.plays._alignment import Alignment, Pairing
+from index.plays._extent import play_of
 from index.plays._play import Play
 from index.plays._tape import Tape
 from index.plays._trace import Trace
@@ -55,7 +53,8 @@ def _play_at(generation: "Generation", tape: Tape, first: int, last: int, ends: 
     _, agreement, alignment, match = max(locks, key=lambda lock: lock[0])
     if agreement < _LEAST_AGREEMENT:
         return None
-    play = _traced(Trace(_pairing(generation, tape, match), alignment, agreement, (first + last) // 2), match, ends)
+    trace = Trace(_pairing(generation, tape, match), alignment, agreement, (first + last) // 2)
+    play = play_of(trace.steps(ends.get(match.track.id)), match)
     return play if play and play.confidence >= _LEAST_CONFIDENCE else None
 
 
@@ -74,23 +73,3 @@ def _lock(pairing: Pairing, match: Match, first: int, last: int) -> tuple[float,
 
     places = pairing.best_places(first, last, tempos, [match.pitch_semitones])
     return max(((explained(place[1]), *place) for place in places), key=lambda lock: lock[0])
-
-
-def _traced(trace: Trace, match: Match, ends: dict[int, int]) -> Play | None:
-    start, end = trace.back(ends.get(match.track.id)), trace.on()
-    if len(trace.heard) < 2:
-        return None
-    agreements, tempos, pitches = np.array(trace.heard).T
-    # Each step that agrees beyond chance adds to the odds that the search gave.
-    log_odds = math.log((match.confidence + 1e-3) / (1.001 - match.confidence)) + 3 * (agreements - 0.15).sum()
-    return Play(
-        match.track,
-        start_s=max(start.frame, 0) / FRAMES_PER_S,
-        end_s=(end.frame + 1) / FRAMES_PER_S,
-        offset_s=max(start.alignment.place_at(start.frame), 0) / FRAMES_PER_S,
-        confidence=(1 + math.tanh(log_odds / 2)) / 2,
-        tempo=float(np.median(tempos)),
-        pitch_semitones=float(np.median(pitches)),
-        rise_s=(start.clear_frame - start.frame) / FRAMES_PER_S,
-        fall_s=(end.frame - end.clear_frame) / FRAMES_PER_S,
-    )
