@@ -19,10 +19,10 @@ from hashprint.segment._request import MixRequest
 from hashprint.segment._truth import accuracy, errors_s
 from index._generation import Generation
 from index._library import Library
-from index._search import search
 from index.mixes._segment import segment_mix
 from index.plays import _follow
 from index.plays._monitor import monitor
+from index.search._search import search
 
 _SQUARE_ALONE = Weights(square=0.4, repetition=0, contrast=0, timbre=0, level_drop=0)
 

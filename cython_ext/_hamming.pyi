@@ -12,7 +12,7 @@ def kernel_in_use() -> str:
 def distances(
     track: NDArray[np.uint64], clip: NDArray[np.uint64], *, places: ArrayLike | None = None, kernel: str | None = None
 ) -> NDArray[np.int32]:
-    """Bits that differ at each offset where the clip fits. Word i of the clip lies `places[i]` frames in (default i)."""
+    """Bits that differ at each offset where the clip fits. Its word i lies `places[i]` frames in, by default i."""
 
 def scan(
     prints: NDArray[np.uint64],

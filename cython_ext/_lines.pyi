@@ -8,9 +8,8 @@ def print_lines(
     signs: NDArray[np.int16],
     starts: NDArray[np.float64],
     paces: NDArray[np.float64],
-    pieces: int,
-) -> NDArray[np.float32]:
-    """(lines, pieces): the clip's filter outputs (steps, 64) times the track's bits as ±1 (frames, 64)."""
+) -> NDArray[np.float64]:
+    """For each line, the sum of the clip's filter outputs (steps, 64) times the track's bits as ±1 (frames, 64)."""
 
 def peak_lines(
     salience: NDArray[np.float32],
@@ -18,9 +17,8 @@ def peak_lines(
     starts: NDArray[np.float64],
     paces: NDArray[np.float64],
     ratios: NDArray[np.float64],
-    pieces: int,
-) -> NDArray[np.float32]:
-    """(lines, pieces): the clip's salience (steps, bins) at the track's peaks, their frequencies times the ratio."""
+) -> NDArray[np.float64]:
+    """For each line, the sum of the clip's salience (steps, bins) at the track's peaks, their frequencies times the ratio."""
 
 def scan_peaks(
     salience: NDArray[np.int16], tracks: Sequence[NDArray[np.uint32]]

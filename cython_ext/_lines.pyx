@@ -1,11 +1,12 @@
 """Scores a clip against one track along given lines through time, with the clip's real values and not only its bits.
 
-A line puts track frame t at the clip's step `(t - start) * pace`. The clip is cut into equal pieces, summed apart.
+A line puts track frame t at the clip's step `(t - start) * pace`.
 """
 
 import numpy as np
 
 from libc.stdint cimport int16_t, int32_t, uint32_t
+from libc.string cimport memset
 
 cdef extern from "peak_kernels.h" nogil:
     enum: PEAK_BIN_BITS
@@ -17,30 +18,28 @@ cdef enum:
 
 
 def print_lines(
-    const int16_t[:, ::1] outputs,
-    const int16_t[:, ::1] signs,
-    const double[::1] starts,
-    const double[::1] paces,
-    Py_ssize_t pieces,
+    const int16_t[:, ::1] outputs, const int16_t[:, ::1] signs, const double[::1] starts, const double[::1] paces
 ):
-    if outputs.shape[1] != FILTERS or signs.shape[1] != FILTERS or len(starts) != len(paces) or pieces < 1:
+    if outputs.shape[1] != FILTERS or signs.shape[1] != FILTERS or len(starts) != len(paces):
         raise ValueError("Prints have 64 filters, and every line a start and a pace.")
-    result = np.zeros((len(starts), pieces), np.float32)
-    cdef float[:, ::1] sums = result
-    cdef Py_ssize_t steps = outputs.shape[0], line, frame, k
-    cdef double step, pieces_a_step = pieces / <double>max(steps, 1)
-    cdef int32_t dot
+    result = np.zeros(len(starts))
+    cdef double[::1] sums = result
+    cdef Py_ssize_t line, frame, k
+    cdef double step, steps = outputs.shape[0]
+    cdef int32_t products[FILTERS]
     cdef const int16_t *heard
     cdef const int16_t *stored
     with nogil:
         for line in range(starts.shape[0]):
+            memset(products, 0, sizeof(products))
             for frame in range(signs.shape[0]):
                 step = (frame - starts[line]) * paces[line] + 0.5
                 if 0 <= step < steps:
-                    heard, stored, dot = &outputs[<Py_ssize_t>step, 0], &signs[frame, 0], 0
+                    heard, stored = &outputs[<Py_ssize_t>step, 0], &signs[frame, 0]
                     for k in range(FILTERS):
-                        dot += heard[k] * stored[k]
-                    sums[line, <Py_ssize_t>(<Py_ssize_t>step * pieces_a_step)] += dot
+                        products[k] += <int16_t>(heard[k] * stored[k])
+            for k in range(FILTERS):
+                sums[line] += products[k]
     return result
 
 
@@ -50,23 +49,22 @@ def peak_lines(
     const double[::1] starts,
     const double[::1] paces,
     const double[::1] ratios,
-    Py_ssize_t pieces,
 ):
-    if not len(starts) == len(paces) == len(ratios) or pieces < 1:
+    if not len(starts) == len(paces) == len(ratios):
         raise ValueError("Every line needs a start, a pace and a ratio.")
-    result = np.zeros((len(starts), pieces), np.float32)
-    cdef float[:, ::1] sums = result
-    cdef Py_ssize_t steps = salience.shape[0], bins = salience.shape[1], line, i
-    cdef double step, column, pieces_a_step = pieces / <double>max(steps, 1)
+    result = np.zeros(len(starts))
+    cdef double[::1] sums = result
+    cdef Py_ssize_t line, i
+    cdef double step, column, total, steps = salience.shape[0], bins = salience.shape[1]
     with nogil:
         for line in range(starts.shape[0]):
+            total = 0
             for i in range(peaks.shape[0]):
                 step = ((peaks[i] >> PEAK_BIN_BITS) - starts[line]) * paces[line] + 0.5
                 column = (peaks[i] & ((1 << PEAK_BIN_BITS) - 1)) * ratios[line] + 0.5
                 if 0 <= step < steps and 0 <= column < bins:
-                    sums[line, <Py_ssize_t>(<Py_ssize_t>step * pieces_a_step)] += salience[
-                        <Py_ssize_t>step, <Py_ssize_t>column
-                    ]
+                    total += salience[<Py_ssize_t>step, <Py_ssize_t>column]
+            sums[line] = total
     return result
 
 

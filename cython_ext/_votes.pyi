@@ -4,7 +4,7 @@ from numpy.typing import NDArray
 def pair_peaks(
     frames: NDArray[np.int32], bins: NDArray[np.int32], fan_out: int, most_frames: int, least_bins: int, most_bins: int
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    """Anchors and targets, as positions among peaks sorted by frame: each peak with the first few later ones in reach."""
+    """Anchors and targets, as positions among peaks sorted by frame: each with the first few later ones in reach."""
 
 def vote(
     entries: NDArray[np.uint32],
@@ -20,3 +20,6 @@ def vote(
     The table is sorted keys `hash << place_bits | place`: `entries` holds their low 32 bits, and `directory` where
     each value of `key >> bucket_shift` begins. A hash that is there more than `most_hits` times does not vote.
     """
+
+def tallest(votes: NDArray[np.uint8], edges: NDArray[np.int64]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """For each stretch between two edges: its most votes, and the first place in it that has them."""

@@ -63,6 +63,18 @@ class Clip:
         lifted = contrast(self.magnitude, width_bins=97, softness=1.5)
         return _weighted(lifted, trust(self.magnitude, band_bins=16), 0.9)
 
+    # What a wrong track scores by chance, in standard deviations of a sum of independent points. It grows with how
+    # long the clip holds its notes, since any track with those chords then agrees. This stands in for a cohort of
+    # wrong tracks in a library too small to have one. The numbers are fitted to what such cohorts scored.
+
+    @cached_property
+    def print_chance(self) -> float:
+        return 7.3 * (1 + 3.4 * _held(self.outputs(0) / np.float32(OUTPUT_UNIT)))
+
+    @cached_property
+    def peak_chance(self) -> float:
+        return 4.5 * (1 + 1.9 * _held(self.salience[:, LOWEST_BIN:200]) + 5.5 * _held(self.salience[:, 200:]))
+
     def outputs(self, pitch_semitones: float) -> NDArray[np.int16]:
         """(steps, 64): the filters' outputs as they would be in the track's key."""
         eighth_tones = round(4 * pitch_semitones)
@@ -108,6 +120,12 @@ def _weighted(features: Features, weights: Features, steady_share: float) -> Fea
     features -= steady_share * np.einsum("sb,sb->b", features, weights) / (weights.sum(axis=0) + 1e-6)
     features *= weights
     return _with_unit_size(features)
+
+
+def _held(values: Features) -> float:
+    """The mean product of points a quarter of a second apart."""
+    frames = values[::STEPS_PER_FRAME]
+    return max(0.0, float(np.einsum("tb,tb->", frames[4:], frames[:-4])) / frames.size)
 
 
 def _with_unit_size(values: Features) -> Features:

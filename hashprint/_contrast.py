@@ -25,7 +25,7 @@ def contrast(magnitude: Features, width_bins: int, softness: float) -> Features:
 
 def trust(magnitude: Features, band_bins: int) -> Features:
     """From 0 to 1 for each point of a clip: less where its band is louder than usual, as when someone speaks."""
-    frames, bins = magnitude.shape
+    bins = magnitude.shape[1]
     edges = np.arange(0, bins, band_bins)
     bands = uniform_filter1d(np.add.reduceat(magnitude**2, edges, axis=1), 3, axis=1, mode="nearest")
     loudness = bands.sum(axis=1)

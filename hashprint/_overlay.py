@@ -13,7 +13,9 @@ from hashprint._peaks import PEAKS_PER_S, Peaks, peaks_between
 from hashprint._prints import BITS, to_signs
 from hashprint._shifts import Shift, surprise
 
-_PRINT_WEIGHT, _PEAK_WEIGHT, _SURPRISE_WEIGHT = 0.25, 0.6, 1.0
+SURPRISE_COST = 0.26  # in strength, fitted with the verdict's weights
+
+_ALONE = 1.45  # makes up for the missing half, when only prints or only peaks are compared
 _SLACK_FRAMES = 12
 _TEMPO_STEP = 0.0025
 _PITCH_STEP = 0.04  # semitones: about one linear bin at 2 kHz
@@ -23,76 +25,79 @@ Lines = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Fit:
-    """Both scores are in standard deviations, as if the points summed were independent."""
-
     start_frame: float  # where the clip starts in the track
     shift: Shift
-    print_score: float
-    peak_score: float
-    strength: float  # both together, less the shift's surprise
-    pieces: object = None
+    strength: float  # the best wrong tracks among a hundred reach about 1
+    surprise: float
+
+    @property
+    def merit(self) -> float:
+        return self.strength - SURPRISE_COST * self.surprise
 
 
 class Overlay:
     """Without `prints` or without `peaks` it goes by the other alone."""
 
-    def __init__(
-        self, clip: Clip, prints: Prints | None, peaks: Peaks | None, start_frame: float, shift: Shift
-    ) -> None:
+    def __init__(self, clip: Clip, prints: Prints | None, peaks: Peaks | None, start_frame: float, shift: Shift):
         self._clip = clip
         self._first = max(0, int(start_frame) - _SLACK_FRAMES)
         end = max(0, int(start_frame + clip.frames * shift.tempo) + _SLACK_FRAMES)
         self._signs = None if prints is None else to_signs(prints[self._first : end])
         self._peaks = None if peaks is None else peaks_between(peaks, self._first, end)
-        self._share = 1.0 if prints is not None and peaks is not None else 1.8
-        self.fit = Fit(start_frame, shift, 0.0, 0.0, -np.inf)
-        self._try(np.arange(-3, 4) / 2, [shift.tempo], [shift.pitch_semitones])
+        self.is_refined = False
+        self.fit = Fit(start_frame, shift, -np.inf, 0.0)
+        self._try(np.arange(-3, 4) / 2, shift.tempo, shift.pitch_semitones)
 
-    def refine(self) -> Fit:
-        """Tempo, then pitch, then both more finely. Each round includes the best so far."""
+    def refine(self) -> None:
+        """Tempo, then pitch, then both more finely. A round that finds nothing better changes nothing."""
+        if self.is_refined:
+            return
+        self.is_refined = True
         tempo, pitch = self.fit.shift
-        self._try(np.arange(-2, 3), _around(tempo, 4 * _TEMPO_STEP, 3), [pitch])
-        self._try([0], [self.fit.shift.tempo], _around(pitch, _PITCH_STEP, 8))
+        self._try(np.arange(-2, 3), _around(tempo, 4 * _TEMPO_STEP, 3), pitch)
+        self._try([0], self.fit.shift.tempo, _around(pitch, _PITCH_STEP, 8))
         tempo, pitch = self.fit.shift
-        if abs(12 * np.log2(tempo) - pitch) < 0.5:  # as a record played at another speed: both change together
+        if abs(12 * np.log2(tempo) - pitch) < 0.5:  # perhaps a record played at another speed: both change together
             speeds = _around(tempo, _TEMPO_STEP, 8)
-            self._try(np.arange(-1, 2), speeds, 12 * np.log2(speeds), paired=True)
+            self._try(np.arange(-1, 2), speeds, 12 * np.log2(speeds))
         tempo, pitch = self.fit.shift
-        self._try(np.arange(-1, 2) / 2, _around(tempo, _TEMPO_STEP, 3), [pitch])
-        return self.fit
+        self._try(np.arange(-1, 2) / 2, _around(tempo, _TEMPO_STEP, 3), pitch)
 
-    def _try(self, moves: ArrayLike, tempos: ArrayLike, pitches: ArrayLike, *, paired: bool = False) -> None:
-        """Lines turn about the clip's middle, which `moves` carries along the track."""
-        tempos, pitches = np.broadcast_arrays(np.asarray(tempos, float), np.asarray(pitches, float))
-        moves = np.asarray(moves, float)
-        tempos, pitches, moves = (
-            np.repeat(tempos, len(moves)),
-            np.repeat(pitches, len(moves)),
-            np.tile(moves, len(tempos)),
-        )
+    def _try(self, moves_frames: ArrayLike, tempos: ArrayLike, pitches_semitones: ArrayLike) -> None:
+        """Every shift at every move. Lines turn about the clip's middle, which a move carries along the track."""
+        moves = np.asarray(moves_frames, float)[:, None]
+        lines = np.empty((3, len(moves), max(np.size(tempos), np.size(pitches_semitones))))
+        lines[0], lines[1], lines[2] = moves, tempos, pitches_semitones
+        moves, tempos, pitches = lines.reshape(3, -1)
         starts = self.fit.start_frame + moves + (self.fit.shift.tempo - tempos) * self._clip.frames / 2
-        prints, peaks = (score[:, 0] for score in self.scores(starts, tempos, pitches, 1))
-        strengths = self._share * (_PRINT_WEIGHT * prints + _PEAK_WEIGHT * peaks) - _SURPRISE_WEIGHT * surprise(
-            tempos, pitches
-        )
-        best = strengths.argmax()
-        if strengths[best] > self.fit.strength:
-            shift = Shift(float(tempos[best]), float(pitches[best]))
-            self.fit = Fit(float(starts[best]), shift, float(prints[best]), float(peaks[best]), float(strengths[best]))
+        # As the two sides of a triangle: the stronger evidence wins, and a weak score never takes from a clear one.
+        strengths = np.hypot(self._by_prints(starts, tempos, pitches), self._by_peaks(starts, tempos, pitches))
+        strengths *= _ALONE if self._signs is None or self._peaks is None else 1
+        surprises = surprise(tempos, pitches)
+        best = (strengths - SURPRISE_COST * surprises).argmax()
+        shift = Shift(float(tempos[best]), float(pitches[best]))
+        fit = Fit(float(starts[best]), shift, float(strengths[best]), float(surprises[best]))
+        if fit.merit > self.fit.merit:
+            self.fit = fit
 
-    def scores(self, starts: Lines, tempos: Lines, pitches: Lines, pieces: int) -> tuple[Lines, Lines]:
-        clip, paces = self._clip, STEPS_PER_FRAME / tempos
-        prints, peaks = np.zeros((2, len(starts), pieces))
-        if self._signs is not None:
-            eighth_tones = np.rint(4 * pitches)
-            for step in set(eighth_tones.tolist()):
-                lines = eighth_tones == step
-                outputs = clip.outputs(step / 4)
-                prints[lines] = print_lines(outputs, self._signs, starts[lines] - self._first, paces[lines], pieces)
-        if self._peaks is not None:
-            peaks[:] = peak_lines(clip.salience, self._peaks, starts, paces, 2 ** (pitches / 12), pieces)
-        frames = clip.frames * np.abs(tempos[:, None])
-        return prints / OUTPUT_UNIT / np.sqrt(BITS * frames), peaks / np.sqrt(PEAKS_PER_S / FRAMES_PER_S * frames)
+    def _by_prints(self, starts: Lines, tempos: Lines, pitches: Lines) -> Lines:
+        sums = np.zeros(len(starts))
+        if self._signs is None:
+            return sums
+        nearest = np.rint(4 * pitches) / 4  # the constant-Q tells no finer
+        for pitch in set(nearest.tolist()):
+            lines = nearest == pitch
+            paces = STEPS_PER_FRAME / tempos[lines]
+            sums[lines] = print_lines(self._clip.outputs(pitch), self._signs, starts[lines] - self._first, paces)
+        deviations = sums / OUTPUT_UNIT / np.sqrt(BITS * self._clip.frames * tempos)
+        return np.maximum(deviations, 0) / self._clip.print_chance
+
+    def _by_peaks(self, starts: Lines, tempos: Lines, pitches: Lines) -> Lines:
+        if self._peaks is None:
+            return np.zeros(len(starts))
+        sums = peak_lines(self._clip.salience, self._peaks, starts, STEPS_PER_FRAME / tempos, 2 ** (pitches / 12))
+        deviations = sums / np.sqrt(PEAKS_PER_S / FRAMES_PER_S * self._clip.frames * tempos)
+        return np.maximum(deviations, 0) / self._clip.peak_chance
 
 
 def _around(value: float, step: float, reach: int) -> Lines:

@@ -1,6 +1,7 @@
 """Spectral peaks: the points of a track that are likeliest to be heard through noise."""
 
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,7 +47,7 @@ def strongest(frames: NDArray[np.int32], worth: NDArray[np.floating], per_s: int
     """Marks the worthiest in each second. `frames` is sorted."""
     kept = np.zeros(len(frames), bool)
     edges = np.searchsorted(frames, np.arange(0, frames.max(initial=0) + _GROUP_FRAMES + 1, _GROUP_FRAMES))
-    for first, end in zip(edges[:-1], edges[1:], strict=True):
+    for first, end in pairwise(edges):
         kept[first + np.argsort(worth[first:end])[-per_s:]] = True
     return kept
 

@@ -12,8 +12,8 @@ from hashprint._errors import DamagedIndexError, HashprintError, NoIndexError, U
 from hashprint.methods._table import METHODS, check_method
 from index._answer import Answer
 from index._generation import Generation
-from index._search import CLIP_LIMIT_S, search
 from index._summary import Failure, Status, UpdateSummary
+from index.search._search import CLIP_LIMIT_S, search
 from index.store._catalog import read_files
 from index.store._manifest import Store
 from index.store._progress import Meter, ProgressCallback

@@ -17,7 +17,7 @@ from hashprint.methods._stretches import loudest_stretches
 from hashprint.methods._table import extra_print, method_named
 from index._answer import Answer, Match, Track, Verdict
 from index._generation import Generation
-from index._search import search
+from index.search._search import search
 
 CLIP_LIMIT_S = 120.0
 _SHORTEST_CLIP_S = 1.0

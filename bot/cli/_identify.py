@@ -112,7 +112,7 @@ def _draw(library: Library, source: Path | BinaryIO, method: str, match: Match) 
 
     if method in ENGINE_METHODS:
         from bot.plots._evidence import draw_evidence
-        from index._evidence import explain
+        from index.search._evidence import explain
 
         return draw_evidence(explain(library.generation(), read_clip(source), match))
     from bot.plots._method import draw_method

@@ -21,12 +21,11 @@ async def why(request: Request) -> None:
 
 
 def draw(job: Job, clip: Path, match: Match) -> bytes:
-    from index._evidence import explain
-
     from bot.plots._evidence import draw_evidence
     from hashprint._analysis import RATE_HZ
     from hashprint._decode import read
-    from index._search import CLIP_LIMIT_S
+    from index.search._evidence import explain
+    from index.search._search import CLIP_LIMIT_S
 
     match = check_still_indexed(job, match)
     return draw_evidence(explain(job.library.generation(), read(clip, RATE_HZ, limit_s=CLIP_LIMIT_S), match))

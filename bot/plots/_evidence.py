@@ -7,7 +7,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from bot.plots._figure import as_png, label, new_figure
 from hashprint._arrays import Features
-from index._evidence import Evidence
+from index.search._evidence import Evidence
 
 _GREEN, _RED = "#00a14b", "#e0361f"
 _TEXT_SIZE = 13  # readable with the picture as wide as a phone

@@ -10,12 +10,12 @@ from hashprint._analysis import FRAMES_PER_S
 from hashprint._arrays import Samples
 from hashprint._stillness import blanked
 from index._answer import Match
-from index._search import search
 from index.plays._alignment import Alignment, Pairing
 from index.plays._extent import play_of
 from index.plays._play import Play
 from index.plays._tape import Tape
 from index.plays._trace import Trace
+from index.search._search import search
 
 if TYPE_CHECKING:
     from index._generation import Generation

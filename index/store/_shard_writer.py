@@ -98,7 +98,7 @@ class ShardWriter:
         self.recordings.append(recording)
 
     def seal(self, model: Path) -> StoredShard:
-        from index._tables import build_tables
+        from index.search._tables import build_tables
         from index.store._stored_model import load_model
 
         for array in self._arrays.values():

@@ -5,9 +5,9 @@ from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 from hashprint._model import Model
-from index._graph import Graph, write_graph
-from index._landmark_table import LandmarkTable, write_landmark_table
 from index._shard import Shard
+from index.search._graph import Graph, write_graph
+from index.search._landmark_table import LandmarkTable, write_landmark_table
 
 Table = TypeVar("Table", Graph, LandmarkTable)
 

@@ -4,7 +4,7 @@ Every stage proposes places in tracks, and the clip is laid over the most promis
 amounts of work, not of time, so a clip gets the same answer on a busy machine as on an idle one.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,14 +18,11 @@ from hashprint._model import Model
 from hashprint._overlay import Fit, Overlay
 from hashprint._prints import SKETCH_FRAMES, to_prints
 from hashprint._shifts import GRID, GRID_SURPRISE, UNSHIFTED, Shift
-from index._graph import Graph
-from index._landmark_table import LandmarkTable
-from index._shelf import Positions, Scores, Shelf, in_threads, shares
-from index._tables import table_of
+from index.search._shelf import Positions, Scores, Shelf
+from index.search._threads import in_threads, shares
 
 _HOUR_FRAMES = 3600 * FRAMES_PER_S
 _GRID_HOURS = 60_000  # hours of sketches times shifts: the whole grid fits up to about 15,000 tracks
-_SKETCH_SURPRISE = 1.0
 
 
 @dataclass(frozen=True)
@@ -47,16 +44,35 @@ class Cascade:
     def __init__(self, shelf: Shelf, model: Model, clip: Clip, basis: Basis, searched: NDArray[np.bool_]) -> None:
         self._shelf, self._model, self._clip, self._basis, self._searched = shelf, model, clip, basis, searched
         self._overlays: dict[int, Overlay] = {}  # the best in each track
-        self._refined: set[Overlay] = set()
         self._tried: set[tuple[int, int, Shift]] = set()
         self._sketch_scores = np.full((len(GRID), len(searched)), -np.inf)
         self._scanned = {kind: np.zeros((len(GRID), len(searched)), bool) for kind in ("prints", "peaks")}
 
-    def stages(self, *, exact: bool = False) -> Iterator[dict[int, Fit]]:
-        """After each stage, the best fit so far in every track that was tried."""
-        for stage in (self._everything,) if exact else (self._indexed, self._unshifted, self._shifted, self._deep):
-            stage()
-            yield {position: overlay.fit for position, overlay in self._overlays.items()}
+    @property
+    def fits(self) -> dict[int, Fit]:
+        """The best so far in every track that was tried."""
+        return {position: overlay.fit for position, overlay in self._overlays.items()}
+
+    @property
+    def quick_stages(self) -> list[Callable[[], None]]:
+        return [self._indexed, self._unshifted, self._shifted] if self._basis.prints else [self._indexed]
+
+    def deep(self) -> None:
+        """Full scans of as much as the budget allows: all of a small library as it is, and the likelier shifts."""
+        self._scan_both(hours_unshifted=20, hours_of_prints=80, hours_of_peaks=20)
+
+    def exact(self) -> None:
+        """Every track at every shift, with no table to choose among them."""
+        if self._basis.prints:
+            self._sketch_scores[:] = 0
+        self._scan_both(hours_unshifted=np.inf, hours_of_prints=np.inf, hours_of_peaks=np.inf)
+
+    def widen(self, count: int) -> None:
+        """Tries that many more tracks, for an answer that is short of lines."""
+        untried = self._searched.copy()
+        untried[list(self._overlays)] = False
+        scan = self._scan_prints if self._basis.prints else self._scan_peaks
+        self._lay(scan({0: np.flatnonzero(untried)[:count]}), count)
 
     def _indexed(self) -> None:
         """The graph and the landmark table propose: their cost hardly grows with the library."""
@@ -64,29 +80,18 @@ class Cascade:
             self._lay(self._scan_prints({0: self._nearest_in_graph(8)}), 5)
         if self._basis.peaks:
             self._lay(self._voted(6), 6)
-        self._refine(2)
+        self._refine(1)
 
     def _unshifted(self) -> None:
-        if self._basis.prints:
-            self._sketch([0])
-            self._lay(self._scan_prints(self._most_promising("prints", hours=3)), 6)
-            self._refine(2)
+        self._sketch([0])
+        self._lay(self._scan_prints(self._most_promising("prints", hours=3)), 6)
+        self._refine(2)
 
     def _shifted(self) -> None:
-        if self._basis.prints:
-            affordable = max(1, int(_GRID_HOURS * _HOUR_FRAMES / max(self._shelf.frames.sum(), 1)))
-            self._sketch(np.argsort(GRID_SURPRISE, kind="stable")[1:affordable].tolist())
-            self._lay(self._scan_prints(self._most_promising("prints", hours=8)), 8)
-            self._refine(4)
-
-    def _deep(self) -> None:
-        """Full scans of as much as the budget allows: all of a small library as it is, and the likelier shifts."""
-        self._scan_both(hours_unshifted=20, hours_of_prints=80, hours_of_peaks=20)
-
-    def _everything(self) -> None:
-        if self._basis.prints:
-            self._sketch(list(range(len(GRID))))
-        self._scan_both(hours_unshifted=np.inf, hours_of_prints=np.inf, hours_of_peaks=np.inf)
+        affordable = max(1, int(_GRID_HOURS * _HOUR_FRAMES / max(self._shelf.frames.sum(), 1)))
+        self._sketch(np.argsort(GRID_SURPRISE, kind="stable")[1:affordable].tolist())
+        self._lay(self._scan_prints(self._most_promising("prints", hours=8)), 8)
+        self._refine(4)
 
     def _scan_both(self, *, hours_unshifted: float, hours_of_prints: float, hours_of_peaks: float) -> None:
         if self._basis.prints:
@@ -101,38 +106,28 @@ class Cascade:
         vectors = embed(np.sign(self._clip.sketch(UNSHIFTED)), self._model.projection, 1)[0]
         if not len(vectors):
             return np.zeros(0, np.intp)
-        graphs = [table_of(shard, Graph) for shard in self._shelf.shards]
-        likeness = np.concatenate(list(in_threads(lambda graph: graph.likeness(vectors), graphs))) * self._searched
-        nearest = np.argsort(-likeness)[: count + len(graphs)]
-        nearest = nearest[likeness[nearest] > 0]
+        nearest = _best(self._shelf.likeness(vectors) * self._searched, count + len(self._shelf.shards))
         self._scanned["prints"][0, nearest] = True
         return nearest
 
     def _voted(self, count: int) -> list[_Place]:
-        heard = [self._clip.landmarks(late_steps) for late_steps in range(STEPS_PER_FRAME)]
-
-        def in_shard(number: int) -> list[_Place]:
-            first, end = self._shelf.firsts[number : number + 2]
-            table = table_of(self._shelf.shards[number], LandmarkTable)
-            return [
-                _Place(votes, int(first + slot), start - late_steps / STEPS_PER_FRAME, UNSHIFTED)
-                for late_steps, landmarks in enumerate(heard)
-                for votes, slot, start in table.best(landmarks, count, self._searched[first:end])
-            ]
-
-        return [place for places in in_threads(in_shard, range(len(self._shelf.shards))) for place in places]
+        places = []
+        for late_steps in range(STEPS_PER_FRAME):
+            votes, starts = self._shelf.votes(self._clip.landmarks(late_steps))
+            for position in _best(votes * self._searched, count).tolist():
+                start_frame = float(starts[position] - late_steps / STEPS_PER_FRAME)
+                places.append(_Place(float(votes[position]), position, start_frame, UNSHIFTED))
+        return places
 
     def _sketch(self, shifts: list[int]) -> None:
         """The unshifted clip is tried at two phases of the sketch's long frames."""
         phases = [(row, late) for row in shifts for late in ((0,) if row else (0, SKETCH_FRAMES // 2))]
         sketches = [to_prints(self._clip.sketch(GRID[row], late_frames=late)) for row, late in phases]
         for (row, _), scores in zip(phases, self._shelf.scan_sketches(sketches), strict=True):
-            self._sketch_scores[row] = np.maximum(
-                self._sketch_scores[row], scores - _SKETCH_SURPRISE * GRID_SURPRISE[row]
-            )
+            self._sketch_scores[row] = np.maximum(self._sketch_scores[row], scores - GRID_SURPRISE[row])
 
     def _most_promising(self, kind: str, *, hours: float, shifts: int = len(GRID)) -> dict[int, Positions]:
-        """For each shift of the grid, tracks not yet scanned at it: the best by their sketches, up to that much music."""
+        """For each shift, tracks not yet scanned at it: the best by their sketches, up to that much music in all."""
         scores = self._sketch_scores[:shifts] if self._basis.prints else np.zeros((1, len(self._searched)))
         is_open = np.isfinite(scores) & self._searched & ~self._scanned[kind][: len(scores)]
         rows, positions = np.nonzero(is_open)
@@ -165,20 +160,24 @@ class Cascade:
                 prints = self._shelf.prints(position) if self._basis.prints else None
                 peaks = self._shelf.peaks(position) if self._basis.peaks else None
                 overlay = Overlay(self._clip, prints, peaks, start_frame, shift)
-                if position in self._overlays and self._overlays[position] in self._refined:
+                rival = self._overlays.get(position, overlay)
+                if rival.is_refined:
                     overlay.refine()
-                    self._refined.add(overlay)
-                self._overlays[position] = max(self._overlays.get(position, overlay), overlay, key=_strength)
+                self._overlays[position] = max(rival, overlay, key=_merit)
 
     def _refine(self, count: int) -> None:
-        for overlay in sorted(self._overlays.values(), key=_strength, reverse=True)[:count]:
-            if overlay not in self._refined:
-                overlay.refine()
-                self._refined.add(overlay)
+        for overlay in sorted(self._overlays.values(), key=_merit, reverse=True)[:count]:
+            overlay.refine()
 
 
-def _strength(overlay: Overlay) -> float:
-    return overlay.fit.strength
+def _merit(overlay: Overlay) -> float:
+    return overlay.fit.merit
+
+
+def _best(scores: NDArray[np.number], count: int) -> Positions:
+    """Of those above 0."""
+    positions = np.flatnonzero(scores > 0)
+    return positions[np.argsort(-scores[positions], kind="stable")[:count]]
 
 
 def _scanned(

@@ -1,13 +1,13 @@
 """A shard's landmarks, sorted by hash, at four bytes each.
 
 A landmark's key is its hash, then its place among all the shard's frames. Only the key's low 32 bits are stored;
-a directory says where each value of the higher bits begins.
+a directory says where each value of its high bits begins.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cython_ext._votes import vote
+from cython_ext._votes import tallest, vote
 from hashprint._landmarks import HASH_BITS, TRACK_FAN_OUT, Landmarks, landmarks
 from hashprint._peaks import unpack_peaks
 from index._shard import Shard
@@ -41,18 +41,13 @@ class LandmarkTable:
         self._directory = np.asarray(np.load(shard.folder / _DIRECTORY, mmap_mode="r"))
         self._firsts, self._place_bits = _layout(shard)
 
-    def best(self, heard: Landmarks, count: int, searched: NDArray[np.bool_]) -> list[tuple[int, int, int]]:
-        """For the slots with the tallest bins: the votes, the slot, and the frame at which the clip starts."""
+    def tallest_bins(self, heard: Landmarks) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """For each slot: its most votes for one place, and the frame at which the clip then starts."""
         edges, bits = self._firsts - _GAP_FRAMES, self._place_bits
         most_hits = max(64, int(edges[-1]) // _FRAMES_A_HIT)
         votes = vote(self._entries, self._directory, _bucket_shift(bits), bits, heard.hashes, heard.frames, most_hits)
-        votes = votes[: edges[-1]]
-        tallest = np.maximum.reduceat(votes, edges[:-1]) * searched
-        slots = [int(slot) for slot in np.argsort(tallest, kind="stable")[::-1][:count] if tallest[slot]]
-        return [
-            (int(tallest[slot]), slot, int(votes[edges[slot] : edges[slot + 1]].argmax()) - _GAP_FRAMES)
-            for slot in slots
-        ]
+        heights, places = tallest(votes, edges)
+        return heights, places - _GAP_FRAMES
 
 
 def _layout(shard: Shard) -> tuple[NDArray[np.int64], int]:

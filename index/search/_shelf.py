@@ -1,9 +1,10 @@
-"""The tracks of some shards in one row, and the scans that run along it. A track is known by its position."""
+"""The tracks of some shards in one row, and the searches that run along it. A track is known by its position.
 
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache, cached_property
-from typing import TypeVar
+Three of them touch every shard: `likeness`, `votes` and `scan_sketches`. The others read the tracks they are given.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,15 +13,17 @@ from cython_ext._hamming import scan
 from cython_ext._lines import scan_peaks
 from hashprint._arrays import Features, Prints
 from hashprint._clip import Words
+from hashprint._landmarks import Landmarks
 from hashprint._peaks import Peaks
 from hashprint._prints import BITS
 from index._shard import Shard
-from index._workers import usable_cores
+from index.search._graph import Graph
+from index.search._landmark_table import LandmarkTable
+from index.search._tables import table_of
+from index.search._threads import in_threads, shares
 
 Positions = NDArray[np.intp]
 Scores = NDArray[np.float64]
-Result = TypeVar("Result")
-Task = TypeVar("Task")
 
 _SKETCH_GAP_WORDS = 16  # silence around each track, for a clip to hang over its ends
 _SALIENCE_UNIT = 8  # small enough for a clip's sum to fit 16 bits
@@ -29,9 +32,7 @@ _SALIENCE_UNIT = 8  # small enough for a clip's sum to fit 16 bits
 class Shelf:
     def __init__(self, shards: Sequence[Shard]) -> None:
         self.shards = tuple(shards)
-        self.tracks = [track for shard in shards for track in shard.tracks]
-        self.ids = np.array([-1 if track is None else track.id for track in self.tracks])
-        self.firsts = np.cumsum([0, *(len(shard.tracks) for shard in shards)])  # each shard's first position
+        self.ids = np.array([track.id if track else -1 for shard in shards for track in shard.tracks])  # -1: removed
         self.frames = np.concatenate([np.diff(shard.starts("prints")) for shard in shards])
         self._slots = [(shard, slot) for shard in shards for slot in range(len(shard.tracks))]
 
@@ -42,6 +43,15 @@ class Shelf:
     def peaks(self, position: int) -> Peaks:
         shard, slot = self._slots[position]
         return shard.track_rows("peaks", slot)
+
+    def likeness(self, vectors: Features) -> Scores:
+        """How near each track comes to the clip's windows in its shard's graph."""
+        return np.concatenate(in_threads(lambda shard: table_of(shard, Graph).likeness(vectors), self.shards))
+
+    def votes(self, heard: Landmarks) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """Each track's tallest bin of landmark votes, and the frame at which the clip then starts."""
+        found = in_threads(lambda shard: table_of(shard, LandmarkTable).tallest_bins(heard), self.shards)
+        return np.concatenate([votes for votes, _ in found]), np.concatenate([starts for _, starts in found])
 
     def scan_sketches(self, sketches: Sequence[Prints]) -> Scores:
         """(sketches, tracks): each track's best agreement, in standard deviations."""
@@ -75,24 +85,6 @@ class Shelf:
     @cached_property
     def _sketches(self) -> tuple[Prints, NDArray[np.int64], NDArray[np.int64]]:
         return _with_gaps([shard.track_rows("sketch", slot) for shard, slot in self._slots], _SKETCH_GAP_WORDS)
-
-
-def shares(positions: Positions) -> list[Positions]:
-    """One for each core."""
-    return np.array_split(positions, max(1, min(_cores(), len(positions) // 8)))
-
-
-def in_threads(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterable[Result]:
-    """For work that releases the GIL."""
-    return list(_threads().map(work, tasks) if len(tasks) > 1 else map(work, tasks))
-
-
-_cores = cache(usable_cores)
-
-
-@cache
-def _threads() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(_cores(), "scan")
 
 
 def _with_gaps(tracks: Sequence[Prints], gap: int) -> tuple[Prints, NDArray[np.int64], NDArray[np.int64]]:

@@ -1,0 +1,3 @@
+"""From a clip to an answer: tables propose, scans score, and the verdict weighs what they found."""
+
+__all__: list[str] = []

@@ -1,0 +1,131 @@
+"""From a clip's samples to an answer."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint._analysis import FRAMES_PER_S, RATE_HZ
+from hashprint._arrays import Samples
+from hashprint._clip import Clip
+from hashprint._errors import AudioError
+from hashprint._model import Model
+from hashprint._parts import telling_parts
+from index._answer import Answer, Match
+from index.search._cascade import Basis, Cascade
+from index.search._shelf import Shelf
+from index.search._twins import Twins
+from index.search._verdict import COHORT, Field, Weights, confidences, is_beyond_doubt, log_odds, verdict_of
+
+if TYPE_CHECKING:
+    from index._generation import Generation
+
+CLIP_LIMIT_S = 600.0
+
+
+@dataclass(frozen=True)
+class Engine:
+    basis: Basis
+    weights: Weights
+
+
+ENGINES = {
+    "auto": Engine(Basis(prints=True, peaks=True), Weights()),
+    "hashprint": Engine(Basis(prints=True, peaks=False), Weights()),
+    "landmark": Engine(Basis(prints=False, peaks=True), Weights()),
+}
+
+_LINES = 5
+_MOST_PARTS, _MOST_DEEP_PARTS = 6, 2
+
+_shelves: "WeakKeyDictionary[Generation, Shelf]" = WeakKeyDictionary()
+
+
+def search(
+    generation: "Generation",
+    samples: Samples,
+    *,
+    method: str = "auto",
+    exact: bool = False,
+    thorough: bool = True,
+    held_out: frozenset[int] = frozenset(),
+    shelf: Shelf | None = None,
+) -> Answer:
+    """`thorough=False` leaves out the last and dearest stage. Tracks whose ids are `held_out` are not searched."""
+    clip_s = len(samples) / RATE_HZ
+    if clip_s < 1:
+        raise AudioError("too_short", "The clip is shorter than a second. Record about ten seconds.")
+    shelf = shelf or shelf_of(generation)
+    searched = ~np.isin(shelf.ids, [-1, *held_out])
+    parts = telling_parts(samples, _MOST_PARTS) if searched.any() else []
+    if not parts:
+        return Answer("none", (), method, clip_s)
+    attempts = [Attempt(shelf, generation.model, ENGINES[method], searched, samples, part) for part in parts]
+    best = best_attempt(attempts, exact=exact, thorough=thorough)
+    matches = best.matches(generation)
+    return Answer(verdict_of(matches[0].confidence), matches, method, clip_s)
+
+
+def shelf_of(generation: "Generation") -> Shelf:
+    return _shelves.get(generation) or _shelves.setdefault(generation, Shelf(generation.shards))
+
+
+class Attempt:
+    """The search for one part of a clip."""
+
+    def __init__(
+        self, shelf: Shelf, model: Model, engine: Engine, searched: NDArray[np.bool_], samples: Samples, part: slice
+    ) -> None:
+        self.cascade = Cascade(shelf, model, Clip(samples[part], model), engine.basis, searched)
+        self.is_complete = False
+        self.parts_tried = 1
+        self._shelf, self._weights, self._twins = shelf, engine.weights, Twins(shelf)
+        self._tracks, self._frames = int(searched.sum()), int(shelf.frames[searched].sum())
+        self._start_s = part.start / RATE_HZ
+
+    def field(self) -> tuple[list[int], Field]:
+        """The best songs' positions, and their fits."""
+        fits = self.cascade.fits
+        positions = self._twins.distinct(fits, COHORT.stop if self.is_complete else _LINES)
+        best = [fits[position] for position in positions]
+        return positions, Field(best, self._tracks, self._frames, self.is_complete, self.parts_tried)
+
+    def is_settled(self) -> bool:
+        return is_beyond_doubt(self.field()[1], self._weights)
+
+    def promise(self) -> float:
+        return float(log_odds(self.field()[1], self._weights).max(initial=-np.inf))
+
+    def matches(self, generation: "Generation") -> tuple[Match, ...]:
+        positions, field = self.field()
+        if len(positions) < _LINES and len(self.cascade.fits) < self._tracks:
+            self.cascade.widen(2 * _LINES)
+            positions, field = self.field()
+        matches = []
+        for position, fit, confidence in zip(positions, field.fits, confidences(field, self._weights), strict=True):
+            track, (tempo, pitch_semitones) = generation.track(int(self._shelf.ids[position])), fit.shift
+            in_track_s = fit.start_frame / FRAMES_PER_S
+            offset_s = max(0.0, in_track_s - self._start_s * tempo)
+            matches.append(Match(track, offset_s, float(confidence), pitch_semitones, tempo, self._start_s, in_track_s))
+        return tuple(sorted(matches, key=lambda match: -match.confidence)[:_LINES])
+
+
+def best_attempt(attempts: list[Attempt], *, exact: bool = False, thorough: bool = True) -> Attempt:
+    """Every part gets the quick stages and the most promising get the deep one, until one is beyond doubt."""
+    for attempt in attempts:
+        attempt.parts_tried = len(attempts)
+        for stage in [attempt.cascade.exact] if exact else attempt.cascade.quick_stages:
+            stage()
+            attempt.is_complete = exact
+            if attempt.is_settled():
+                return attempt
+    if thorough and not exact:
+        attempts = sorted(attempts, key=Attempt.promise, reverse=True)[:_MOST_DEEP_PARTS]
+        for attempt in attempts:
+            attempt.cascade.deep()
+            attempt.is_complete = True
+            if attempt.is_settled():
+                return attempt
+    return max(attempts, key=Attempt.promise)
