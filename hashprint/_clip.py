@@ -50,7 +50,8 @@ class Clip:
         """(steps, constant-Q bins), like a track's but with less weight where noise is likely."""
         halves = CONSTANT_Q.power(self._samples, parts=STEPS_PER_FRAME)
         power = (halves[: self.steps] + halves[1 : self.steps + 1]) / 2
-        return _weighted(tonal_contrast(power), trust(np.sqrt(power), band_bins=3), STEADY_SHARE)
+        weighted = _weighted(tonal_contrast(power), trust(np.sqrt(power), band_bins=3), STEADY_SHARE)
+        return _with_unit_size(weighted, least=0.06)
 
     @cached_property
     def magnitude(self) -> Features:
@@ -61,7 +62,7 @@ class Clip:
     def salience(self) -> Features:
         """(steps, linear bins): how much each point looks like a peak of the music. Its root mean square is 1."""
         lifted = contrast(self.magnitude, width_bins=97, softness=1.5)
-        return _weighted(lifted, trust(self.magnitude, band_bins=16), 0.9)
+        return _with_unit_size(_weighted(lifted, trust(self.magnitude, band_bins=16), steady_share=0.9), least=0.14)
 
     # What a wrong track scores by chance, in standard deviations of a sum of independent points. It grows with how
     # long the clip holds its notes, since any track with those chords then agrees. This stands in for a cohort of
@@ -80,7 +81,7 @@ class Clip:
         eighth_tones = round(4 * pitch_semitones)
         if eighth_tones not in self._outputs:
             outputs = self._model.print_filters.apply(lowered(self.features, pitch_semitones), spacing=STEPS_PER_FRAME)
-            self._outputs[eighth_tones] = (_with_unit_size(outputs) * OUTPUT_UNIT).astype(np.int16)
+            self._outputs[eighth_tones] = (_with_unit_size(outputs, least=1) * OUTPUT_UNIT).astype(np.int16)
         return self._outputs[eighth_tones]
 
     def words(self, shift: Shift, *, every: int = 1) -> Words:
@@ -119,7 +120,7 @@ class Clip:
 def _weighted(features: Features, weights: Features, steady_share: float) -> Features:
     features -= steady_share * np.einsum("sb,sb->b", features, weights) / (weights.sum(axis=0) + 1e-6)
     features *= weights
-    return _with_unit_size(features)
+    return features
 
 
 def _held(values: Features) -> float:
@@ -128,6 +129,7 @@ def _held(values: Features) -> float:
     return max(0.0, float(np.einsum("tb,tb->", frames[4:], frames[:-4])) / frames.size)
 
 
-def _with_unit_size(values: Features) -> Features:
-    values /= np.sqrt(np.einsum("sb,sb->", values, values) / values.size) + 1e-9
+def _with_unit_size(values: Features, *, least: float) -> Features:
+    """`least` is a little under what hiss gives. Less than that, as from a click, is not blown up into a pattern."""
+    values /= max(least, np.sqrt(np.einsum("sb,sb->", values, values) / values.size))
     return values

@@ -16,7 +16,9 @@ from hashprint._shifts import Shift, surprise
 SURPRISE_COST = 0.26  # in strength, fitted with the verdict's weights
 
 _ALONE = 1.45  # makes up for the missing half, when only prints or only peaks are compared
-_SLACK_FRAMES = 12
+_SLACK_FRAMES = 16
+_MOST_ROUNDS = 4
+_PROMISING = 1.45  # a strength at which a match is as likely as not
 _TEMPO_STEP = 0.0025
 _PITCH_STEP = 0.04  # semitones: about one linear bin at 2 kHz
 
@@ -32,7 +34,7 @@ class Fit:
 
     @property
     def merit(self) -> float:
-        return self.strength - SURPRISE_COST * self.surprise
+        return float(_merit(self.strength, self.surprise))
 
 
 class Overlay:
@@ -53,15 +55,19 @@ class Overlay:
         if self.is_refined:
             return
         self.is_refined = True
-        tempo, pitch = self.fit.shift
-        self._try(np.arange(-2, 3), _around(tempo, 4 * _TEMPO_STEP, 3), pitch)
-        self._try([0], self.fit.shift.tempo, _around(pitch, _PITCH_STEP, 8))
-        tempo, pitch = self.fit.shift
-        if abs(12 * np.log2(tempo) - pitch) < 0.5:  # perhaps a record played at another speed: both change together
-            speeds = _around(tempo, _TEMPO_STEP, 8)
-            self._try(np.arange(-1, 2), speeds, 12 * np.log2(speeds))
-        tempo, pitch = self.fit.shift
-        self._try(np.arange(-1, 2) / 2, _around(tempo, _TEMPO_STEP, 3), pitch)
+        for _ in range(_MOST_ROUNDS):  # a clear clip is found even at a shift that is well off, so climb on
+            began = self.fit.shift
+            self._try(np.arange(-2, 3), _around(began.tempo, 4 * _TEMPO_STEP, 3), began.pitch_semitones)
+            self._try([0], self.fit.shift.tempo, _around(began.pitch_semitones, _PITCH_STEP, 8))
+            tempo, pitch = self.fit.shift
+            if abs(12 * np.log2(tempo) - pitch) < 0.5:  # perhaps a record at another speed: both change together
+                speeds = _around(tempo, _TEMPO_STEP, 8)
+                self._try(np.arange(-1, 2), speeds, 12 * np.log2(speeds))
+            tempo, pitch = self.fit.shift
+            self._try(np.arange(-1, 2) / 2, _around(tempo, _TEMPO_STEP, 3), pitch)
+            has_settled = abs(tempo - began.tempo) < 0.015 and abs(pitch - began.pitch_semitones) < 0.2
+            if has_settled or self.fit.strength < _PROMISING:
+                break
 
     def _try(self, moves_frames: ArrayLike, tempos: ArrayLike, pitches_semitones: ArrayLike) -> None:
         """Every shift at every move. Lines turn about the clip's middle, which a move carries along the track."""
@@ -74,7 +80,7 @@ class Overlay:
         strengths = np.hypot(self._by_prints(starts, tempos, pitches), self._by_peaks(starts, tempos, pitches))
         strengths *= _ALONE if self._signs is None or self._peaks is None else 1
         surprises = surprise(tempos, pitches)
-        best = (strengths - SURPRISE_COST * surprises).argmax()
+        best = np.argmax(_merit(strengths, surprises))
         shift = Shift(float(tempos[best]), float(pitches[best]))
         fit = Fit(float(starts[best]), shift, float(strengths[best]), float(surprises[best]))
         if fit.merit > self.fit.merit:
@@ -98,6 +104,11 @@ class Overlay:
         sums = peak_lines(self._clip.salience, self._peaks, starts, STEPS_PER_FRAME / tempos, 2 ** (pitches / 12))
         deviations = sums / np.sqrt(PEAKS_PER_S / FRAMES_PER_S * self._clip.frames * tempos)
         return np.maximum(deviations, 0) / self._clip.peak_chance
+
+
+def _merit(strength: float | Lines, surprise: float | Lines) -> float | Lines:
+    """The clearer the evidence, the less a shift's unlikeliness may bend what is reported."""
+    return strength - SURPRISE_COST * surprise / np.maximum(1, strength / _PROMISING) ** 2
 
 
 def _around(value: float, step: float, reach: int) -> Lines:

@@ -34,7 +34,7 @@ class Engine:
 ENGINES = {
     "auto": Engine(Basis(prints=True, peaks=True), Weights()),
     "hashprint": Engine(Basis(prints=True, peaks=False), Weights()),
-    "landmark": Engine(Basis(prints=False, peaks=True), Weights()),
+    "landmark": Engine(Basis(prints=False, peaks=True), Weights(7.2, 1.8, 0.3, 0.75)),
 }
 
 _LINES = 5

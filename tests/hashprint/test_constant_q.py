@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+from hashprint._analysis import CONSTANT_Q, RATE_HZ, analyse
+from hashprint._compose import compose
+from hashprint._constant_q import ConstantQ
+from hashprint._peaks import PEAKS_PER_S, unpack_peaks
+
+
+def tone(frequency_hz, duration_s=4):
+    return np.sin(2 * np.pi * frequency_hz * np.arange(duration_s * RATE_HZ) / RATE_HZ).astype(np.float32)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_it_agrees_with_librosa():
+    import librosa
+
+    samples, ours = compose(3, 10, RATE_HZ), ConstantQ(RATE_HZ, 640)
+    theirs = librosa.cqt(samples, sr=RATE_HZ, hop_length=32, fmin=ours.lowest_hz, n_bins=121, bins_per_octave=24)
+    lengths = librosa.filters.wavelet_lengths(freqs=ours.frequencies_hz, sr=RATE_HZ)[0]
+    expected = (4 * np.abs(theirs.T[:3200]) ** 2 / lengths).reshape(160, 20, 121).mean(axis=1)
+    audible = expected > 1e-4 * expected.max()
+    error_db = np.abs(10 * np.log10(ours.power(samples)[audible] / expected[audible]))
+    assert audible.mean() > 0.2
+    assert np.median(error_db) < 0.3
+    assert np.percentile(error_db, 95) < 1.5
+
+
+@pytest.mark.parametrize("position", [0, 24, 60, 120])
+def test_a_full_scale_sine_reads_1_in_its_own_bin(position):
+    middle = CONSTANT_Q.power(tone(CONSTANT_Q.frequencies_hz[position]))[16:-16]
+    assert set(middle.argmax(axis=1)) == {position}
+    assert middle[:, position] == pytest.approx(1, abs=0.02)
+
+
+def test_a_burst_lands_in_the_same_frame_of_the_features_and_the_peaks():
+    samples = np.zeros(12 * RATE_HZ, np.float32)
+    samples[130 * 640 : 131 * 640] = tone(1000)[:640] * np.hanning(640)
+    assert CONSTANT_Q.power(samples).sum(axis=1).argmax() == 130
+    assert (130, 200) in zip(*unpack_peaks(analyse([samples]).peaks), strict=True)
+
+
+@pytest.mark.parametrize("block_samples", [999, 50_000])
+def test_the_analysis_does_not_depend_on_how_the_stream_is_cut(block_samples):
+    samples = compose(4, 19.3, RATE_HZ)
+    whole = analyse([samples])
+    cut = analyse(samples[first : first + block_samples] for first in range(0, len(samples), block_samples))
+    assert len(whole.features) == 308
+    assert len(whole.peaks) == pytest.approx(19.3 * PEAKS_PER_S, rel=0.06)
+    assert np.array_equal(cut.features, whole.features)
+    assert np.array_equal(cut.peaks, whole.peaks)

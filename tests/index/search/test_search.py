@@ -1,0 +1,170 @@
+"""The main engine, on composed music whose truth is known."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from hashprint import _degrade as degrade
+from hashprint._analysis import RATE_HZ
+from hashprint._compose import compose
+from hashprint._encode import FLAC, Encoding, encode
+from hashprint._errors import AudioError
+from index._library import Library
+from index.search._search import search
+from tests.support import music
+from tests.support.indexing import index_inline
+
+METHODS = ["auto", "hashprint", "landmark"]
+
+
+@pytest.fixture(scope="module")
+def generation(data_folder):
+    return Library(data_folder).generation()
+
+
+def heard(seed, start_s=12.0, duration_s=10.0):
+    return degrade.change_speed(music.clip(seed, start_s, duration_s), music.RATE_HZ / RATE_HZ)
+
+
+def across_a_room(samples, snr_db=3):
+    rng = np.random.default_rng(0)
+    return degrade.babble_noise(degrade.reverberate(samples, RATE_HZ, 0.6, rng), RATE_HZ, snr_db, rng)
+
+
+def talk(duration_s, seed=0):
+    return 0.1 * degrade.babble(round(duration_s * RATE_HZ), RATE_HZ, np.random.default_rng(seed), voices=2)
+
+
+def library_of(folder: Path, monkeypatch, files: dict[str, bytes], shard_tracks=256):
+    index_inline(monkeypatch, shard_tracks)
+    (folder / "music").mkdir()
+    for name, content in files.items():
+        (folder / "music" / name).write_bytes(content)
+    library = Library(folder / "data")
+    library.update([folder / "music"])
+    return library.generation()
+
+
+def flac(samples):
+    return encode(samples.copy(), music.RATE_HZ, FLAC)
+
+
+@pytest.mark.parametrize("exact", [False, True])
+@pytest.mark.parametrize("method", METHODS)
+def test_a_noisy_clip_is_named_and_placed(generation, method, exact):
+    answer = search(generation, across_a_room(heard(3, 17.3)), method=method, exact=exact)
+    best = answer.matches[0]
+    assert (answer.verdict, best.track.title, best.tempo, best.pitch_semitones) == ("match", "Song 3", 1, 0)
+    assert best.offset_s == pytest.approx(17.3, abs=0.1)
+    assert len({match.track.id for match in answer.matches}) == 5
+    assert sum(match.confidence for match in answer.matches) <= 1 + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("seed", "tempo", "pitch_semitones"),
+    [
+        (1, 1.06, 1.0),
+        (2, 0.9, 0.0),
+        (3, 1.1, 0.0),
+        (4, 1.0, -2.0),
+        (5, 1.0, 0.5),
+        (6, 0.93, 2.0),
+        (7, 1.09, -1.5),
+        (8, 1.03, 12 * np.log2(1.03)),
+        (1, 0.925, 12 * np.log2(0.925)),
+        (2, 1.015, 0.0),
+    ],
+)
+def test_tempo_and_pitch_are_found_and_reported(generation, seed, tempo, pitch_semitones):
+    ratio = 2 ** (pitch_semitones / 12)
+    played = degrade.change_tempo(degrade.change_speed(heard(seed), ratio), RATE_HZ, tempo / ratio)
+    answer = search(generation, across_a_room(played, snr_db=10))
+    best = answer.matches[0]
+    assert (answer.verdict, best.track.title) == ("match", f"Song {seed}")
+    assert best.tempo == pytest.approx(tempo, abs=0.01)
+    assert best.pitch_semitones == pytest.approx(pitch_semitones, abs=0.25)
+
+
+def test_music_under_much_louder_talk_is_found_by_its_peaks(generation):
+    answer = search(generation, degrade.add_noise(heard(6), talk(10), -14))
+    assert (answer.verdict, answer.matches[0].track.title) == ("match", "Song 6")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_unknown_music_is_no_match(generation, method):
+    clips = [compose(seed, 20, RATE_HZ)[-length_s * RATE_HZ :] for seed in range(100, 106) for length_s in (3, 10)]
+    verdicts = [search(generation, clip, method=method).verdict for clip in clips]
+    assert "match" not in verdicts
+    assert verdicts.count("none") >= 10
+
+
+@pytest.mark.parametrize("kind", ["talk", "hiss", "hum", "click", "constant"])
+def test_sound_that_is_no_music_gets_none(generation, kind):
+    at_s = np.arange(8 * RATE_HZ) / RATE_HZ
+    sounds = {
+        "talk": talk(8),
+        "hiss": np.random.default_rng(0).normal(size=len(at_s)),
+        "hum": np.sin(2 * np.pi * 220 * at_s) + np.sin(2 * np.pi * 440 * at_s),
+        "click": at_s == 4,
+        "constant": np.ones(len(at_s)),
+    }
+    assert search(generation, sounds[kind].astype(np.float32)).verdict == "none"
+
+
+def test_silence_has_no_matches_and_half_a_second_is_refused(generation):
+    answer = search(generation, np.zeros(5 * RATE_HZ, np.float32))
+    assert (answer.verdict, answer.matches) == ("none", ())
+    with pytest.raises(AudioError, match="shorter than a second"):
+        search(generation, heard(1, duration_s=0.5))
+
+
+def test_a_held_out_track_is_never_offered(generation):
+    found = search(generation, heard(2)).matches[0].track
+    answer = search(generation, heard(2), held_out=frozenset([found.id]))
+    assert answer.verdict == "none"
+    assert found not in [match.track for match in answer.matches]
+    assert search(generation, heard(2), held_out=frozenset(track.id for track in generation.tracks)).matches == ()
+
+
+@pytest.mark.parametrize(("lead_in", "lead_in_s"), [("silence", 4), ("silence", 100), ("talk", 18), ("talk", 100)])
+def test_what_comes_before_the_music_does_not_matter(generation, lead_in, lead_in_s):
+    before = talk(lead_in_s) * (lead_in == "talk")
+    answer = search(generation, np.concatenate([before, across_a_room(heard(5, 25.0))]))
+    best = answer.matches[0]
+    assert (answer.verdict, best.track.title) == ("match", "Song 5")
+    assert best.offset_s == pytest.approx(max(0, 25 - lead_in_s), abs=0.1)
+    assert best.heard_in_track_s - best.heard_in_clip_s == pytest.approx(25 - lead_in_s, abs=0.1)
+
+
+def test_a_whole_song_is_found_from_its_start(generation):
+    best = search(generation, heard(7, 0, 40)).matches[0]
+    assert (best.track.title, round(best.offset_s)) == ("Song 7", 0)
+
+
+@pytest.mark.parametrize("size", [1, 3])
+def test_the_verdict_holds_in_a_tiny_library(tmp_path, monkeypatch, size):
+    tiny = library_of(tmp_path, monkeypatch, {f"{seed}.flac": flac(music.song(seed)) for seed in range(1, size + 1)})
+    answer = search(tiny, across_a_room(heard(1)))
+    assert (answer.verdict, answer.matches[0].track.title, len(answer.matches)) == ("match", "1", size)
+    assert {search(tiny, heard(seed)).verdict for seed in range(4, 9)} == {"none"}
+
+
+def test_a_song_that_is_there_three_times_is_a_match_on_one_line(tmp_path, monkeypatch):
+    song, cut = music.song(1), 8 * music.RATE_HZ + 700
+    remaster = degrade.overdrive(degrade.high_pass(song, music.RATE_HZ, 150), 6)
+    files = {f"other{seed}.flac": flac(music.song(seed)) for seed in range(2, 7)}
+    files |= {"a.flac": flac(song), "a-edit.flac": flac(song[cut:])}
+    files["a-remaster.mp3"] = encode(remaster, music.RATE_HZ, Encoding("mp3", "libmp3lame", bit_rate=48_000))
+    answer = search(library_of(tmp_path, monkeypatch, files, shard_tracks=3), across_a_room(heard(1, 20)))
+    assert answer.verdict == "match"
+    assert [match.track.title[0] for match in answer.matches] == ["a", "o", "o", "o", "o"]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_jingle_shorter_than_the_clip_is_found(tmp_path, monkeypatch, method):
+    files = {"jingle.flac": flac(music.clip(1, 12, 4)), "song.flac": flac(music.song(2))}
+    clip = np.concatenate([talk(3), heard(1, 12, 4), talk(3, seed=1)])
+    answer = search(library_of(tmp_path, monkeypatch, files), clip, method=method)
+    assert (answer.verdict, answer.matches[0].track.title) == ("match", "jingle")
+    assert answer.matches[0].heard_in_track_s == pytest.approx(-3, abs=0.1)
