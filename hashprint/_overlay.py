@@ -34,7 +34,7 @@ class Fit:
 
     @property
     def merit(self) -> float:
-        return float(_merit(self.strength, self.surprise))
+        return self.strength - SURPRISE_COST * self.surprise
 
 
 class Overlay:
@@ -80,7 +80,7 @@ class Overlay:
         strengths = np.hypot(self._by_prints(starts, tempos, pitches), self._by_peaks(starts, tempos, pitches))
         strengths *= _ALONE if self._signs is None or self._peaks is None else 1
         surprises = surprise(tempos, pitches)
-        best = np.argmax(_merit(strengths, surprises))
+        best = (strengths - SURPRISE_COST * surprises).argmax()
         shift = Shift(float(tempos[best]), float(pitches[best]))
         fit = Fit(float(starts[best]), shift, float(strengths[best]), float(surprises[best]))
         if fit.merit > self.fit.merit:
@@ -104,11 +104,6 @@ class Overlay:
         sums = peak_lines(self._clip.salience, self._peaks, starts, STEPS_PER_FRAME / tempos, 2 ** (pitches / 12))
         deviations = sums / np.sqrt(PEAKS_PER_S / FRAMES_PER_S * self._clip.frames * tempos)
         return np.maximum(deviations, 0) / self._clip.peak_chance
-
-
-def _merit(strength: float | Lines, surprise: float | Lines) -> float | Lines:
-    """The clearer the evidence, the less a shift's unlikeliness may bend what is reported."""
-    return strength - SURPRISE_COST * surprise / np.maximum(1, strength / _PROMISING) ** 2
 
 
 def _around(value: float, step: float, reach: int) -> Lines:
