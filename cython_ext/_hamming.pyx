@@ -78,16 +78,18 @@ def scan(
         longest = max(longest, ends[stretch] - begins[stretch])
     result = np.full(len(begins), NO_FIT, np.int32), np.zeros(len(begins), np.int32)
     cdef int32_t[::1] best = result[0], best_offset = result[1], curve = np.empty(longest, np.int32)
+    cdef int32_t *sums = &curve[0]
     with nogil:
         for stretch in range(begins.shape[0]):
             offsets = ends[stretch] - begins[stretch] - span + 1
             if offsets < 1:
                 continue
-            run(&prints[begins[stretch]], offsets, &clip[0], &at[0], clip.shape[0], &curve[0])
+            run(&prints[begins[stretch]], offsets, &clip[0], &at[0], clip.shape[0], sums)
             least = INT32_MAX
-            for offset in range(offsets):
-                if curve[offset] < least:
-                    least = curve[offset]
-                    best_offset[stretch] = <int32_t>offset
-            best[stretch] = least
+            for offset in range(offsets):  # the value first and its place after, which makes vector code
+                least = sums[offset] if sums[offset] < least else least
+            offset = 0
+            while sums[offset] != least:
+                offset += 1
+            best[stretch], best_offset[stretch] = least, <int32_t>offset
     return result

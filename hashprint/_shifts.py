@@ -30,8 +30,8 @@ def surprise(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.float64]
     same_tempo, same_pitch = np.abs(tempos - 1) < 1e-3, np.abs(pitches_semitones) < 0.02
     like_a_record = np.abs(12 * np.log2(tempos) - pitches_semitones) < 0.06
     in_another_key = np.abs(pitches_semitones - np.round(pitches_semitones)) < 0.06
-    plain = np.where(same_tempo, 0.0, 1.0)
-    return np.where(same_pitch, plain, np.where(like_a_record, 1.2, np.where(in_another_key, 1.6, 2.2)))
+    transposed = np.where(in_another_key, 1.6, 2.2) - 0.3 * same_tempo
+    return np.where(same_pitch, 1.0 - same_tempo, np.where(like_a_record, 1.2, transposed))
 
 
 GRID_SURPRISE = surprise(*np.array(GRID).T)
