@@ -5,7 +5,6 @@ python benchmarks/long_mix.py DATA
 
 import argparse
 import json
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -54,20 +53,19 @@ def compare(mix: Path, data: str, times: int, length_s: float) -> None:
             f"--tracks={_TRACKS * times}",
         ),
         "segment": (_COMMAND, "segment", str(mix), "--data", data),
-        "monitor": (_COMMAND, "monitor", str(mix), "--data", data),
+        "monitor": ("sh", "-c", 'exec "$0" monitor "$1" --data "$2" > "$1.json"', _COMMAND, str(mix), data),
     }
     print(f"{f'{length_s / 3600:.1f} hours':34}  wall s   CPU s  peak MB  × decoding  × real time (both by CPU)")
     floor_s = None
     for name, command in runs.items():
-        cost = min((measure(*command) for _ in range(3 if times == 1 else 1)), key=lambda cost: cost.cpu_s)
+        cost = min((measure(*command) for _ in range(2 if times == 1 else 1)), key=lambda cost: cost.cpu_s)
         floor_s = floor_s or cost.cpu_s
         figures = f"{cost.wall_s:8.1f}{cost.cpu_s:8.1f}{cost.peak_bytes / 1e6:9.0f}"
         print(f"{name:34}{figures}{cost.cpu_s / floor_s:12.2f}{length_s / cost.cpu_s:13.0f}", flush=True)
 
 
-def report_drift(mix: Path, data: str, times: int, round_s: float) -> None:
-    lines = subprocess.run([_COMMAND, "monitor", mix, "--data", data], capture_output=True, check=True).stdout
-    plays = [json.loads(line) for line in lines.splitlines()]
+def report_drift(mix: Path, times: int, round_s: float) -> None:
+    plays = [json.loads(line) for line in Path(f"{mix}.json").read_text().splitlines()]
     # Where the track's own start would fall does not depend on how soon it emerges from a crossfade.
     origins_s = [(play["path"], play["start_s"] - play["offset_s"] / play["tempo"]) for play in plays]
     first = dict(origins_s[:_TRACKS])
@@ -89,7 +87,7 @@ def main() -> None:
         round_s = repeat(hour, longer, arguments.times)
         compare(hour, arguments.data, 1, round_s)
         compare(longer, arguments.data, arguments.times, round_s * arguments.times)
-        report_drift(longer, arguments.data, arguments.times, round_s)
+        report_drift(longer, arguments.times, round_s)
 
 
 if __name__ == "__main__":

@@ -60,7 +60,7 @@ def report_monitor(mixes: list[SimulatedMix], generation: Generation) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--mixes", type=int, default=6)
+    parser.add_argument("--mixes", type=int, default=4)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     generation = Library(arguments.data).generation()

@@ -13,6 +13,9 @@ from index.plays._trace import Step
 
 _AUDIBLE = 0.05  # agreement
 _CLEAR = 0.8  # of the play's own usual agreement
+_KINDRED = 0.14  # another piece in the same key and tempo can keep this up
+_ODDS_PER_S = 1.5
+_SEARCHES_AN_HOUR = 600
 _FADE = 40 * FRAMES_PER_S
 
 
@@ -28,19 +31,24 @@ def play_of(steps: Sequence[Step], match: Match) -> Play | None:
         return None
     origin = steps[0].first
     at_start = min(agreeing, key=lambda step: abs(step.first - origin - start)).alignment
-    # Each step that agrees beyond chance adds to the odds that the search gave.
-    log_odds = math.log((match.confidence + 1e-3) / (1.001 - match.confidence)) + 3 * (agreements - 0.15).sum()
     return Play(
         match.track,
         start_s=(origin + start) / FRAMES_PER_S,
         end_s=(origin + end) / FRAMES_PER_S,
         offset_s=max(float(at_start.place_at(origin + start)), 0) / FRAMES_PER_S,
-        confidence=(1 + math.tanh(log_odds / 2)) / 2,
+        confidence=_confidence(match.confidence, curve[start:end]),
         tempo=float(np.median([step.alignment.tempo for step in agreeing])),
         pitch_semitones=float(np.median([step.alignment.pitch_semitones for step in agreeing])),
         rise_s=(clear_from - start) / FRAMES_PER_S,
         fall_s=(end - clear_to) / FRAMES_PER_S,
     )
+
+
+def _confidence(searched: float, curve: NDArray[np.float64]) -> float:
+    """The search's odds, less for being one search of hundreds, and more for each second of real agreement."""
+    log_odds = math.log((searched + 1e-3) / (1.001 - searched)) - math.log(_SEARCHES_AN_HOUR)
+    log_odds += _ODDS_PER_S * float((curve - _KINDRED).sum()) / FRAMES_PER_S
+    return (1 + math.tanh(log_odds / 2)) / 2
 
 
 def _extents(curve: NDArray[np.float64], agreements: NDArray[np.float64]) -> tuple[int, int]:

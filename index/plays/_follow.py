@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from hashprint._analysis import FRAMES_PER_S
 from hashprint._arrays import Samples
 from hashprint._stillness import blanked
-from index._answer import Match
+from index._answer import Answer, Match
 from index.plays._alignment import Alignment, Pairing
 from index.plays._extent import play_of
 from index.plays._play import Play
@@ -23,8 +23,9 @@ if TYPE_CHECKING:
 _WINDOW = 8 * FRAMES_PER_S
 _LEAST_WINDOW = 3 * FRAMES_PER_S
 _LONGEST_HOP_S = 30
+_FULL_SEARCH_GAP = 18 * FRAMES_PER_S
 _SURROUNDINGS = 16 * FRAMES_PER_S
-_TEMPO_FACTORS = (1, 0.99, 1.01)
+_TEMPO_FACTORS = (1, 0.99, 1.01, 0.98, 1.02)
 _LEAST_AGREEMENT = 0.14
 _LEAST_CONFIDENCE = 0.9
 
@@ -34,18 +35,24 @@ def follow(generation: "Generation", blocks: Iterable[Samples], *, shortest_s: f
     tape = Tape(blocks, generation.model)
     hop = max(round(min(shortest_s / 2, _LONGEST_HOP_S) * FRAMES_PER_S), _LEAST_WINDOW)
     ends: dict[int, int] = {}  # of each track's latest play
-    first, step = 0, min(hop, _WINDOW)
+    first, step, full_search_due = 0, min(hop, _WINDOW), 0
     while (last := tape.reach(first + _WINDOW)) - first >= _LEAST_WINDOW:
-        if play := _play_at(generation, tape, first, last, ends):
+        # Landmarks alone cost a fraction of the search at every tempo and pitch, and find what is played as it is.
+        is_full = first >= full_search_due
+        answer = search(generation, tape.samples(first, last), method="auto" if is_full else "landmark", thorough=False)
+        if is_full:
+            full_search_due = first + (_FULL_SEARCH_GAP if full_search_due else 1)  # twice in a row after a play
+        if play := _play_at(generation, tape, answer, first, last, ends):
             yield play
             ends[play.track.id] = round(play.end_s * FRAMES_PER_S)
-            first, step = max(ends[play.track.id], first + _LEAST_WINDOW), min(hop, _WINDOW)
+            first, step, full_search_due = max(ends[play.track.id], first + _LEAST_WINDOW), min(hop, _WINDOW), 0
         else:
             first, step = first + step, min(hop, 2 * step)
 
 
-def _play_at(generation: "Generation", tape: Tape, first: int, last: int, ends: dict[int, int]) -> Play | None:
-    answer = search(generation, tape.samples(first, last), thorough=False)
+def _play_at(
+    generation: "Generation", tape: Tape, answer: Answer, first: int, last: int, ends: dict[int, int]
+) -> Play | None:
     if answer.verdict == "none":
         return None
     rivals = [match for match in answer.matches[:3] if match.confidence > 0.3 * answer.matches[0].confidence]
@@ -66,10 +73,11 @@ def _pairing(generation: "Generation", tape: Tape, match: Match) -> Pairing:
 def _lock(pairing: Pairing, match: Match, first: int, last: int) -> tuple[float, float, Alignment]:
     """Of the places that fit the window, the one that explains most around it: how much, its agreement, and itself."""
     tempos = [match.tempo * factor for factor in _TEMPO_FACTORS]
+    pitches = [round(4 * match.pitch_semitones) / 4 + change for change in (0, -0.25, 0.25)]
 
     def explained(alignment: Alignment) -> float:
         around = pairing.agreement(alignment, first - _SURROUNDINGS, first + _WINDOW + _SURROUNDINGS, slack=3)
         return float(around.reshape(len(around), -1, _WINDOW // 2).sum(axis=2).max(axis=0).sum())
 
-    places = pairing.best_places(first, last, tempos, [match.pitch_semitones])
+    places = pairing.best_places(first, last, tempos, pitches)
     return max(((explained(place[1]), *place) for place in places), key=lambda lock: lock[0])

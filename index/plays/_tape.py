@@ -8,6 +8,7 @@ from hashprint._analysis import CONSTANT_Q, FRAMES_PER_S, HOP_SAMPLES
 from hashprint._arrays import Features, Prints, Samples
 from hashprint._model import Model
 from hashprint._prints import STEADY_FRAMES, to_prints, tonal_contrast, without_steady
+from hashprint._shifts import lowered
 from hashprint._stillness import blanked
 
 _MEMORY_FRAMES = 300 * FRAMES_PER_S
@@ -50,7 +51,7 @@ class Tape:
             first, last = page * _PAGE_FRAMES, self.reach((page + 1) * _PAGE_FRAMES)
             before = min(_REACH_FRAMES, first - self._spectrogram.start)
             features = without_steady(self._spectrogram.rows(first - before, last + _REACH_FRAMES))
-            outputs = self._model.print_filters.apply(_lowered(features[before:][: last - first + 1], pitch_semitones))
+            outputs = self._model.print_filters.apply(lowered(features[before:][: last - first + 1], pitch_semitones))
             self._pages[page, pitch_semitones] = blanked(to_prints(outputs))
             if len(self._pages) > 256:
                 del self._pages[next(iter(self._pages))]
@@ -84,12 +85,3 @@ class _Recent:
 
     def rows(self, first: int, last: int) -> Features:
         return self._rows[max(first - self.start, 0) : max(min(last, self.end) - self.start, 0)]
-
-
-def _lowered(spectrogram: Features, pitch_semitones: float) -> Features:
-    if not pitch_semitones:
-        return spectrogram
-    top = spectrogram.shape[1] - 1
-    places = (np.arange(top + 1) + pitch_semitones * CONSTANT_Q.bins_per_octave / 12).clip(0, top)
-    below, share = places.astype(int), (places % 1).astype(np.float32)
-    return spectrogram[:, below] * (1 - share) + spectrogram[:, np.minimum(below + 1, top)] * share

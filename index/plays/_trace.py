@@ -88,7 +88,7 @@ class Trace:
         if length < _EDITABLE or first < tape.earliest or tape.reach(last) < last:
             return None
         tempos = [alignment.tempo * factor for factor in (1, 0.98, 1.02)]
-        pitches = [alignment.pitch_semitones + change for change in (0, -0.15, 0.15)]
+        pitches = [alignment.pitch_semitones + change for change in (0, -0.25, 0.25)]
         now = self._pairing.agreement(alignment, first, last, _SLACK).mean(axis=1).max()
         needed = max(_CHANCE_ANYWHERE, now + 0.1)
         elapsed = frame - self._start
