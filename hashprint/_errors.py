@@ -47,3 +47,7 @@ class DamagedIndexError(HashprintError):
 
 class BusyError(HashprintError):
     """Another update holds the data folder."""
+
+
+class ClusterError(HashprintError):
+    """The cluster cannot be reached, or cannot do its part. No answer is made from the rest."""

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cython_ext._hamming import kernel_in_use
 from hashprint._analysis import RATE_HZ
@@ -13,10 +14,14 @@ from hashprint.methods._table import METHODS, check_method
 from index._answer import Answer
 from index._generation import Generation
 from index._summary import Failure, Status, UpdateSummary
+from index.cluster._address import ClusterAddress
 from index.search._search import CLIP_LIMIT_S, search
 from index.store._catalog import read_files
 from index.store._manifest import Store
 from index.store._progress import Meter, ProgressCallback
+
+if TYPE_CHECKING:
+    from index.cluster._cluster import Cluster
 
 ENGINE_METHODS = [name for name, method in METHODS.items() if method.prints is None]
 
@@ -35,16 +40,29 @@ def _print_names(names: Iterable[str]) -> list[str]:
     return [check_method(name) if name.partition("-")[0] in METHODS else name for name in names]
 
 
+def _open_cluster(address: ClusterAddress) -> "Cluster":
+    try:
+        from index.cluster._cluster import Cluster
+    except ModuleNotFoundError as error:
+        raise UsageError(
+            f"A cluster needs Dask, and {error.name} is not installed. In Hashprint's folder, run: "
+            "pip install '.[cluster]'"
+        ) from None
+    return Cluster(address)
+
+
 class Library:
     """Safe to share between threads. Any number of processes may read it while one updates it."""
 
-    def __init__(self, data: Path) -> None:
+    def __init__(self, data: Path, cluster: ClusterAddress | None = None) -> None:
+        """With a `cluster`, its workers do the indexing, and keep the shards loaded for searches."""
         try:
             self.kernel = kernel_in_use()
         except ValueError as error:
             raise UsageError(str(error)) from None
         self.data = Path(data).expanduser().absolute()
         self._store = Store(self.data)
+        self._cluster = _open_cluster(cluster) if cluster else None
         self._generation: Generation | None = None
         self._opening = threading.Lock()
 
@@ -66,7 +84,9 @@ class Library:
         """
         from index.store._update import Request, update
 
-        request = Request(list(folders), list(forget), full, _print_names(extra_prints), workers=workers)
+        request = Request(
+            list(folders), list(forget), full, _print_names(extra_prints), workers=workers, cluster=self._cluster
+        )
         return update(self._store, request, Meter(progress, cancel))
 
     def ensure_prints(
@@ -77,7 +97,9 @@ class Library:
         if not set(names) <= set(self.generation().extra_prints):
             from index.store._update import Request, update
 
-            update(self._store, Request(extra_prints=names, rescan=False), Meter(progress, cancel))
+            update(
+                self._store, Request(extra_prints=names, rescan=False, cluster=self._cluster), Meter(progress, cancel)
+            )
         return self.generation()
 
     def generation(self) -> Generation:
@@ -98,7 +120,18 @@ class Library:
             from index._method_search import search_with
 
             return search_with(self.ensure_prints([method]), source, method)
-        return search(self.generation(), read_clip(source, facts), method=method, exact=exact)
+        generation = self.generation()
+        shelf = self._cluster.shelf(generation) if self._cluster else None
+        return search(generation, read_clip(source, facts), method=method, exact=exact, shelf=shelf)
+
+    def check_cluster(self) -> int | None:
+        """How many workers it has, or None on one machine. Raises ClusterError if it cannot be reached."""
+        return self._cluster.check() if self._cluster else None
+
+    def close(self) -> None:
+        """Hangs up on the cluster, if there is one. The next use connects again."""
+        if self._cluster:
+            self._cluster.close()
 
     def status(self) -> Status:
         generation = self.generation()

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from hashprint._errors import HashprintError
 
@@ -25,6 +25,15 @@ class Task:
     call: Callable[[], Any]  # picklable
     subject: Any = None  # for the caller, to know the outcome by
     limit_s: float = math.inf
+    reads: Path | None = None  # the music file, which another machine may not see
+
+
+class Pool(Protocol):
+    """What an update needs of its workers, be they here or on a cluster."""
+
+    def run(self, tasks: deque[Task]) -> Iterator[tuple[Task, Any]]: ...
+
+    def close(self) -> None: ...
 
 
 class WorkerLostError(HashprintError):

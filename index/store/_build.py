@@ -10,7 +10,7 @@ from typing import Any
 from hashprint._arrays import Features
 from hashprint._errors import AudioError
 from hashprint._model import LEARNING_TRACKS, excerpt, learn
-from index._workers import Task, WorkerLostError, Workers
+from index._workers import Pool, Task, WorkerLostError
 from index.store._catalog import FileRow
 from index.store._ingest import Arrays, analyse_file, print_analysed, print_file
 from index.store._part import Part
@@ -24,15 +24,13 @@ _HELD_BYTES = 200 << 20  # analyses kept while the filters are learned; tracks p
 
 def file_task(row: FileRow, call: Callable[[], Any], subject: Any = None) -> Task:
     """Its time limit is far beyond what the slowest machine needs: it is there for a codec that hangs."""
-    return Task(call, subject or row, limit_s=600 + row.size_bytes / 50_000)
+    return Task(call, subject or row, limit_s=600 + row.size_bytes / 50_000, reads=Path(row.path))
 
 
 class Builder:
     """Notes each file's digest or fault in the survey as it goes."""
 
-    def __init__(
-        self, parts: Path, survey: Survey, extra_prints: Sequence[str], workers: Workers, meter: Meter
-    ) -> None:
+    def __init__(self, parts: Path, survey: Survey, extra_prints: Sequence[str], workers: Pool, meter: Meter) -> None:
         self._parts, self._survey, self._extra_prints = parts, survey, extra_prints
         self._workers, self._meter = workers, meter
         self._held: dict[str, bytes] = {}  # path: its pickled Analysed, straight from a worker

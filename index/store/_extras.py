@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from hashprint._errors import AudioError, HashprintError
-from index._workers import WorkerLostError, Workers
+from index._workers import Pool, WorkerLostError
 from index.store._build import file_task
 from index.store._catalog import FileRow
 from index.store._ingest import Arrays, extra_prints_of
@@ -16,7 +16,7 @@ from index.store._shard_writer import ArrayWriter, StoredShard, seal_extra
 
 
 def add_extra_prints(
-    shard: StoredShard, sources: Mapping[int, FileRow], names: Sequence[str], workers: Workers, meter: Meter
+    shard: StoredShard, sources: Mapping[int, FileRow], names: Sequence[str], workers: Pool, meter: Meter
 ) -> None:
     """`sources` has the file of each slot that is still in use; the other slots get no rows."""
     writers = {name: ArrayWriter(new_part_folder(shard.part.folder.parent, "extra"), name) for name in names}

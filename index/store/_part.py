@@ -92,6 +92,8 @@ class Part:
         sealed_s = int(time.time()) // 2 * 2 - 2  # in the past, and a time that every file system can hold
         files = {}
         for path in sorted(folder.iterdir()):
+            if path.stem == Path(SEAL).stem:  # left by a cluster's worker that died at this same task
+                continue
             with contextlib.suppress(PermissionError):  # some network mounts; every opening then reads checksums
                 os.utime(path, (sealed_s, sealed_s))
             _flush(path)

@@ -6,13 +6,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
 
 from hashprint._errors import BusyError, HashprintError, UsageError
 from hashprint.methods._table import extra_print
 from index._summary import UpdateSummary
-from index._workers import Workers, usable_cores
+from index._workers import Pool, Workers, usable_cores
 from index.store._build import Builder
 from index.store._catalog import FileRow
 from index.store._commit import commit, nothing_to_index
@@ -25,6 +26,9 @@ from index.store._stock import Stock
 from index.store._stored_model import still_suits
 from index.store._survey import Survey, survey_folders
 
+if TYPE_CHECKING:
+    from index.cluster._cluster import Cluster
+
 
 @dataclass(frozen=True)
 class Request:
@@ -34,6 +38,7 @@ class Request:
     extra_prints: Sequence[str] = ()
     rescan: bool = True  # False takes the folders to be as the last generation saw them
     workers: int | None = None
+    cluster: "Cluster | None" = None
 
 
 def update(store: Store, request: Request, meter: Meter) -> UpdateSummary:
@@ -44,7 +49,7 @@ def update(store: Store, request: Request, meter: Meter) -> UpdateSummary:
         stock = Stock(store)  # refuses a newer format before anything is cleared
         store.clear_unfinished()
         try:
-            with closing(Workers(request.workers or usable_cores(), meter.check_cancelled)) as workers:
+            with closing(_pool(store, request, meter)) as workers:
                 survey = _survey(store, stock, request, meter)
                 model, placements = _build(store, stock, survey, request, workers, meter)
             meter.check_cancelled()
@@ -53,6 +58,12 @@ def update(store: Store, request: Request, meter: Meter) -> UpdateSummary:
             store.clear_unfinished()
         store.clear_unused()
     return replace(summary, elapsed_s=time.monotonic() - began)
+
+
+def _pool(store: Store, request: Request, meter: Meter) -> Pool:
+    if request.cluster:
+        return request.cluster.workers(store.parts, request.workers, meter.check_cancelled)
+    return Workers(request.workers or usable_cores(), meter.check_cancelled)
 
 
 @contextmanager
@@ -86,7 +97,7 @@ def _survey(store: Store, stock: Stock, request: Request, meter: Meter) -> Surve
 
 
 def _build(
-    store: Store, stock: Stock, survey: Survey, request: Request, workers: Workers, meter: Meter
+    store: Store, stock: Stock, survey: Survey, request: Request, workers: Pool, meter: Meter
 ) -> tuple[Part, list[Placement]]:
     extra_prints = sorted(stock.extra_prints().union(request.extra_prints))
     model = _reusable_model(stock, survey, request)

@@ -1,0 +1,38 @@
+"""A shelf whose graphs, landmark tables and sketches are on the workers.
+
+Each of them gives a number for every track, whatever else is on the shelf, so the shards' results in a row are
+one machine's results, and so is all that follows from them.
+"""
+
+from collections.abc import Sequence
+from operator import methodcaller
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint._arrays import Features, Prints
+from hashprint._landmarks import Landmarks
+from index._shard import Shard
+from index.cluster._scatter import Scatter
+from index.search._shelf import Scores, Shelf
+
+
+class ClusterShelf(Shelf):
+    def __init__(self, shards: Sequence[Shard], scatter: Scatter) -> None:
+        super().__init__(shards)
+        self._scatter = scatter
+        self._folders = tuple(str(shard.folder) for shard in shards)
+
+    def likeness(self, vectors: Features) -> Scores:
+        return np.concatenate(self._from_each_shard("likeness", vectors))
+
+    def votes(self, heard: Landmarks) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        votes, starts = zip(*self._from_each_shard("votes", heard), strict=True)
+        return np.concatenate(votes), np.concatenate(starts)
+
+    def scan_sketches(self, sketches: Sequence[Prints]) -> Scores:
+        return np.concatenate(self._from_each_shard("scan_sketches", sketches), axis=1)
+
+    def _from_each_shard(self, method: str, *arguments: object) -> list[Any]:
+        return self._scatter.ask(self._folders, methodcaller(method, *arguments))
