@@ -13,14 +13,14 @@ import av
 from indexing import measure
 from simulated_mix import simulate
 
+from hashprint._analysis import RATE_HZ
 from index._library import Library
 
 _COMMAND = str(Path(sys.executable).with_name("hashprint"))
 _DECODE = """
 import pathlib, sys
-from hashprint._analysis import RATE_HZ
 from hashprint._decode import stream
-for _ in stream(pathlib.Path(sys.argv[1]), RATE_HZ): pass
+for _ in stream(pathlib.Path(sys.argv[1]), int(sys.argv[2])): pass
 """
 _TRACKS = 14
 
@@ -43,7 +43,7 @@ def repeat(source: Path, target: Path, times: int) -> float:
 
 def compare(mix: Path, data: str, times: int, length_s: float) -> None:
     runs = {
-        "decoding": (sys.executable, "-c", _DECODE, str(mix)),
+        "decoding": (sys.executable, "-c", _DECODE, str(mix), str(RATE_HZ)),
         "segment, no library": (_COMMAND, "segment", str(mix), "--no-library"),
         "segment, no library, count given": (
             _COMMAND,

@@ -13,7 +13,7 @@ from index.plays._trace import Step
 
 _AUDIBLE = 0.05  # agreement
 _CLEAR = 0.8  # of the play's own usual agreement
-_KINDRED = 0.14  # another piece in the same key and tempo can keep this up
+_KINDRED = 0.1  # another piece in the same key and tempo can keep this up
 _ODDS_PER_S = 1.5
 _SEARCHES_AN_HOUR = 600
 _FADE = 40 * FRAMES_PER_S

@@ -63,7 +63,7 @@ class Trace:
                     alignment, fixes = better, _fixes_along(better, frame, way)
                     continue
             frame += way * _STEP
-            debt = max(0.0, debt + self._threshold - curve.max())
+            debt = max(0.0, debt + 0.6 * self._threshold - curve.max())
             edge = edge if debt else frame
             if agrees := bool(curve.max() > self._threshold):
                 alignment = _corrected(alignment, fixes, first + _STEP / 2, curve)
@@ -90,7 +90,7 @@ class Trace:
         tempos = [alignment.tempo * factor for factor in (1, 0.98, 1.02)]
         pitches = [alignment.pitch_semitones + change for change in (0, -0.25, 0.25)]
         now = self._pairing.agreement(alignment, first, last, _SLACK).mean(axis=1).max()
-        needed = max(_CHANCE_ANYWHERE, now + 0.1)
+        needed = max(_CHANCE_ANYWHERE, 0.5 * self._usual, now + 0.1)
         elapsed = frame - self._start
         may_start_again = way > 0 and elapsed > min(_EDITABLE, 0.8 * length)
         for agreement, other in self._pairing.best_places(first, last, tempos, pitches):
