@@ -72,6 +72,11 @@ def shelf_of(generation: "Generation") -> Shelf:
     return _shelves.get(generation) or _shelves.setdefault(generation, Shelf(generation.shards))
 
 
+def use_shelf(generation: "Generation", shelf: Shelf) -> None:
+    """Every search of this generation then runs on that shelf, such as one that is spread over a cluster."""
+    _shelves[generation] = shelf
+
+
 class Attempt:
     """The search for one part of a clip."""
 

@@ -11,7 +11,7 @@ from hashprint._prints import BITS
 from index.search._shelf import Shelf
 
 _COMPARED_FRAMES = 16 * FRAMES_PER_S
-_EVERY_FRAMES = 4
+_EVERY_FRAMES = 8
 _LEAST_AGREEMENT = 0.55  # 0 is chance and 1 a perfect copy; other music with the same chords stays under 0.4
 
 
