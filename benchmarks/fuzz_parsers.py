@@ -27,9 +27,9 @@ with atheris.instrument_imports(include=["bot", "hashprint", "index", "tomllib"]
     from hashprint.segment._cue import read_cue, write_cues
     from hashprint.segment._tracklist import read_tracklist
     from index._answer import Track
+    from index.cluster._address import cluster_address
     from index.evaluation._recordings import read_recordings
 
-atheris.enabled_hooks.add("RegEx")
 _SCRATCH = tempfile.TemporaryDirectory()
 _TRACKS = [Track(1, "/music/a/one.mp3", "One", "A", "", 100), Track(2, "/music/b/one.mp3", "Two", "B", "", 200)]
 
@@ -86,6 +86,11 @@ def condition(raw: bytes) -> None:
     read_condition(raw.decode(errors="replace"))
 
 
+def cluster(raw: bytes) -> None:
+    address = cluster_address(raw.decode(errors="replace"))
+    assert cluster_address(address.url) == address
+
+
 SEEDS: dict[Callable[[bytes], None], list[str]] = {
     settings_file: [
         "music = '~/M'\nadmins = [1, 2]\nmethods = ['mfcc']\nreindex_hours = 1.5\nlisten = true\n",
@@ -105,6 +110,7 @@ SEEDS: dict[Callable[[bytes], None], list[str]] = {
     recordings: ["recording,track,condition\na.oga,a/one.mp3,car\nb.oga,,\n", "Title\nquery;truth\nc\\d.oga;B - Two\n"],
     method: ["Codebook block=400 raw", "entropy-own"],
     condition: ["clean", "white:5+opus:16", "room+speed:1.04"],
+    cluster: ["tcp://127.0.0.1:8786", "[::1]"],
 }
 PARSERS = list(SEEDS)
 

@@ -63,7 +63,7 @@ def _check_url(url: str, *schemes: str) -> str:
     raise ValueError(f"give an address that starts with {' or '.join(f'{scheme}://' for scheme in schemes)}")
 
 
-Folder = Annotated[Path, AfterValidator(_absolute)]
+AbsolutePath = Annotated[Path, AfterValidator(_absolute)]
 Ids = Annotated[frozenset[int], BeforeValidator(_as_list)]
 UserIds = Annotated[Ids, AfterValidator(_personal)]
 Port = Annotated[int, Field(ge=1, le=65_535)]
@@ -73,10 +73,15 @@ Count = Annotated[int, Field(ge=1, le=1_000_000)]
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
 
-    data: Folder = Field(default_factory=lambda: user_data_path("hashprint"))
-    music: Folder | None = None
+    data: AbsolutePath = Field(default_factory=lambda: user_data_path("hashprint"))
+    music: AbsolutePath | None = None
     methods: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
     reindex_hours: Annotated[float, Field(ge=0, le=10_000)] = 0
+
+    cluster: str | None = None
+    cluster_ca: AbsolutePath | None = None
+    cluster_cert: AbsolutePath | None = None
+    cluster_key: AbsolutePath | None = None
 
     token: SecretStr | None = None
     admins: UserIds = frozenset()
@@ -172,9 +177,9 @@ def load_settings(*, config: Path | None = None, **flags: Any) -> Settings:
 
 
 def _beside(file: Path, values: dict[str, Any]) -> dict[str, Any]:
-    """Relative folders start at the file, so that it means the same from anywhere. An empty text is not set."""
+    """Relative paths start at the file, so that it means the same from anywhere. An empty text is not set."""
     values = {name: value for name, value in values.items() if value != ""}
-    for name in ("data", "music"):
+    for name in ("data", "music", "cluster_ca", "cluster_cert", "cluster_key"):
         if isinstance(folder := values.get(name), str) and not folder.startswith("~"):
             values[name] = file.parent / folder
     return values

@@ -15,6 +15,7 @@ from hashprint._errors import (
     AudioError,
     BusyError,
     CancelledError,
+    ClusterError,
     DamagedIndexError,
     HashprintError,
     NoIndexError,
@@ -60,6 +61,8 @@ def _explain(error: Exception, request: Request) -> Html | None:
     if request.sender.may_see_paths or (isinstance(error, AudioError | UsageError) and not _PATH.search(reason)):
         return escape(reason)
     log(logging.ERROR, "the owner is needed", command=request.inputs.command, reason=reason)
+    if isinstance(error, ClusterError):
+        return request.say("failed.cluster")
     return request.say("failed.see_log" if request.sender.is_admin else "failed.owner_needed")
 
 

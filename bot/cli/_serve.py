@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from bot.cli._cluster_option import ClusterOption
 from bot.cli._options import DataOption
 
 
@@ -12,6 +13,7 @@ def command(
     data: DataOption = None,
     music: Annotated[Path | None, typer.Option(help="The folder to index, now if there is no index yet.")] = None,
     config: Annotated[Path | None, typer.Option(help="The TOML file of settings.")] = None,
+    cluster: ClusterOption = None,
 ) -> None:
     """Run the Telegram bot.
 
@@ -20,13 +22,17 @@ def command(
       HASHPRINT_TOKEN=123456:ABC-DEF hashprint serve --music ~/Music
     """
     import asyncio
+    from contextlib import closing
 
+    from bot._cluster import cluster_of
     from bot._logs import start_logging
     from bot._settings import load_settings
     from bot.chat._app import serve
     from index._library import Library
 
-    settings = load_settings(config=config, data=data, music=music)
-    Library(settings.data)  # refuses a kernel that cannot run, at which every worker would die
+    settings = load_settings(config=config, data=data, music=music, cluster=cluster)
+    # A kernel that cannot run, or a cluster that cannot be reached, would fail every request.
+    with closing(Library(settings.data, cluster_of(settings))) as library:
+        library.check_cluster()
     start_logging(settings)
     asyncio.run(serve(settings))

@@ -47,7 +47,7 @@ def main() -> None:
     sandbox: Sandbox = pickle.loads(calls.get()[0])
     if sys.platform != "win32":
         os.nice(sandbox.niceness)
-    library = Library(sandbox.data)
+    library = Library(sandbox.data, sandbox.cluster)
     if sandbox.warm_up:
         with contextlib.suppress(Exception):  # the first job meets the same fault, and can report it
             sandbox.warm_up(Job(library, threading.Event(), lambda _: None))

@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from index.cluster._address import ClusterAddress
+
 if TYPE_CHECKING:
     from index._library import Library
 
@@ -46,6 +48,7 @@ class Sandbox:
     niceness: int = 0
     stop_grace_s: float = 1.0
     warm_up: Callable[[Job], None] | None = None
+    cluster: ClusterAddress | None = None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,9 @@
 """The bot's three lanes, and the limits of each."""
 
 import asyncio
+from functools import partial
 
+from bot._cluster import cluster_of
 from bot._settings import Settings
 from bot.jobs._identify import warm_up
 from bot.jobs._job import Sandbox
@@ -10,11 +12,11 @@ from bot.jobs._lane import Lane
 
 class Lanes:
     def __init__(self, settings: Settings) -> None:
-        data, memory_mb = settings.data, settings.job_memory_mb
-        for_clips = Sandbox(data, settings.job_seconds, memory_mb, warm_up=warm_up)
-        for_mixes = Sandbox(data, settings.long_job_seconds, memory_mb, niceness=5)
+        sandbox, memory_mb = partial(Sandbox, settings.data, cluster=cluster_of(settings)), settings.job_memory_mb
+        for_clips = sandbox(settings.job_seconds, memory_mb, warm_up=warm_up)
+        for_mixes = sandbox(settings.long_job_seconds, memory_mb, niceness=5)
         # Indexing reads only the owner's files, takes as long as it must, and is given time to save its work.
-        for_indexing = Sandbox(data, None, None, niceness=10, stop_grace_s=10)
+        for_indexing = sandbox(None, None, niceness=10, stop_grace_s=10)
         self.short = Lane(for_clips, settings.workers, stays_ready=True)
         self.long = Lane(for_mixes, max(1, settings.workers // 2), stays_ready=False)
         self.index = Lane(for_indexing, 1, stays_ready=False)

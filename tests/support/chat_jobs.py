@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 from bot.jobs._job import Job
-from hashprint._errors import HashprintError
+from hashprint._errors import ClusterError, HashprintError
 
 
 def process_id(job: Job) -> int:
@@ -51,6 +51,10 @@ def slip(job: Job) -> None:
 
 def complain(job: Job) -> None:
     raise HashprintError("The folder /srv/secret/place is gone.")
+
+
+def lose_the_cluster(job: Job) -> None:
+    raise ClusterError("The scheduler cannot be reached from /srv/secret/place.")
 
 
 def wait_at(job: Job, gate: Path) -> None:

@@ -21,6 +21,7 @@ def test_server_paths_reach_only_an_admin_in_private(rough):
     assert "/srv/secret/place" in rough.admin().ask("/misbehave complain")
     assert "/srv" not in rough.admin(group=-3001).ask("/misbehave complain")
     assert "/srv" not in rough.person().ask("/misbehave complain")
+    assert rough.person().ask("/misbehave lose_the_cluster").startswith("I cannot search the collection just now.")
 
 
 def test_a_private_bot_serves_only_listed_users_and_chats(api, own_data):
