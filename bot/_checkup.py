@@ -10,6 +10,7 @@ from typing import Literal
 
 import httpx
 
+from bot._cluster import cluster_of
 from bot._logs import redact
 from bot._settings import Settings, load_settings, settings_file
 from bot.chat._connection import client_options, token_of
@@ -30,12 +31,14 @@ class Finding:
 def check_everything(data: Path | None, config: Path | None) -> Iterator[Finding]:
     try:
         settings = load_settings(config=config, data=data)
-        library = Library(settings.data)
+        library = Library(settings.data, cluster_of(settings))
     except HashprintError as error:
         yield Finding("settings", "fault", f"{error}\nThe other checks wait for this to be mended.")
         return
     for findings in (_settings(settings, settings_file(config)), _token(settings), _folders(settings, library)):
         yield from (replace(finding, message=redact(finding.message, settings)) for finding in findings)
+    if settings.cluster:
+        yield _cluster(library)
 
 
 def _settings(settings: Settings, file: Path) -> Iterator[Finding]:
@@ -94,6 +97,18 @@ def _folders(settings: Settings, library: Library) -> Iterator[Finding]:
         yield Finding("music", "ok", folder) if has_music(folder) else Finding("music", "fault", why_no_music(folder))
     if not folders:
         yield Finding("music", "note", "No folder is known. Set HASHPRINT_MUSIC, or run `hashprint index FOLDER`.")
+
+
+def _cluster(library: Library) -> Finding:
+    try:
+        workers = library.check_cluster()
+    except HashprintError as error:
+        return Finding("cluster", "fault", str(error))
+    finally:
+        library.close()
+    if not workers:
+        return Finding("cluster", "fault", "The scheduler answers, but has no workers. Start some with `dask worker`.")
+    return Finding("cluster", "ok", f"The scheduler answers. Workers: {workers:,}.")
 
 
 def _data_folder(data: Path, index_bytes: int) -> Finding:

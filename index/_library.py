@@ -15,7 +15,7 @@ from index._answer import Answer
 from index._generation import Generation
 from index._summary import Failure, Status, UpdateSummary
 from index.cluster._address import ClusterAddress
-from index.search._search import CLIP_LIMIT_S, search
+from index.search._search import CLIP_LIMIT_S, search, use_shelf
 from index.store._catalog import read_files
 from index.store._manifest import Store
 from index.store._progress import Meter, ProgressCallback
@@ -120,9 +120,7 @@ class Library:
             from index._method_search import search_with
 
             return search_with(self.ensure_prints([method]), source, method)
-        generation = self.generation()
-        shelf = self._cluster.shelf(generation) if self._cluster else None
-        return search(generation, read_clip(source, facts), method=method, exact=exact, shelf=shelf)
+        return search(self.generation(), read_clip(source, facts), method=method, exact=exact)
 
     def check_cluster(self) -> int | None:
         """How many workers it has, or None on one machine. Raises ClusterError if it cannot be reached."""
@@ -169,7 +167,10 @@ class Library:
             if self._generation is not None and self._generation.manifest_path == newest:
                 return self._generation
             try:
-                self._generation = Generation(newest, self._generation)
+                generation = Generation(newest, self._generation)
+                if self._cluster:
+                    use_shelf(generation, self._cluster.shelf(generation.shards))
+                self._generation = generation
             except FileNotFoundError:
                 if self._store.newest() == newest:  # otherwise an update has just replaced it
                     raise

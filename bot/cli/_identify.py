@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import io
 import sys
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
 
 import typer
 
+from bot.cli._cluster_option import ClusterOption
 from bot.cli._options import DataOption, JsonOption
 from bot.cli._output import choose_output, write_whole
 from bot.cli._progress import progress_bar
 from bot.cli._terminal import clock, say, say_json, warn
-from hashprint._errors import AudioError, HashprintError, UsageError
+from hashprint._errors import AudioError, ClusterError, HashprintError, UsageError
 from hashprint.methods._table import METHODS, check_method
 from index._answer import Answer, Match
 
@@ -31,6 +33,7 @@ def command(
     plot: Annotated[
         Path | None, typer.Option(metavar="PNG", help="Draw why the best match won. For one file.", dir_okay=False)
     ] = None,
+    cluster: ClusterOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Name the music in each file: a verdict, and the five best matches.
@@ -43,26 +46,30 @@ def command(
     if plot:
         choose_output(plot, "", (".png",), map(Path, files))
     try:
-        library = _ready_library(data, method)
+        library = _ready_library(data, cluster, method)
     except HashprintError as error:
         for file in files if as_json and not isinstance(error, UsageError) else ():
             say_json({"query": file, "error": str(error)})
         raise
     answers = []
-    for file in files:
-        source = _source(file, rereadable=plot is not None)
-        answers.append(answer := _answer(library, file, source, method, exact, as_json))
-        if plot and answer:
-            _plot(library, source, method, answer, plot)
+    with closing(library):
+        for file in files:
+            source = _source(file, rereadable=plot is not None)
+            answers.append(answer := _answer(library, file, source, method, exact, as_json))
+            if plot and answer:
+                _plot(library, source, method, answer, plot)
     if None in answers:
         raise typer.Exit(1)
 
 
-def _ready_library(data: Path | None, method: str) -> Library:
+def _ready_library(data: Path | None, cluster: str | None, method: str) -> Library:
+    from bot._cluster import cluster_of
     from bot._settings import load_settings
     from index._library import ENGINE_METHODS, Library
 
-    library = Library(load_settings(data=data).data)
+    settings = load_settings(data=data, cluster=cluster)
+    library = Library(settings.data, cluster_of(settings))
+    library.check_cluster()
     if method not in (*ENGINE_METHODS, *library.generation().extra_prints):
         warn(f"Making the {method} prints of every track. This is done once.")
         with progress_bar() as progress:
@@ -83,7 +90,7 @@ def _answer(
 
     try:
         answer = library.identify(source, method=method, exact=exact, facts=(facts := FileFacts()))
-    except AudioError as error:
+    except (AudioError, ClusterError) as error:
         if as_json:
             say_json({"query": file, "error": str(error)})
         else:

@@ -1,11 +1,13 @@
 """`hashprint index`"""
 
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from bot.cli._cluster_option import ClusterOption
 from bot.cli._options import DataOption, JsonOption
 from bot.cli._progress import progress_bar
 from bot.cli._terminal import clock, counted, say, say_json, warn
@@ -23,6 +25,7 @@ def command(
         typer.Option(metavar="DIR", help="Stop following a folder, and drop its tracks.", readable=False),
     ] = None,
     workers: Annotated[int | None, typer.Option(min=1, help="How many processes. Default: one a core.")] = None,
+    cluster: ClusterOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Build the index, or bring it up to date.
@@ -31,14 +34,15 @@ def command(
 
     Example: hashprint index ~/Music
     """
+    from bot._cluster import cluster_of
     from bot._settings import load_settings
     from index._library import Library
 
-    settings = load_settings(data=data)
+    settings = load_settings(data=data, cluster=cluster)
     if not folders and not forget and settings.music:
         folders = [settings.music]
-    with progress_bar() as progress:
-        summary = Library(settings.data).update(
+    with closing(Library(settings.data, cluster_of(settings))) as library, progress_bar() as progress:
+        summary = library.update(
             folders or (),
             full=full,
             forget=forget or (),

@@ -1,10 +1,9 @@
 """All that a library asks of a cluster: workers to index with, and a shelf to search."""
 
-import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from index._generation import Generation
+from index._shard import Shard
 from index.cluster._address import ClusterAddress
 from index.cluster._indexing import ClusterWorkers
 from index.cluster._scatter import Scatter
@@ -16,7 +15,6 @@ class Cluster:
     def __init__(self, address: ClusterAddress) -> None:
         self._scheduler = Scheduler(address)
         self._scatter = Scatter(self._scheduler)
-        self._shelves: weakref.WeakKeyDictionary[Generation, ClusterShelf] = weakref.WeakKeyDictionary()
 
     def check(self) -> int:
         """How many workers it has. Raises ClusterError if the scheduler cannot be reached."""
@@ -25,10 +23,8 @@ class Cluster:
     def workers(self, parts: Path, most_tasks: int | None, heartbeat: Callable[[], None]) -> ClusterWorkers:
         return ClusterWorkers(self._scheduler, parts, most_tasks, heartbeat)
 
-    def shelf(self, generation: Generation) -> ClusterShelf:
-        if generation not in self._shelves:
-            self._shelves[generation] = ClusterShelf(generation.shards, self._scatter)
-        return self._shelves[generation]
+    def shelf(self, shards: Sequence[Shard]) -> ClusterShelf:
+        return ClusterShelf(shards, self._scatter)
 
     def close(self) -> None:
         self._scheduler.close()

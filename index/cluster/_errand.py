@@ -16,7 +16,7 @@ from typing import Any
 from distributed import get_worker
 
 from hashprint._errors import CancelledError, ClusterError, HashprintError
-from index._workers import Task, Workers
+from index._workers import Task, WorkerLostError, Workers
 from index.store._manifest import current_parameters
 
 _IDLE_S = 10.0  # a process with no task for this long gives its memory back
@@ -39,6 +39,17 @@ class _Process:
         self._retirement: threading.Timer | None = None
 
     def run(self, task: Task) -> Any:
+        """A lost process gets a second chance: stopping a worker's service signals its children too."""
+        try:
+            if not isinstance(outcome := self._run_once(task), WorkerLostError):
+                return outcome
+        except CancelledError:
+            raise
+        except HashprintError:  # it was lost while starting
+            pass
+        return self._run_once(task)
+
+    def _run_once(self, task: Task) -> Any:
         if self._retirement:
             self._retirement.cancel()
         with self._in_use:
