@@ -1,0 +1,99 @@
+"""Four-minute tracks that nobody will ask for, spliced from real music at the analysis stage.
+
+Each piece is transposed by 3 to 8 semitones and played at least 20% slower or 25% faster; half are reversed too.
+Whole semitones keep it in tune with real music, which makes it a harder rival than a detuned one.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint._analysis import CONSTANT_Q, FRAMES_PER_S, RATE_HZ, Analysis, analyse
+from hashprint._arrays import Features
+from hashprint._decode import stream
+from hashprint._peaks import BIN_BITS, BINS, LOWEST_BIN, Peaks, peaks_between, unpack_peaks
+from index.store._ingest import digest_of
+
+DURATION_S = 240
+
+_PIECE_S = 30
+_SEMITONES = [*range(-8, -2), *range(3, 9)]
+_LEAST_TEMPO, _MOST_TEMPO = 1.25, 1.6  # or their reciprocals
+_LEAST_SOURCE_FRAMES = int(_PIECE_S * FRAMES_PER_S * _MOST_TEMPO) + 2
+_LEARNING_STRIDE = 17
+
+
+def cache_analysis(path: Path, cache: Path) -> Path:
+    """The folder that holds the file's analysis. It is decoded only if that is missing."""
+    folder = cache / digest_of(path)
+    if not folder.exists():
+        analysis, unfinished = analyse(stream(path, RATE_HZ)), folder.with_suffix(".tmp")
+        unfinished.mkdir(parents=True, exist_ok=True)
+        np.save(unfinished / "features.npy", analysis.features)
+        np.save(unfinished / "peaks.npy", analysis.peaks)
+        unfinished.rename(folder)
+    return folder
+
+
+class Splicer:
+    def __init__(self, analyses: Sequence[Path]) -> None:
+        sources = [
+            Analysis(np.asarray(np.load(folder / "features.npy", mmap_mode="r")), np.load(folder / "peaks.npy"))
+            for folder in analyses
+        ]
+        self.sources = [source for source in sources if len(source.features) >= _LEAST_SOURCE_FRAMES]
+        if not self.sources:
+            raise ValueError(f"Distractors need tracks of {_LEAST_SOURCE_FRAMES // FRAMES_PER_S + 1} s or more.")
+        frames = np.array([len(source.features) for source in self.sources])
+        self.hours = frames.sum() / FRAMES_PER_S / 3600
+        self._shares = frames / frames.sum()
+        sample = np.concatenate([source.features[::_LEARNING_STRIDE] for source in self.sources])
+        self._mean, self._deviation = sample.mean(axis=0), sample.std(axis=0) + 1e-6
+
+    def distractor(self, number: int) -> Analysis:
+        """The same for the same number and sources."""
+        rng = np.random.default_rng(number)
+        pieces = [self._piece(rng) for _ in range(DURATION_S // _PIECE_S)]
+        peaks = [piece.peaks + (index * len(piece.features) << BIN_BITS) for index, piece in enumerate(pieces)]
+        return Analysis(np.concatenate([piece.features for piece in pieces]), np.concatenate(peaks))
+
+    def _piece(self, rng: np.random.Generator) -> Analysis:
+        source = self.sources[rng.choice(len(self.sources), p=self._shares)]
+        tempo = rng.uniform(_LEAST_TEMPO, _MOST_TEMPO) ** rng.choice([-1, 1])
+        frames = (np.arange(_PIECE_S * FRAMES_PER_S) * tempo).astype(np.intp)
+        frames += rng.integers(len(source.features) - frames[-1])
+        frames, semitones = frames[:: rng.choice([-1, 1])], int(rng.choice(_SEMITONES))
+        features = self._transposed(source.features[frames], semitones)
+        return Analysis(features, _peaks_at(source.peaks, frames, _moved_bins(semitones, rng)))
+
+    def _transposed(self, features: Features, semitones: int) -> Features:
+        """What would come from beyond the edge comes from an octave inside. Each bin keeps its mean and spread."""
+        octave = CONSTANT_Q.bins_per_octave
+        origins = np.arange(CONSTANT_Q.bins) - semitones * octave // 12
+        origins += octave * (origins < 0) - octave * (origins >= CONSTANT_Q.bins)
+        gains = self._deviation / self._deviation[origins]
+        return features.take(origins, axis=1) * gains + (self._mean - self._mean[origins] * gains)
+
+
+def _moved_bins(semitones: int, rng: np.random.Generator) -> NDArray[np.intp]:
+    """Where each bin's peaks go. Some notes go to the octave on the other side, so that the register stays."""
+    bins = np.arange(BINS).clip(LOWEST_BIN)
+    notes = np.rint(12 * np.log2(bins / LOWEST_BIN)).astype(np.intp)
+    inverted = (rng.random(notes[-1] + 1) < abs(semitones) / 12)[notes]
+    moved = bins * 2 ** (semitones / 12 - np.sign(semitones) * inverted)
+    moved *= np.where(moved < LOWEST_BIN, 2, np.where(moved > BINS - 1, 0.5, 1))
+    return np.rint(moved).astype(np.intp)
+
+
+def _peaks_at(peaks: Peaks, frames: NDArray[np.intp], moved_bins: NDArray[np.intp]) -> Peaks:
+    """Each frame takes the peaks of one in the source, which keeps their number a second at any tempo."""
+    repeated = np.diff(frames, prepend=-1) == 0
+    frames = frames - 3 * repeated  # no bin peaks in two frames running, but a held note peaks again
+    source_frames, bins = unpack_peaks(peaks_between(peaks, frames.min(), frames.max() + 1))
+    firsts, ends = np.searchsorted(source_frames, [frames, frames + 1])
+    counts = ends - firsts
+    taken = np.repeat(ends - np.cumsum(counts), counts) + np.arange(counts.sum())
+    packed = np.sort(np.repeat(np.arange(len(frames)), counts) << BIN_BITS | moved_bins[bins[taken]])
+    return packed[np.diff(packed, prepend=-1) > 0].astype(np.uint32)

@@ -1,0 +1,165 @@
+"""Builds a real index of many tracks: those in MUSIC, spread among distractors made from the music in OTHER.
+
+    python benchmarks/large_library.py MUSIC OTHER DATA --tracks 10000 --cache CACHE
+
+The filters are those of MUSIC's own index (kept in CACHE/real), so only the library's size differs between the two.
+Every distractor has a small placeholder file in DATA/distractors, so `hashprint index --data DATA` works as on any
+collection, short of reading every file again. An interrupted build resumes.
+"""
+
+import argparse
+import os
+import sys
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from distractors import DURATION_S, Splicer, cache_analysis
+
+from hashprint._errors import AudioError, HashprintError, UsageError
+from hashprint._model import fingerprint
+from index._library import Library
+from index._workers import Task, Workers, usable_cores
+from index.store._folder import list_music
+from index.store._ingest import Arrays, digest_of
+from index.store._manifest import Store
+from index.store._placement import place, stored_tracks
+from index.store._shard_writer import SHARD_TRACKS, Recording, ShardWriter
+from index.store._stock import Stock
+from index.store._stored_model import load_model, save_model
+
+
+@dataclass(frozen=True)
+class Plan:
+    data: Path
+    model: Path
+    analyses: tuple[Path, ...]
+    donors: tuple[Path, ...]  # indexes with the same filters, whose stored arrays are taken as they are
+
+
+@dataclass(frozen=True)
+class Entry:
+    digest: str
+    size_bytes: int
+    number: int | None = None  # of a distractor
+
+
+def write_placeholder(folder: Path, number: int) -> Entry:
+    path = folder / f"album {number // 12}" / f"distractor {number}.wav"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(f"Stands for distractor {number}, which has prints but no sound.\n")
+    return Entry(digest_of(path), path.stat().st_size, number)
+
+
+def spread(real: Sequence[Entry], distractors: Sequence[Entry]) -> list[Entry]:
+    """Evenly, so that every shard holds real tracks, and neither early nor late in it."""
+    placed = [((index + 0.5) / len(kind), entry) for kind in (real, distractors) for index, entry in enumerate(kind)]
+    return [entry for _, entry in sorted(placed, key=lambda pair: pair[0])]
+
+
+def stored_in(data: Path, digests: set[str]) -> Iterator[tuple[Recording, Arrays]]:
+    stock = Stock(Store(data))
+    model = stock.current_model()
+    return stored_tracks(place(stock.shards_of(model) if model else [], digests))
+
+
+splicer_of = cache(Splicer)
+
+
+def build_shard(plan: Plan, entries: Sequence[Entry]) -> tuple[float, float]:
+    """The CPU seconds that its prints took, and its tables."""
+    began, digests = time.process_time(), {entry.digest for entry in entries}
+    stored = {track[0].digest: track for donor in plan.donors for track in stored_in(donor, digests)}
+    writer = ShardWriter(Store(plan.data).parts, ())
+    for entry in entries:
+        if entry.number is None or entry.digest in stored:
+            writer.add(*stored[entry.digest])
+        else:
+            arrays = fingerprint(splicer_of(plan.analyses).distractor(entry.number), load_model(plan.model))
+            writer.add(Recording(entry.digest, entry.size_bytes, "", "", "", DURATION_S, False), arrays)
+    printed = time.process_time()
+    writer.seal(plan.model)
+    return printed - began, time.process_time() - printed
+
+
+def run_all(workers: Workers, calls: Sequence[Callable[[], Any]]) -> Iterator[Any]:
+    """Leaves out files that are not music."""
+    for _, outcome in workers.run(deque(map(Task, calls))):
+        if not isinstance(outcome, Exception):
+            yield outcome
+        elif not isinstance(outcome, AudioError):
+            raise outcome
+
+
+def analyse_others(workers: Workers, options: argparse.Namespace) -> tuple[Path, ...]:
+    paths = [Path(row.path) for row in list_music(str(options.other)).files]
+    paths = [path for path in paths if not any(map(path.match, options.skip))]
+    analyses = tuple(sorted(set(run_all(workers, [partial(cache_analysis, path, options.cache) for path in paths]))))
+    try:
+        splicer = Splicer(analyses)
+    except ValueError as error:
+        raise UsageError(f"{error} {options.other} has none.") from None
+    print(f"Distractors come from {len(splicer.sources)} tracks, {splicer.hours:.1f} hours.", flush=True)
+    return analyses
+
+
+def check_donor(donor: Path, real: Library) -> None:
+    ours, theirs = (library.generation().model.arrays() for library in (real, Library(donor)))
+    if any(ours[name].tobytes() != theirs[name].tobytes() for name in ours):
+        raise UsageError(f"{donor} has other filters, so its prints cannot be reused. Leave out --reuse.")
+
+
+def build(options: argparse.Namespace) -> None:
+    store, real = Store(options.data), Library(options.cache / "real")
+    if store.newest():
+        raise UsageError(f"{options.data} holds an index already. Name another folder.")
+    if real.update([options.music]).folders != (str(options.music),):
+        real.update(forget=[Path(folder) for folder in real.status().folders if folder != str(options.music)])
+    if options.reuse:
+        check_donor(options.reuse, real)
+    known = Stock(Store(real.data))
+    tracks = [Entry(row.digest, known.files[row.track.path].size_bytes) for row in known.tracks]
+    folder = options.data / "distractors"
+    entries = spread(tracks, [write_placeholder(folder, number) for number in range(options.tracks - len(tracks))])
+    sizes, stock = [entry.size_bytes for entry in entries], Stock(store)
+    model = stock.draft_model(sizes) or save_model(store.parts, real.generation().model, sizes)
+    sealed = {recording.digest for shard in stock.shards_of(model) for recording in shard.recordings}
+    left = [entry for entry in entries if entry.digest not in sealed]
+    with closing(Workers(usable_cores(), lambda: None)) as workers:
+        donors = (real.data, *filter(None, [options.reuse]))
+        plan = Plan(options.data, model.folder, analyse_others(workers, options), donors)
+        calls = [partial(build_shard, plan, left[at : at + SHARD_TRACKS]) for at in range(0, len(left), SHARD_TRACKS)]
+        for done, (prints_s, tables_s) in enumerate(run_all(workers, calls), 1):
+            print(f"Shard {done} of {len(calls)}: prints {prints_s:.1f} CPU s, tables {tables_s:.1f}", flush=True)
+    library = Library(options.data)
+    library.update([options.music, folder])  # finds every file in a sealed shard, as after an interruption, and commits
+    status = library.status()
+    print(f"{status.tracks} tracks ({len(tracks)} real), {status.shards} shards, {status.size_bytes / 1e6:.0f} MB")
+
+
+def absolute(path: str) -> Path:
+    return Path(os.path.abspath(path))  # noqa: PTH100 - as the index spells its folders, with links kept
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    for name in ("music", "other", "data"):
+        parser.add_argument(name, type=absolute, metavar=name.upper())
+    parser.add_argument("--tracks", type=int, default=1_000, help="in all, with the real ones")
+    parser.add_argument("--cache", type=absolute, required=True, help="keeps all that is decoded, for later runs")
+    parser.add_argument("--skip", action="append", default=[], metavar="GLOB", help="files in OTHER to leave out")
+    parser.add_argument("--reuse", type=absolute, help="an earlier DATA: takes its prints, and builds only the tables")
+    try:
+        build(parser.parse_args())
+    except HashprintError as error:
+        sys.exit(str(error))
+
+
+if __name__ == "__main__":
+    main()
