@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -87,10 +88,12 @@ def command(
 
 def _generation(data: Path | None) -> Generation | None:
     from bot._settings import load_settings
-    from index._library import Library
 
-    try:
-        return Library(load_settings(data=data).data).generation()
-    except NoIndexError:
-        warn("There is no index, so tracks are told apart but not named. `hashprint index` makes one.")
-        return None
+    folder = load_settings(data=data).data
+    if any(folder.glob("*")):  # or else loading the engine would be wasted
+        from index._library import Library
+
+        with suppress(NoIndexError):
+            return Library(folder).generation()
+    warn("There is no index, so tracks are told apart but not named. `hashprint index` makes one.")
+    return None

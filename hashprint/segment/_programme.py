@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,7 +9,8 @@ from hashprint._arrays import Features
 from hashprint.segment._costs import mirrored
 
 FORBIDDEN = -1e9
-_NEGLIGIBLE = -16.0  # a term this far below the best adds nothing to a sum of likelihoods
+_WORTH_COMPILING = 100_000  # gaps × states; below it, loading numba takes longer than NumPy does
+_CALL_STATES = 16  # what the calls for one gap cost NumPy, as a number of states
 
 Totals = NDArray[np.float64]  # (states, tiles + 1)
 
@@ -30,7 +30,11 @@ class Problem:
 
     def totals(self, *, summed: bool) -> Totals:
         """The best score of all cuts that reach each state and gap, or the log of their summed likelihood."""
-        return _accumulate(np.ascontiguousarray(self.tracks), np.ascontiguousarray(self.boundaries), self.step, summed)
+        if len(self.tracks) * (len(self.boundaries) + _CALL_STATES) < _WORTH_COMPILING:
+            return accumulate(self.tracks, self.boundaries, self.step, summed)
+        from hashprint.segment._kernel import compiled_accumulate
+
+        return compiled_accumulate(self.tracks, np.ascontiguousarray(self.boundaries), self.step, summed)
 
 
 def best_cut(problem: Problem) -> list[int] | None:
@@ -59,24 +63,14 @@ def posterior(problem: Problem) -> NDArray[np.float64]:
     return np.exp(forward + backward - problem.boundaries - forward[-1, -1]).sum(axis=0)
 
 
-@numba.njit(cache=True, nogil=True)
-def _accumulate(tracks: Features, boundaries: Features, step: int, summed: bool) -> Totals:
+def accumulate(tracks: Features, boundaries: Features, step: int, summed: bool) -> Totals:
     totals = np.full(boundaries.shape, FORBIDDEN)
     totals[0, 0] = boundaries[0, 0]
     for end in range(1, len(tracks)):
-        lengths = range(1, min(end + 1, tracks.shape[1]))
-        for state in range(step, len(boundaries)):
-            if boundaries[state, end] <= FORBIDDEN / 2:
-                continue
-            before, best = totals[state - step], FORBIDDEN
-            for length in lengths:
-                best = max(best, before[end - length] + tracks[end, length])
-            if summed and best > FORBIDDEN / 2:
-                likelihood = 0.0
-                for length in lengths:
-                    shortfall = before[end - length] + tracks[end, length] - best
-                    if shortfall > _NEGLIGIBLE:
-                        likelihood += np.exp(shortfall)
-                best += np.log(likelihood)
-            totals[state, end] = best + boundaries[state, end]
+        longest = min(end, tracks.shape[1] - 1)
+        ways = totals[: len(totals) - step, end - longest : end] + tracks[end, longest:0:-1]
+        best = ways.max(axis=1)
+        if summed:
+            best += np.log(np.exp((ways - best[:, None]).clip(-50)).sum(axis=1))
+        totals[step:, end] = best + boundaries[step:, end]
     return totals

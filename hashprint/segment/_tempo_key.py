@@ -8,8 +8,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from hashprint._analysis import RATE_HZ
 from hashprint._arrays import Samples
+from hashprint.segment._tiles import RATE_HZ
 
 _EXCERPT_S = 24.0
 _FULL_SCALE = 32767

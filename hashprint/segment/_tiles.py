@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from hashprint._analysis import RATE_HZ
 from hashprint._arrays import Features, Samples
 
+RATE_HZ = 10_240  # the engine's, so that one decode feeds both; importing it from there would load SciPy
 _TILE_SAMPLES = 1 << 15
 TILE_S = _TILE_SAMPLES / RATE_HZ
 
@@ -18,10 +19,10 @@ _LONG_FRAME = 8192  # bins of about 1 Hz tell one record's tuning and bass line 
 _SHORT_FRAME = 256
 _STEPS_PER_TILE = _TILE_SAMPLES // _SHORT_FRAME
 _PARTIAL_BINS = slice(round(33 * _LONG_FRAME / RATE_HZ), round(2400 * _LONG_FRAME / RATE_HZ))
-_COLOUR_EDGES = np.geomspace(30, 4000, 28) * _LONG_FRAME / RATE_HZ
+_COLOUR_EDGES = tuple(int(hertz * _LONG_FRAME / RATE_HZ) for hertz in np.geomspace(30, 4000, 28))
 _ONSET_EDGES = (1, 3, 6, 10, 16, 26, 42, 70, 110)  # bins of a short frame
 _PULSE_SHARE = 0.25  # of the similarity. Beat-matching hides a change of tempo, so the partials must carry most.
-_BATCH_TILES = 8
+_BATCH_TILES = 3  # few enough to stay in the cache
 _CHUNK_TILES = 512
 _FLOOR = 1e-12
 
@@ -86,20 +87,31 @@ class Describer:
             batch = samples[: count * _TILE_SAMPLES]
             long_power = _power(batch, _LONG_FRAME).reshape(count, -1, _LONG_FRAME // 2 + 1).mean(axis=1)
             self._partials.append(_prominence(np.sqrt(long_power[:, _PARTIAL_BINS]), 31).astype(np.float16))
-            self._colours.append(np.log(_band_sums(long_power, _COLOUR_EDGES.astype(int))))
+            self._colours.append(np.log(_band_sums(long_power, _COLOUR_EDGES)))
             self._envelopes.append(_band_sums(_power(batch, _SHORT_FRAME), _ONSET_EDGES))
         return samples[count * _TILE_SAMPLES :]
 
 
 def _power(batch: Samples, frame_samples: int) -> Features:
-    frames = batch.reshape(-1, frame_samples) * np.hanning(frame_samples).astype(np.float32)
     # With the default norm, NumPy transforms in double precision, several times more slowly.
-    return np.abs(np.fft.rfft(frames, norm="forward")) ** 2 + np.float32(_FLOOR)
+    squares = np.fft.rfft(batch.reshape(-1, frame_samples) * _window(frame_samples), norm="forward").view(np.float32)
+    squares *= squares
+    return squares[:, ::2] + squares[:, 1::2] + np.float32(_FLOOR)
 
 
-def _band_sums(power: Features, edges: Iterable[int]) -> Features:
-    bins = np.arange(power.shape[1])
-    return power @ np.array([(low <= bins) & (bins < high) for low, high in pairwise(edges)], np.float32).T
+@cache
+def _window(frame_samples: int) -> Samples:
+    return np.hanning(frame_samples).astype(np.float32)
+
+
+def _band_sums(power: Features, edges: tuple[int, ...]) -> Features:
+    return power[:, : edges[-1]] @ _bands(edges)
+
+
+@cache
+def _bands(edges: tuple[int, ...]) -> Features:
+    bins = np.arange(edges[-1])
+    return np.array([(low <= bins) & (bins < high) for low, high in pairwise(edges)], np.float32).T.copy()
 
 
 def _local_mean(rows: Features, width: int) -> Features:

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from hashprint.segment._boundaries import Guidance, find_boundaries
 from hashprint.segment._entry import Entry
 from hashprint.segment._lengths import LEAST_S, Lengths, fit_lengths
 from hashprint.segment._notes import Note
@@ -97,8 +98,6 @@ def _unknown_segments(
     """The stretches are cut as one mix, so that one count is shared among them in the best way."""
     if not stretches:
         return []
-    from hashprint.segment._boundaries import Guidance, find_boundaries  # loads numba
-
     spans = [
         np.arange(math.floor(s.start_s / TILE_S), min(math.floor(s.end_s / TILE_S), len(tiles))) for s in stretches
     ]

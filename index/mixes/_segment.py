@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hashprint._analysis import RATE_HZ
 from hashprint._arrays import Samples
 from hashprint._decode import FileFacts, Source, stream
 from hashprint._errors import AudioError
@@ -16,7 +15,7 @@ from hashprint.segment._notes import Note, clock
 from hashprint.segment._request import MixRequest, check_duration
 from hashprint.segment._similarity import overview
 from hashprint.segment._tempo_key import has_essentia, middle_of, spooled, tempo_and_key
-from hashprint.segment._tiles import Describer
+from hashprint.segment._tiles import RATE_HZ, Describer
 from index.mixes._arrange import arrange
 from index.mixes._mix import Mix
 from index.plays._play import Play

@@ -3,11 +3,13 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
+from hashprint import _analysis
+from hashprint.segment import _programme
 from hashprint.segment._boundaries import Guidance, find_boundaries
 from hashprint.segment._lengths import Lengths
 from hashprint.segment._programme import Problem, best_cut, posterior
 from hashprint.segment._similarity import band
-from hashprint.segment._tiles import TILE_S, Tiles, unit
+from hashprint.segment._tiles import RATE_HZ, TILE_S, Tiles, unit
 
 
 def tiles_of(lengths, noise=1.5):
@@ -22,8 +24,10 @@ def starts(tiles, **guidance):
 
 
 @pytest.mark.parametrize("count", [None, 3, 4])
-def test_the_programme_agrees_with_trying_every_cut(count):
-    rng, tile_count, longest = np.random.default_rng(count), 9, 4
+@pytest.mark.parametrize("worth_compiling", [0, np.inf], ids=["numba", "numpy"])
+def test_the_programme_agrees_with_trying_every_cut(count, worth_compiling, monkeypatch):
+    monkeypatch.setattr(_programme, "_WORTH_COMPILING", worth_compiling)
+    rng, tile_count, longest = np.random.default_rng(count or 0), 9, 4
     tracks = rng.normal(size=(tile_count + 1, longest + 1)).astype(np.float32)
     boundaries = rng.normal(size=((count or 0) + 1, tile_count + 1)).astype(np.float32)
     likelihoods = {}
@@ -70,3 +74,7 @@ def test_a_boundary_that_only_the_count_demands_is_less_sure():
 
 def test_no_track_runs_across_a_join():
     assert starts(tiles_of([70, 90, 80]), count=4, joins=[20]) == pytest.approx([70, 160], abs=1.6)
+
+
+def test_tiles_take_the_same_samples_as_the_engine():
+    assert RATE_HZ == _analysis.RATE_HZ
