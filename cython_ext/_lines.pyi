@@ -18,7 +18,7 @@ def peak_lines(
     paces: NDArray[np.float64],
     ratios: NDArray[np.float64],
 ) -> NDArray[np.float64]:
-    """For each line, the sum of the clip's salience (steps, bins) at the track's peaks, their frequencies times the ratio."""
+    """For each line, the sum of the clip's salience (steps, bins) at the track's peaks, with bins times its ratio."""
 
 def scan_peaks(
     salience: NDArray[np.int16], tracks: Sequence[NDArray[np.uint32]]

@@ -70,7 +70,7 @@ class Clip:
 
     @cached_property
     def print_chance(self) -> float:
-        return 7.3 * (1 + 3.4 * _held(self.outputs(0) / np.float32(OUTPUT_UNIT)))
+        return 7.3 * (1 + 3.4 * _held(np.divide(self.outputs(0), OUTPUT_UNIT, dtype=np.float32)))
 
     @cached_property
     def peak_chance(self) -> float:

@@ -103,7 +103,7 @@ class Overlay:
             return np.zeros(len(starts))
         sums = peak_lines(self._clip.salience, self._peaks, starts, STEPS_PER_FRAME / tempos, 2 ** (pitches / 12))
         deviations = sums / np.sqrt(PEAKS_PER_S / FRAMES_PER_S * self._clip.frames * tempos)
-        return np.maximum(deviations, 0) / self._clip.peak_chance
+        return np.divide(np.maximum(deviations, 0), self._clip.peak_chance, dtype=np.float64)
 
 
 def _around(value: float, step: float, reach: int) -> Lines:

@@ -28,7 +28,7 @@ def pooled(features: Features) -> Features:
     return features[: count * SKETCH_FRAMES].reshape(count, SKETCH_FRAMES, features.shape[1]).mean(axis=1)
 
 
-def to_prints(outputs: Features) -> Prints:
+def to_prints(outputs: Features | NDArray[np.int16]) -> Prints:
     """Silence gives the word 0."""
     return np.packbits(outputs > 1e-5, axis=1).view("<u8").ravel()
 

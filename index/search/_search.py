@@ -51,13 +51,12 @@ def search(
     exact: bool = False,
     thorough: bool = True,
     held_out: frozenset[int] = frozenset(),
-    shelf: Shelf | None = None,
 ) -> Answer:
     """`thorough=False` leaves out the last and dearest stage. Tracks whose ids are `held_out` are not searched."""
     clip_s = len(samples) / RATE_HZ
     if clip_s < 1:
         raise AudioError("too_short", "The clip is shorter than a second. Record about ten seconds.")
-    shelf = shelf or shelf_of(generation)
+    shelf = shelf_of(generation)
     searched = ~np.isin(shelf.ids, [-1, *held_out])
     parts = telling_parts(samples, _MOST_PARTS) if searched.any() else []
     if not parts:
