@@ -27,7 +27,9 @@ from index._generation import Generation
 from index._library import ENGINE_METHODS, Library, read_clip
 from index.evaluation._recordings import Recording, read_recordings
 from index.evaluation._trials import is_same_song
+from index.search._graph import Graph
 from index.search._search import _MOST_PARTS, ENGINES, Attempt, shelf_of
+from index.search._tables import table_of
 
 
 @dataclass(frozen=True)
@@ -141,6 +143,8 @@ def process_times_s(pid: int | str = "self") -> tuple[float, float]:
 def run(options: argparse.Namespace) -> None:
     library = Library(options.data)
     warm_up(Job(library, threading.Event(), lambda _: None))
+    for shard in library.generation().shards:  # a short clip never reaches the graphs
+        table_of(shard, Graph)
     (ready_s, ready_cpu_s), own_mb, generation = process_times_s(), [memory_mb("RssAnon")], library.generation()
     print(f"{generation.track_count} tracks, {len(generation.shards)} shards, {options.method}", end="")
     print(f"{', exact' * options.exact}. Ready {ready_s:.1f} s after the process began ({ready_cpu_s:.1f} CPU s).")
