@@ -55,12 +55,14 @@ def unit(rows: Features) -> Features:
 
 
 class Describer:
-    """Describes samples at RATE_HZ as they pass on to another reader. It keeps about 7 MB an hour."""
+    """Describes samples at RATE_HZ as they pass on to another reader. It keeps about 6 MB an hour."""
 
     def __init__(self) -> None:
         self._partials: list[NDArray[np.float16]] = []
         self._colours: list[Features] = []
-        self._envelopes: list[Features] = []
+        self._onsets: list[Features] = []  # (steps, 2): low and high
+        self._textures: list[Features] = []
+        self._last_steps: Features | None = None
 
     def passing(self, blocks: Iterable[Samples]) -> Iterator[Samples]:
         waiting = [np.zeros(0, np.float32)]
@@ -73,12 +75,10 @@ class Describer:
 
     def tiles(self) -> Tiles:
         """Once all the blocks have passed. What is left over at the end is less than a tile, and is dropped."""
-        colour, envelope = np.concatenate(self._colours), np.concatenate(self._envelopes)
-        levels = np.log(envelope + np.roll(envelope, 1, axis=0))
-        onsets = np.maximum(np.diff(levels, axis=0, prepend=levels[:1]), 0)
+        colour = np.concatenate(self._colours)
         self._partials = [np.concatenate(self._partials)]
-        vectors = _similarity_vectors(self._partials[0], _pulse(onsets))
-        return Tiles(vectors, _timbre(colour, levels, onsets), np.log(np.exp(colour).sum(axis=1)))
+        vectors = _similarity_vectors(self._partials[0], _pulse(np.concatenate(self._onsets)))
+        return Tiles(vectors, _timbre(colour, np.concatenate(self._textures)), np.log(np.exp(colour).sum(axis=1)))
 
     def _take_tiles(self, samples: Samples) -> Samples:
         """Returns what is left over."""
@@ -88,8 +88,18 @@ class Describer:
             long_power = _power(batch, _LONG_FRAME).reshape(count, -1, _LONG_FRAME // 2 + 1).mean(axis=1)
             self._partials.append(_prominence(np.sqrt(long_power[:, _PARTIAL_BINS]), 31).astype(np.float16))
             self._colours.append(np.log(_band_sums(long_power, _COLOUR_EDGES)))
-            self._envelopes.append(_band_sums(_power(batch, _SHORT_FRAME), _ONSET_EDGES))
+            self._take_envelope(_band_sums(_power(batch, _SHORT_FRAME), _ONSET_EDGES))
         return samples[count * _TILE_SAMPLES :]
+
+    def _take_envelope(self, envelope: Features) -> None:
+        steps = np.concatenate([envelope[:2] if self._last_steps is None else self._last_steps, envelope])
+        self._last_steps = envelope[-2:]
+        levels = np.log(steps[1:] + steps[:-1])
+        onsets = np.maximum(np.diff(levels, axis=0), 0)
+        by_tile = (-1, _STEPS_PER_TILE, onsets.shape[1])
+        attack, swell = onsets.reshape(by_tile).mean(axis=1), levels[1:].reshape(by_tile).std(axis=1)
+        self._textures.append(3 * np.log(np.hstack([attack + 0.02, swell + 0.05])))
+        self._onsets.append(onsets @ _bands((0, onsets.shape[1] // 2, onsets.shape[1])))
 
 
 def _power(batch: Samples, frame_samples: int) -> Features:
@@ -128,7 +138,7 @@ def _prominence(magnitudes: Features, width: int) -> Features:
 def _pulse(onsets: Features) -> Features:
     """The spectrum of the low and of the high onsets, over two tiles' time."""
     span = 2 * _STEPS_PER_TILE
-    halves = np.pad(onsets.reshape(len(onsets), 2, -1).sum(axis=2), [(span // 4, span // 4), (0, 0)], mode="reflect")
+    halves = np.pad(onsets, [(span // 4, span // 4), (0, 0)], mode="reflect")
     windows = sliding_window_view(halves, span, axis=0)[::_STEPS_PER_TILE]
     parts = []
     for first in range(0, len(windows), _CHUNK_TILES):
@@ -153,10 +163,8 @@ def _similarity_vectors(partials: NDArray[np.float16], pulse: Features) -> NDArr
     return vectors
 
 
-def _timbre(colour: Features, levels: Features, onsets: Features) -> Features:
-    by_tile = (len(colour), _STEPS_PER_TILE, -1)
-    attack, swell = onsets.reshape(by_tile).mean(axis=1), levels.reshape(by_tile).std(axis=1)
-    rows = np.hstack([colour - colour.mean(axis=1, keepdims=True), 3 * np.log(attack + 0.02), 3 * np.log(swell + 0.05)])
+def _timbre(colour: Features, texture: Features) -> Features:
+    rows = np.hstack([colour - colour.mean(axis=1, keepdims=True), texture])
     drift = rows - np.roll(rows, 10, axis=0)
     variances, axes = np.linalg.eigh(drift.T @ drift / len(drift))
     return (rows - rows.mean(axis=0)) @ axes / np.sqrt(variances + 0.05 * variances.mean() + 1e-3)
