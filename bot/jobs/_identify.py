@@ -9,6 +9,7 @@ from bot.replies._texts import Refusal
 from hashprint._errors import AudioError
 from index._answer import Answer, Match
 
+_WARM_UP_S = 8  # a clip shorter than the graphs' window would leave them unloaded
 _EXCERPT_S = 20
 _EXCERPT_RATE_HZ = 44_100
 
@@ -27,7 +28,7 @@ def warm_up(job: Job) -> None:
     from hashprint._compose import compose
     from hashprint._encode import VOICE_NOTE, encode
 
-    job.library.identify(io.BytesIO(encode(compose(0, 2, 16_000), 16_000, VOICE_NOTE)))
+    job.library.identify(io.BytesIO(encode(compose(0, _WARM_UP_S, 16_000), 16_000, VOICE_NOTE)))
 
 
 def identify(job: Job, path: Path, method: str, *, with_cover: bool) -> Identified:

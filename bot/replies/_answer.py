@@ -23,11 +23,7 @@ def render_answer(answer: Answer, texts: Texts) -> Html:
     if answer.verdict == "possible":
         paragraphs.append(texts.say("answer.advice"))
     if answer.method != "auto":
-        paragraphs.append(
-            texts.say(
-                "answer.reranked" if getattr(answer, "reranked", False) else "answer.method", method=answer.method
-            )
-        )
+        paragraphs.append(texts.say("answer.reranked" if answer.reranked else "answer.method", method=answer.method))
     return join(paragraphs, "\n\n")
 
 
