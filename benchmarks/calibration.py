@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy.optimize import minimize
+from threadpoolctl import threadpool_limits
 
 from hashprint._parts import telling_parts
 from index._library import Library, read_clip
@@ -81,6 +82,7 @@ def main() -> None:
     parser.add_argument("--method", choices=ENGINES, default="auto")
     parser.add_argument("--every", type=int, default=1, help="take only every n-th recording")
     options = parser.parse_args()
+    threadpool_limits(1)
     engine, pairs = ENGINES[options.method], zip(options.pairs[::2], options.pairs[1::2], strict=True)
     found = [trial for data, table in pairs for trial in trials(data, table, engine, options.every) if trial.field.fits]
     report(found, engine.weights)

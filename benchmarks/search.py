@@ -17,9 +17,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from bot.jobs._identify import warm_up
 from bot.jobs._job import Job
+from hashprint._allocator import keep_freed_memory
 from hashprint._errors import AudioError, HashprintError, UsageError
 from hashprint._parts import telling_parts
 from index._answer import Track
@@ -141,6 +143,8 @@ def process_times_s(pid: int | str = "self") -> tuple[float, float]:
 
 
 def run(options: argparse.Namespace) -> None:
+    keep_freed_memory()
+    threadpool_limits(1)  # both as in the terminal and the bot
     library = Library(options.data)
     warm_up(Job(library, threading.Event(), lambda _: None))
     for shard in library.generation().shards:  # a short clip never reaches the graphs

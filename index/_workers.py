@@ -15,6 +15,7 @@ from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any, Protocol
 
+from hashprint._allocator import keep_freed_memory
 from hashprint._errors import HashprintError
 
 _READY = "ready"
@@ -134,6 +135,7 @@ def _work(pipe: Connection) -> None:
     _use_one_thread()
     if hasattr(os, "nice"):
         os.nice(5)  # searches go first
+    keep_freed_memory()
     with contextlib.suppress(EOFError, BrokenPipeError, ConnectionResetError):
         pipe.send(_READY)
         while True:

@@ -10,6 +10,7 @@ import typer
 
 import bot.cli
 from bot.cli._terminal import say, warn
+from hashprint._allocator import keep_freed_memory
 from hashprint._errors import HashprintError, UsageError
 
 
@@ -43,6 +44,7 @@ def _build_app() -> typer.Typer:
 def main() -> None:
     # Our matrices are small, and BLAS's waiting threads would take the cores from the scans.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    keep_freed_memory()
     try:
         _build_app()()
     except HashprintError as error:

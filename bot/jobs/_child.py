@@ -13,6 +13,7 @@ import traceback
 from typing import BinaryIO
 
 from bot.jobs._job import HEADER, Finished, Job, JobFailedError, JobProgress, Sandbox, Started, frame
+from hashprint._allocator import keep_freed_memory
 from hashprint._errors import HashprintError
 from index._library import Library
 
@@ -42,6 +43,7 @@ class _Outbox:
 def main() -> None:
     inbox, outbox = _take_pipes()
     faulthandler.enable()
+    keep_freed_memory()
     calls: _Calls = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(inbox, calls), daemon=True).start()
     sandbox: Sandbox = pickle.loads(calls.get()[0])

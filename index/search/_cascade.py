@@ -55,7 +55,8 @@ class Cascade:
 
     @property
     def quick_stages(self) -> list[Callable[[], None]]:
-        return [self._indexed, self._unshifted, self._shifted] if self._basis.prints else [self._indexed]
+        voting = [self._by_landmarks] if self._basis.peaks else []
+        return [self._by_graph, *voting, self._unshifted, self._shifted] if self._basis.prints else voting
 
     def deep(self) -> None:
         """Full scans of as much as the budget allows: all of a small library as it is, and the likelier shifts."""
@@ -74,12 +75,12 @@ class Cascade:
         scan = self._scan_prints if self._basis.prints else self._scan_peaks
         self._lay(scan({0: np.flatnonzero(untried)[:count]}), count)
 
-    def _indexed(self) -> None:
-        """The graph and the landmark table propose: their cost hardly grows with the library."""
-        if self._basis.prints:
-            self._lay(self._scan_prints({0: self._nearest_in_graph(8)}), 5)
-        if self._basis.peaks:
-            self._lay(self._voted(6), 6)
+    def _by_graph(self) -> None:
+        self._lay(self._scan_prints({0: self._nearest_in_graph(8)}), 5)
+        self._refine(1)
+
+    def _by_landmarks(self) -> None:
+        self._lay(self._voted(6), 6)
         self._refine(1)
 
     def _unshifted(self) -> None:

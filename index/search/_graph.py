@@ -15,7 +15,7 @@ from index._shard import Shard
 _FILE = "graph.hnsw"
 _HOP_WORDS = 4  # a window every 2 s; a clip brings one for every word, so one of them lines up
 _LINKS, _BUILD_BREADTH, _SEARCH_BREADTH = 10, 48, 24
-_NEIGHBOURS = 4
+_NEIGHBOURS = 8
 
 
 def write_graph(shard: Shard, model: Model) -> None:
