@@ -26,6 +26,7 @@ OUTPUT_UNIT = 256  # filter outputs are whole numbers with about this root mean 
 _STEP_SAMPLES = HOP_SAMPLES // STEPS_PER_FRAME
 _HALF_STEP_PADDING = (WINDOW_SAMPLES - HOP_SAMPLES) // 2
 _PEAKS_PER_S = 70
+_RINGING_STEPS = 7
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,9 @@ class Clip:
     def salience(self) -> Features:
         """(steps, linear bins): how much each point looks like a peak of the music. Its root mean square is 1."""
         lifted = contrast(self.magnitude, width_bins=97, softness=1.5)
-        return _with_unit_size(_weighted(lifted, trust(self.magnitude, band_bins=16), steady_share=0.9), least=0.14)
+        weighted = _weighted(lifted, trust(self.magnitude, band_bins=16), steady_share=0.9)
+        weighted += uniform_filter1d(weighted, _RINGING_STEPS, axis=0)  # a room draws a note out, past its peak
+        return _with_unit_size(weighted, least=0.21)
 
     # What a wrong track scores by chance, in standard deviations of a sum of independent points. It grows with how
     # long the clip holds its notes, since any track with those chords then agrees. This stands in for a cohort of
@@ -74,7 +77,7 @@ class Clip:
 
     @cached_property
     def peak_chance(self) -> float:
-        return 4.5 * (1 + 1.9 * _held(self.salience[:, LOWEST_BIN:200]) + 5.5 * _held(self.salience[:, 200:]))
+        return 4.2 * (1 + 1.9 * _held(self.salience[:, LOWEST_BIN:200]) + 5.5 * _held(self.salience[:, 200:]))
 
     def outputs(self, pitch_semitones: float) -> NDArray[np.int16]:
         """(steps, 64): the filters' outputs as they would be in the track's key."""

@@ -13,12 +13,12 @@ from hashprint._peaks import PEAKS_PER_S, Peaks, peaks_between
 from hashprint._prints import BITS, to_signs
 from hashprint._shifts import Shift, surprise
 
-SURPRISE_COST = 0.26  # in strength, fitted with the verdict's weights
+SURPRISE_COST = 0.2  # in strength
 
 _ALONE = 1.45  # makes up for the missing half, when only prints or only peaks are compared
 _SLACK_FRAMES = 16
 _MOST_ROUNDS = 4
-_PROMISING = 1.45  # a strength at which a match is as likely as not
+PROMISING = 1.45  # a strength at which a match is as likely as not
 _TEMPO_STEP = 0.0025
 _PITCH_STEP = 0.04  # semitones: about one linear bin at 2 kHz
 
@@ -66,7 +66,7 @@ class Overlay:
             tempo, pitch = self.fit.shift
             self._try(np.arange(-1, 2) / 2, _around(tempo, _TEMPO_STEP, 3), pitch)
             has_settled = abs(tempo - began.tempo) < 0.015 and abs(pitch - began.pitch_semitones) < 0.2
-            if has_settled or self.fit.strength < _PROMISING:
+            if has_settled or self.fit.strength < PROMISING:
                 break
 
     def _try(self, moves_frames: ArrayLike, tempos: ArrayLike, pitches_semitones: ArrayLike) -> None:

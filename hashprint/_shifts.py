@@ -22,7 +22,9 @@ UNSHIFTED = Shift(1.0, 0.0)
 
 _TEMPOS = (1.0, 0.96, 1.04, 0.92, 1.08)  # each covers 2% either way
 _SPEEDS = [Shift(2 ** (step / 48), step / 4) for step in range(-7, 8) if step]
-GRID = (*(Shift(tempo, step / 2) for step in (0, -2, 2, -4, 4, -1, 1, -3, 3) for tempo in _TEMPOS), *_SPEEDS)
+_PLAYBACKS = [*(Shift(tempo, 0.0) for tempo in _TEMPOS), *_SPEEDS]  # what a player does to the same recording
+GRID = (*_PLAYBACKS, *(Shift(tempo, step / 2) for step in (-2, 2, -4, 4, -1, 1, -3, 3) for tempo in _TEMPOS))
+PLAYBACK_SHIFTS = len(_PLAYBACKS)  # the grid starts with these, and the first of them is no shift
 
 
 def surprise(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.float64]) -> NDArray[np.float64]:

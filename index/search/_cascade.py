@@ -15,9 +15,9 @@ from hashprint._analysis import FRAMES_PER_S
 from hashprint._clip import STEPS_PER_FRAME, Clip
 from hashprint._embedding import embed
 from hashprint._model import Model
-from hashprint._overlay import Fit, Overlay
+from hashprint._overlay import PROMISING, Fit, Overlay
 from hashprint._prints import SKETCH_FRAMES, to_prints
-from hashprint._shifts import GRID, GRID_SURPRISE, UNSHIFTED, Shift
+from hashprint._shifts import GRID, GRID_SURPRISE, PLAYBACK_SHIFTS, UNSHIFTED, Shift
 from index.search._shelf import Positions, Scores, Shelf
 from index.search._threads import in_threads, shares
 
@@ -60,7 +60,7 @@ class Cascade:
 
     def deep(self) -> None:
         """Full scans of as much as the budget allows: all of a small library as it is, and the likelier shifts."""
-        self._scan_both(hours_unshifted=20, hours_of_prints=80, hours_of_peaks=20)
+        self._scan_both(hours_unshifted=20, hours_of_prints=60, hours_of_peaks=100)
 
     def exact(self) -> None:
         """Every track at every shift, with no table to choose among them."""
@@ -100,8 +100,9 @@ class Cascade:
             self._lay(self._scan_prints(self._most_promising("prints", hours=hours_of_prints)), 12)
         if self._basis.peaks:
             self._lay(self._scan_peaks(self._most_promising("peaks", hours=hours_unshifted, shifts=1)), 8)
-            self._lay(self._scan_peaks(self._most_promising("peaks", hours=hours_of_peaks)), 8)
-        self._refine(12)
+            # Another key means another performance, whose peaks lie elsewhere.
+            self._lay(self._scan_peaks(self._most_promising("peaks", hours=hours_of_peaks, shifts=PLAYBACK_SHIFTS)), 12)
+        self._refine(14)
 
     def _nearest_in_graph(self, count: int) -> Positions:
         vectors = embed(np.sign(self._clip.sketch(UNSHIFTED)), self._model.projection, 1)[0]
@@ -167,8 +168,10 @@ class Cascade:
                 self._overlays[position] = max(rival, overlay, key=_merit)
 
     def _refine(self, count: int) -> None:
-        for overlay in sorted(self._overlays.values(), key=_merit, reverse=True)[:count]:
-            overlay.refine()
+        """The best few, and any other that might overtake them."""
+        for rank, overlay in enumerate(sorted(self._overlays.values(), key=_merit, reverse=True)):
+            if rank < count or overlay.fit.strength > PROMISING:
+                overlay.refine()
 
 
 def _merit(overlay: Overlay) -> float:

@@ -34,7 +34,7 @@ class Engine:
 ENGINES = {
     "auto": Engine(Basis(prints=True, peaks=True), Weights()),
     "hashprint": Engine(Basis(prints=True, peaks=False), Weights(8.4, 1.57, 0.45, 0.55)),
-    "landmark": Engine(Basis(prints=False, peaks=True), Weights(7.2, 1.8, 0.3, 0.75)),
+    "landmark": Engine(Basis(prints=False, peaks=True), Weights(6.0, 1.88, 0.3, 0.75)),
 }
 
 _LINES = 5

@@ -1,7 +1,8 @@
 """From the candidates' strengths to confidences and a verdict.
 
 A candidate's log odds against "none of them" rise with its strength over what wrong tracks reach for this clip.
-The numbers were fitted by maximum likelihood; benchmarks/calibration.py checks them and fits them afresh.
+benchmarks/calibration.py checks the weights and fits them afresh. Ours are a little bolder than its fit, which counts
+a relative of a held-out track as a wrong answer.
 """
 
 from collections.abc import Sequence
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint._analysis import FRAMES_PER_S
-from hashprint._overlay import SURPRISE_COST, Fit
+from hashprint._overlay import Fit
 from index._answer import Verdict
 
 COHORT = slice(2, 10)  # ranks 3 to 10 are wrong tracks, even where a related piece comes second
@@ -24,10 +25,11 @@ _LEAST_TRACKS_FOR_COHORT = 24
 
 @dataclass(frozen=True)
 class Weights:
-    slope: float = 13.7
-    even_strength: float = 1.45  # the odds are even here
-    cohort_share: float = 0.85  # the rest of the chance level is what the clip alone foretells
-    size_cost: float = 0.42  # a smaller library gives a wrong track fewer chances
+    slope: float = 12.0
+    even_strength: float = 1.48  # the odds are even here
+    cohort_share: float = 0.75  # the rest of the chance level is what the clip alone foretells
+    size_cost: float = 0.5  # a smaller library gives a wrong track fewer chances
+    surprise_cost: float = 0.19
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Field:
 def log_odds(field: Field, weights: Weights) -> NDArray[np.float64]:
     strengths = np.array([fit.strength for fit in field.fits])
     surprises = np.array([fit.surprise for fit in field.fits])
-    merits = strengths / _chance_level(field, strengths, weights) - SURPRISE_COST * surprises
+    merits = strengths / _chance_level(field, strengths, weights) - weights.surprise_cost * surprises
     size = np.clip(field.frames / _USUAL_FRAMES, 1 / 128, 1)  # beyond the usual size, the cohort grows instead
     return weights.slope * (merits - weights.even_strength) - weights.size_cost * np.log(size) - np.log(field.parts)
 
