@@ -103,9 +103,9 @@ class Overlay:
             return np.zeros(len(starts))
         sums = peak_lines(self._clip.salience, self._peaks, starts, STEPS_PER_FRAME / tempos, 2 ** (pitches / 12))
         deviations = sums / np.sqrt(PEAKS_PER_S / FRAMES_PER_S * self._clip.frames * tempos)
-        return np.divide(np.maximum(deviations, 0), self._clip.peak_chance, dtype=np.float64)
+        return np.maximum(deviations, 0) / self._clip.peak_chance
 
 
 def _around(value: float, step: float, reach: int) -> Lines:
     """On a lattice through whole numbers, so that "unchanged" and whole semitones are among them."""
-    return (round(value / step) + np.arange(-reach, reach + 1)) * step
+    return np.multiply(round(value / step) + np.arange(-reach, reach + 1), step, dtype=np.float64)
