@@ -17,7 +17,16 @@ from index._answer import Answer, Match
 from index.search._cascade import Basis, Cascade
 from index.search._shelf import Shelf
 from index.search._twins import Twins
-from index.search._verdict import COHORT, Field, Weights, confidences, is_beyond_doubt, log_odds, verdict_of
+from index.search._verdict import (
+    COHORT,
+    LEAST_TRACKS_FOR_COHORT,
+    Field,
+    Weights,
+    confidences,
+    is_beyond_doubt,
+    log_odds,
+    verdict_of,
+)
 
 if TYPE_CHECKING:
     from index._generation import Generation
@@ -88,13 +97,27 @@ class Attempt:
         self._shelf, self._weights, self._twins = shelf, engine.weights, Twins(shelf)
         self._tracks, self._frames = int(searched.sum()), int(shelf.frames[searched].sum())
         self._start_s = part.start / RATE_HZ
+        self._decoy = lambda: Cascade(shelf, model, Clip(samples[part][::-1], model), engine.basis, searched)
+        self._decoy_strength = 0.0
+
+    def complete(self) -> None:
+        """After the last stage. A small library has no cohort, so the clip played backwards shows what chance gives."""
+        self.is_complete = True
+        if self._tracks < LEAST_TRACKS_FOR_COHORT:
+            decoy = self._decoy()
+            for stage in (*decoy.quick_stages, decoy.deep):
+                stage()
+            strengths = sorted(fit.strength for fit in decoy.fits.values())[-3:]
+            self._decoy_strength = sum(strengths) / max(len(strengths), 1)
 
     def field(self) -> tuple[list[int], Field]:
         """The best songs' positions, and their fits."""
         fits = self.cascade.fits
         positions = self._twins.distinct(fits, COHORT.stop if self.is_complete else _LINES)
         best = [fits[position] for position in positions]
-        return positions, Field(best, self._tracks, self._frames, self.is_complete, self.parts_tried)
+        return positions, Field(
+            best, self._tracks, self._frames, self.is_complete, self.parts_tried, self._decoy_strength
+        )
 
     def is_settled(self) -> bool:
         return is_beyond_doubt(self.field()[1], self._weights)
@@ -122,14 +145,15 @@ def best_attempt(attempts: list[Attempt], *, exact: bool = False, thorough: bool
         attempt.parts_tried = len(attempts)
         for stage in [attempt.cascade.exact] if exact else attempt.cascade.quick_stages:
             stage()
-            attempt.is_complete = exact
+            if exact:
+                attempt.complete()
             if attempt.is_settled():
                 return attempt
     if thorough and not exact:
         attempts = sorted(attempts, key=Attempt.promise, reverse=True)[:_MOST_DEEP_PARTS]
         for attempt in attempts:
             attempt.cascade.deep()
-            attempt.is_complete = True
+            attempt.complete()
             if attempt.is_settled():
                 return attempt
     return max(attempts, key=Attempt.promise)

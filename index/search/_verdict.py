@@ -20,7 +20,7 @@ COHORT = slice(2, 10)  # ranks 3 to 10 are wrong tracks, even where a related pi
 _MATCH, _POSSIBLE = 0.9, 0.4
 _BEYOND_DOUBT = 7.0  # log odds at which searching on is not worth its time
 _USUAL_FRAMES = 128 * 240 * FRAMES_PER_S  # the size of library in which wrong tracks reach a strength of 1
-_LEAST_TRACKS_FOR_COHORT = 24
+LEAST_TRACKS_FOR_COHORT = 24
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ class Field:
     frames: int
     is_complete: bool  # every stage ran, so the cohort is as strong as it gets
     parts: int = 1  # of the clip that were searched, each one more chance
+    decoy_strength: float = 0.0  # what the clip reaches when played backwards; measured only where there is no cohort
 
 
 def log_odds(field: Field, weights: Weights) -> NDArray[np.float64]:
@@ -71,7 +72,7 @@ def _chance_level(field: Field, strengths: NDArray[np.float64], weights: Weights
     cohort = np.sort(strengths)[::-1][COHORT]
     if not field.is_complete:
         return max(1.0, growth, float(cohort.mean()) if len(cohort) > 2 else 0.0)
-    if field.tracks < _LEAST_TRACKS_FOR_COHORT or len(cohort) < 4:
-        return 1.0
+    if field.tracks < LEAST_TRACKS_FOR_COHORT or len(cohort) < 4:
+        return max(1.0, field.decoy_strength)
     measured = float(cohort.mean()) / min(growth, 1)
     return max(0.6, weights.cohort_share * measured + (1 - weights.cohort_share) * max(growth, 1))

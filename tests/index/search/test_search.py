@@ -148,6 +148,7 @@ def test_the_verdict_holds_in_a_tiny_library(tmp_path, monkeypatch, size):
     answer = search(tiny, across_a_room(heard(1)))
     assert (answer.verdict, answer.matches[0].track.title, len(answer.matches)) == ("match", "1", size)
     assert {search(tiny, heard(seed)).verdict for seed in range(4, 9)} == {"none"}
+    assert "match" not in {search(tiny, talk(8, seed)).verdict for seed in range(10)}
 
 
 def test_a_song_that_is_there_three_times_is_a_match_on_one_line(tmp_path, monkeypatch):
