@@ -1,5 +1,6 @@
 """From a clip's samples to an answer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
@@ -97,6 +98,7 @@ class Attempt:
         self._shelf, self._weights, self._twins = shelf, engine.weights, Twins(shelf)
         self._tracks, self._frames = int(searched.sum()), int(shelf.frames[searched].sum())
         self._start_s = part.start / RATE_HZ
+        self._decoy: Callable[[], Cascade]
         self._decoy = lambda: Cascade(shelf, model, Clip(samples[part][::-1], model), engine.basis, searched)
         self._decoy_strength = 0.0
 
