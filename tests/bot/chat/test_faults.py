@@ -131,6 +131,9 @@ def test_a_server_that_goes_away_and_comes_back_is_survived(rough, tmp_path, cap
     person = rough.person()
     job = person.send(f"/short {tmp_path}/gate")
     rough.api.wait_for(lambda: person.replies(job))
+    # An edit shows that the bot has the status message's confirmation. Cut off before that, it must send it again.
+    first_text = person.replies(job)[0].text
+    rough.api.wait_for(lambda: person.replies(job)[0].text != first_text)
     rough.api.close()
     (tmp_path / "gate").touch()
     meanwhile = person.send_file(voice_note(3))
