@@ -3,8 +3,8 @@
 from typing import Any
 
 from bot._play_exports import csv_line, match_json
+from hashprint._clock import clock
 from hashprint._text import one_line
-from hashprint.segment._notes import clock
 from index.mixes._mix import Mix, Segment
 
 

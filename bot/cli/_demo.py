@@ -27,7 +27,8 @@ def command(
     from bot.cli._identify import answer_json
     from bot.cli._similar import track_json
     from bot.cli._sources import answering
-    from bot.replies._answer import clock, plain_answer, track_name
+    from bot.replies._answer import plain_answer, track_name
+    from hashprint._clock import clock
     from index._demo import run_demo
 
     warn(f"Indexing music from {music}…" if music else "Composing and indexing a small collection…")

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from bot.cli._output import choose_output, write_whole
 from bot.cli._terminal import counted, warn
+from hashprint._clock import clock
 from hashprint._errors import UsageError
 from hashprint._text import one_line
 from hashprint.segment._cue import write_cues
-from hashprint.segment._notes import clock
 from hashprint.segment._tracklist import load_tracklist
 from hashprint.segment._truth import Accuracy, accuracy, errors_s
 

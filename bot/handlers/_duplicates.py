@@ -6,9 +6,10 @@ from bot._play_exports import csv_line
 from bot.chat._registry import Command
 from bot.chat._request import Request
 from bot.jobs._job import Job
-from bot.replies._answer import clock, track_name
+from bot.replies._answer import track_name
 from bot.replies._html import Html, join
 from bot.replies._texts import Texts
+from hashprint._clock import clock
 from hashprint._errors import CancelledError
 
 if TYPE_CHECKING:

@@ -3,8 +3,8 @@
 from bot.chat._registry import Button
 from bot.chat._request import Request
 from bot.jobs._identify import cut_excerpt
-from bot.replies._answer import clock
 from bot.replies._html import escape, plain, shorten
+from hashprint._clock import clock
 
 
 async def listen(request: Request) -> None:

@@ -6,7 +6,8 @@ from bot.chat._registry import Button
 from bot.chat._request import Request
 from bot.jobs._identify import check_still_indexed
 from bot.jobs._job import Job
-from bot.replies._answer import clock, track_name
+from bot.replies._answer import track_name
+from hashprint._clock import clock
 from index._answer import Match
 
 _ENGINE_METHODS = ("auto", "hashprint", "landmark")  # the others come with a picture of their own

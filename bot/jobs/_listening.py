@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from bot.jobs._job import Job
-from bot.replies._answer import clock
+from hashprint._clock import clock
 from hashprint._errors import CancelledError
 
 

@@ -6,9 +6,10 @@ from matplotlib.colors import ListedColormap
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from bot.plots._figure import BLUE, GREY, ORANGE, as_png, label, new_figure, tidy
-from bot.replies._answer import clock, track_name
+from bot.replies._answer import track_name
 from bot.replies._html import plain
 from bot.replies._texts import Texts
+from hashprint._clock import clock
 from hashprint.methods._protocol import Detail
 from index._method_search import Examination
 

@@ -7,7 +7,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from bot.plots._figure import as_png, label
-from hashprint.segment._notes import clock
+from hashprint._clock import clock
 from index.mixes._mix import Mix
 
 _SIDE_IN = 7.0

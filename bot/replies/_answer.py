@@ -2,6 +2,7 @@
 
 from bot.replies._html import Html, join, plain, shorten
 from bot.replies._texts import Texts
+from hashprint._clock import clock
 from index._answer import Answer, Match, Track
 
 _NOTICEABLE_TEMPO = 0.015  # the search tells tempo to about 1%
@@ -29,12 +30,6 @@ def render_answer(answer: Answer, texts: Texts) -> Html:
 
 def track_name(track: Track) -> str:
     return " – ".join(shorten(part) for part in (track.artist, track.title) if part)
-
-
-def clock(time_s: float) -> str:
-    minutes, seconds = divmod(max(0, round(time_s)), 60)
-    hours, minutes = divmod(minutes, 60)
-    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
 
 
 def describe_change(tempo: float, pitch_semitones: float, texts: Texts) -> Html | None:

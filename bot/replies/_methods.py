@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from bot.replies._answer import clock, track_name
+from bot.replies._answer import track_name
 from bot.replies._html import Html, join
 from bot.replies._texts import Texts
+from hashprint._clock import clock
 
 if TYPE_CHECKING:
     from index._method_search import TimedAnswer

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from bot.replies._answer import clock, describe_change, track_name
+from bot.replies._answer import describe_change, track_name
 from bot.replies._html import Html, join, shorten
 from bot.replies._texts import Texts
+from hashprint._clock import clock
 from hashprint.segment._notes import Note
 from index.plays._play import Play
 

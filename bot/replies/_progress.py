@@ -1,9 +1,9 @@
 """The message that a person watches while a job runs."""
 
 from bot.jobs._lane import Ticket
-from bot.replies._answer import clock
 from bot.replies._html import Html, join
 from bot.replies._texts import Texts
+from hashprint._clock import clock
 
 _BAR_CELLS = 10
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from bot.replies._answer import clock
 from bot.replies._html import Html, join
 from bot.replies._texts import Texts
+from hashprint._clock import clock
 from index._summary import UpdateSummary
 
 _LISTED_FILES = 30

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hashprint.segment._notes import Note, RequestError, clock
+from hashprint._clock import clock
+from hashprint.segment._notes import Note, RequestError
 
 SHORTEST_S, LONGEST_S = 88.0, 631.0  # Scarfe, Koolen and Kalnishkan, 2014
 LEAST_S = 10  # three tiles

@@ -40,9 +40,3 @@ class RequestError(UsageError):
     def __init__(self, note: Note) -> None:
         super().__init__(note)
         self.note = note
-
-
-def clock(time_s: float) -> str:
-    """`4:05`, or `1:04:05`."""
-    minutes, seconds = divmod(round(time_s), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}" if minutes >= 60 else f"{minutes}:{seconds:02}"

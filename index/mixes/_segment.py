@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hashprint._arrays import Samples
+from hashprint._clock import clock
 from hashprint._decode import FileFacts, Source, stream
 from hashprint._errors import AudioError
 from hashprint.segment._lengths import SHORTEST_S, check_room
-from hashprint.segment._notes import Note, clock
+from hashprint.segment._notes import Note
 from hashprint.segment._request import MixRequest, check_duration
 from hashprint.segment._similarity import overview
 from hashprint.segment._tempo_key import has_essentia, middle_of, spooled, tempo_and_key
