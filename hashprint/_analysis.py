@@ -9,19 +9,20 @@ from hashprint._arrays import Features, Samples
 from hashprint._blocks import OverlappingBlocks
 from hashprint._constant_q import ConstantQ
 from hashprint._peaks import WINDOW_SAMPLES, Peaks, magnitudes, peaks_between, pick_peaks
-from hashprint._prints import tonal_contrast
+from hashprint._prints import track_contrast
 
 RATE_HZ = 10_240
 FRAMES_PER_S = 16
 HOP_SAMPLES = RATE_HZ // FRAMES_PER_S
-CONSTANT_Q = ConstantQ(RATE_HZ, HOP_SAMPLES, reach_bins=1.2)  # narrower than usual: notes gain on noise
+# From A1, since the bass is often all that rises above a crowd. Its bins are narrower than usual: notes gain on noise.
+CONSTANT_Q = ConstantQ(RATE_HZ, HOP_SAMPLES, lowest_hz=55.0, bins=151, reach_bins=1.2, least_reach_hz=5.0)
 
 _PEAK_BLOCK_FRAMES = 4 * FRAMES_PER_S
 
 
 @dataclass(frozen=True)
 class Analysis:
-    features: Features  # the constant-Q's tonal contrast
+    features: Features  # the constant-Q's contrast
     peaks: Peaks
 
 
@@ -34,7 +35,7 @@ def analyse(blocks: Iterable[Samples]) -> Analysis:
 
     def take(samples: Samples, *, last: bool = False) -> None:
         for block in for_features.push(samples, last=last):
-            features.append(tonal_contrast(CONSTANT_Q.block_power(block[None])))
+            features.append(track_contrast(CONSTANT_Q.block_power(block[None])))
         for block in for_peaks.push(samples, last=last):
             peaks.append(pick_peaks(magnitudes(block, HOP_SAMPLES), (len(peaks) - 1) * _PEAK_BLOCK_FRAMES))
 

@@ -8,16 +8,16 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import uniform_filter1d
 
 from cython_ext._maxima import local_maxima
+from cython_ext._means import mean_over_frames
 from hashprint._analysis import CONSTANT_Q, HOP_SAMPLES
 from hashprint._arrays import Features, Prints, Samples
-from hashprint._contrast import contrast, trust
+from hashprint._contrast import tonal_contrast, trust
 from hashprint._landmarks import CLIP_FAN_OUT, Landmarks, landmarks
 from hashprint._model import Model
 from hashprint._peaks import BINS, LOWEST_BIN, WINDOW_SAMPLES, magnitudes, strongest
-from hashprint._prints import SKETCH_FRAMES, STEADY_SHARE, to_prints, tonal_contrast
+from hashprint._prints import SKETCH_FRAMES, STEADY_SHARE, clip_contrast, to_prints
 from hashprint._shifts import Shift, lowered
 
 STEPS_PER_FRAME = 2
@@ -50,8 +50,8 @@ class Clip:
     def features(self) -> Features:
         """(steps, constant-Q bins), like a track's but with less weight where noise is likely."""
         halves = CONSTANT_Q.power(self._samples, parts=STEPS_PER_FRAME)
-        power = (halves[: self.steps] + halves[1 : self.steps + 1]) / 2
-        weighted = _weighted(tonal_contrast(power), trust(np.sqrt(power), band_bins=3), STEADY_SHARE)
+        magnitude = np.sqrt((halves[: self.steps] + halves[1 : self.steps + 1]) / 2)
+        weighted = _weighted(clip_contrast(magnitude, STEPS_PER_FRAME), trust(magnitude, band_bins=3), STEADY_SHARE)
         return _with_unit_size(weighted, least=0.06)
 
     @cached_property
@@ -62,9 +62,9 @@ class Clip:
     @cached_property
     def salience(self) -> Features:
         """(steps, linear bins): how much each point looks like a peak of the music. Its root mean square is 1."""
-        lifted = contrast(self.magnitude, width_bins=97, softness=1.5)
+        lifted = tonal_contrast(self.magnitude, width_bins=97, softness=1.5, floor_share=0.01)
         weighted = _weighted(lifted, trust(self.magnitude, band_bins=16), steady_share=0.9)
-        weighted += uniform_filter1d(weighted, _RINGING_STEPS, axis=0)  # a room draws a note out, past its peak
+        weighted += mean_over_frames(weighted, _RINGING_STEPS)  # a room draws a note out, past its peak
         return _with_unit_size(weighted, least=0.21)
 
     # What a wrong track scores by chance, in standard deviations of a sum of independent points. It grows with how
@@ -83,7 +83,7 @@ class Clip:
         """(steps, 64): the filters' outputs as they would be in the track's key."""
         eighth_tones = round(4 * pitch_semitones)
         if eighth_tones not in self._outputs:
-            outputs = self._model.print_filters.apply(lowered(self.features, pitch_semitones), spacing=STEPS_PER_FRAME)
+            outputs = self._model.print_filters.apply(lowered(self.features, pitch_semitones))
             self._outputs[eighth_tones] = (_with_unit_size(outputs, least=1) * OUTPUT_UNIT).astype(np.int16)
         return self._outputs[eighth_tones]
 
@@ -113,7 +113,7 @@ class Clip:
 
     @cached_property
     def _slow(self) -> Features:
-        return uniform_filter1d(self.features, SKETCH_FRAMES * STEPS_PER_FRAME, axis=0, mode="constant")
+        return mean_over_frames(self.features, SKETCH_FRAMES * STEPS_PER_FRAME)
 
     def steps_at(self, shift: Shift, every_frames: int = 1, first_frame: int = 0) -> NDArray[np.intp]:
         pace = STEPS_PER_FRAME / shift.tempo

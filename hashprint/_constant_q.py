@@ -9,13 +9,13 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
 from hashprint._arrays import Features, Samples
 from hashprint._blocks import OverlappingBlocks
 
 _BLOCK_FRAMES = 128
 _MARGIN_FRAMES = 8  # covers the lowest bin's ringing
+_QUICK_LENGTHS = np.sort(np.outer([1, 3, 5], 2 ** np.arange(8)).ravel())
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class ConstantQ:
     bins: int = 121  # up to C8
     bins_per_octave: int = 24
     reach_bins: float = 2.0  # where a bin's response ends; 2 is the main lobe of librosa's Hann window
+    least_reach_hz: float = 0.0  # keeps the lowest bins quick enough to follow a bass line
 
     @property
     def frequencies_hz(self) -> NDArray[np.float64]:
@@ -38,15 +39,15 @@ class ConstantQ:
     def block_power(self, blocks: Samples, *, parts: int = 1) -> Features:
         """With `parts`, each frame is cut into that many."""
         count, margin = _BLOCK_FRAMES * parts, _MARGIN_FRAMES * parts
-        spectra = fft.rfft(blocks)
-        power = np.empty((len(blocks), self.bins, count), np.float32)
+        spectra = np.fft.rfft(blocks, norm="forward")  # with no norm, NumPy would work in double precision
+        power = np.empty((len(blocks), count, self.bins), np.float32)
         for group in _groups(self, parts):
             bands = spectra[:, group.columns]
             bands *= group.windows
-            signals = np.ascontiguousarray(fft.ifft(bands, norm="forward", overwrite_x=True)).view(np.float32)
+            signals = np.ascontiguousarray(np.fft.ifft(bands)).view(np.float32)
             frames = signals.reshape(*bands.shape[:2], count, 2 * bands.shape[2] // count)
-            power[:, group.bins] = np.einsum("bkfs,bkfs->bkf", frames, frames)
-        return power[:, :, margin:-margin].transpose(0, 2, 1).reshape(-1, self.bins)
+            power[:, :, group.bins] = np.einsum("bkfs,bkfs->bkf", frames, frames).transpose(0, 2, 1)
+        return power[:, margin:-margin].reshape(-1, self.bins)
 
     def power(self, samples: Samples, *, parts: int = 1) -> Features:
         """Frame t covers the hop that starts at sample t × hop. A full-scale sine at a bin's centre reads 1."""
@@ -68,14 +69,15 @@ def _groups(transform: ConstantQ, parts: int) -> list[_Group]:
     block_samples, frames = _BLOCK_FRAMES * transform.hop_samples, _BLOCK_FRAMES * parts
     centres = transform.frequencies_hz * block_samples / transform.rate_hz
     reaches = centres * (2 ** (1 / transform.bins_per_octave) - 1) * transform.reach_bins
-    per_frame = np.array([fft.next_fast_len(int(n)) for n in np.ceil(2 * reaches / frames)])
+    reaches = np.maximum(reaches, transform.least_reach_hz * block_samples / transform.rate_hz)
+    per_frame = _QUICK_LENGTHS[np.searchsorted(_QUICK_LENGTHS, 2 * reaches / frames)]
     groups = []
     for count in np.unique(per_frame):
         first, last = np.flatnonzero(per_frame == count)[[0, -1]]
         bins = slice(first, last + 1)
         columns = np.ceil(centres - reaches).astype(np.intp)[bins, None] + np.arange(count * frames)
         away = np.clip((columns - centres[bins, None]) / reaches[bins, None], -1, 1)
-        windows = np.cos(np.pi / 2 * away) ** 2 * 2 / block_samples / np.sqrt(count)
+        windows = np.cos(np.pi / 2 * away) ** 2 * 2 * frames * np.sqrt(count)
         centring = np.exp(1j * np.pi * columns / (count * frames))  # or each frame would lean towards its start
         groups.append(_Group(bins, np.minimum(columns, block_samples // 2), (windows * centring).astype(np.complex64)))
     return groups

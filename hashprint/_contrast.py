@@ -1,33 +1,43 @@
 """What of a spectrogram survives a room and a microphone: how far each point stands out, not how loud it is."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
+from cython_ext._means import mean_over_bins, mean_over_frames
 from hashprint._arrays import Features
 
 _TINY = 1e-9  # below any recorded sound
 
 
-def contrast(magnitude: Features, width_bins: int, softness: float) -> Features:
+def tonal_contrast(magnitude: Features, *, width_bins: int, softness: float, floor_share: float) -> Features:
     """Each bin against its neighbours in frequency. Silence gives 0.
 
-    `softness` flattens the valleys, which any noise fills.
+    `softness` flattens the valleys, which any noise fills. Bands below that share of their frame's mean fade out.
     """
-    around = uniform_filter1d(magnitude, width_bins, axis=1, mode="nearest")
-    around += 0.01 * magnitude.mean(axis=1, keepdims=True) + _TINY
+    lifted = _lifted(magnitude, mean_over_bins(magnitude, width_bins), softness, floor_share)
+    lifted -= mean_over_bins(lifted, width_bins)
+    return lifted
+
+
+def rhythmic_contrast(bands: Features, *, width_frames: int, softness: float, floor_share: float) -> Features:
+    """Likewise against its neighbours in time, which is all the mark that drums have."""
+    lifted = _lifted(bands, mean_over_frames(bands, width_frames), softness, floor_share)
+    lifted -= mean_over_frames(lifted, width_frames)
+    return lifted
+
+
+def _lifted(magnitude: Features, around: Features, softness: float, floor_share: float) -> Features:
+    around += floor_share * magnitude.mean(axis=1, keepdims=True) + _TINY
     ratio = np.divide(magnitude, around, out=around)
     ratio *= 1 / softness
     ratio += 1
-    lifted = np.log(ratio, out=ratio)
-    lifted -= uniform_filter1d(lifted, width_bins, axis=1, mode="nearest")
-    return lifted
+    return np.log(ratio, out=ratio)
 
 
 def trust(magnitude: Features, band_bins: int) -> Features:
     """From 0 to 1 for each point of a clip: less where its band is louder than usual, as when someone speaks."""
     bins = magnitude.shape[1]
     edges = np.arange(0, bins, band_bins)
-    bands = uniform_filter1d(np.add.reduceat(magnitude**2, edges, axis=1), 3, axis=1, mode="nearest")
+    bands = mean_over_bins(np.add.reduceat(magnitude**2, edges, axis=1), 3)
     loudness = bands.sum(axis=1)
     sounding = loudness > 1e-6 * loudness.max()
     if not sounding.any():

@@ -13,11 +13,11 @@ from hashprint._arrays import Features
 class Filters:
     weights: NDArray[np.float32]  # (context frames, bins, filters)
 
-    def apply(self, features: Features, *, spacing: int = 1) -> Features:
-        """(frames, filters). A frame's context is itself and those after it, `spacing` rows apart."""
+    def apply(self, features: Features) -> Features:
+        """(frames, filters). A frame's context is itself and those after it."""
         outputs = features @ self.weights[0]
         for lag in range(1, len(self.weights)):
-            outputs[: -lag * spacing] += features[lag * spacing :] @ self.weights[lag]
+            outputs[:-lag] += features[lag:] @ self.weights[lag]
         return outputs
 
 

@@ -16,7 +16,7 @@ from hashprint._prints import pooled, to_prints, without_steady
 
 # An index made with other parameters is rebuilt. Raise "engine" with any change to what is stored.
 PARAMETERS: dict[str, Any] = {
-    "engine": 1,
+    "engine": 2,
     "rate_hz": RATE_HZ,
     "frames_per_s": FRAMES_PER_S,
     "peaks_per_s": PEAKS_PER_S,
@@ -55,7 +55,7 @@ def learn(excerpts: Sequence[Features]) -> Model:
     slow = [pooled(features) for features in excerpts]
     sketch_filters = learn_filters(slow, context_frames=1)
     projection = learn_projection(np.sign(sketch_filters.apply(features)) for features in slow)
-    return Model(learn_filters(excerpts, context_frames=2), sketch_filters, projection)
+    return Model(learn_filters(excerpts, context_frames=1), sketch_filters, projection)
 
 
 def fingerprint(analysis: Analysis, model: Model) -> dict[str, NDArray[Any]]:

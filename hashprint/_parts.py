@@ -1,11 +1,11 @@
 """Which parts of a long clip to search: those that sound most like music, and not silence, talk or noise."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
+from cython_ext._means import mean_over_frames
 from hashprint._analysis import CONSTANT_Q, FRAMES_PER_S, HOP_SAMPLES
 from hashprint._arrays import Samples
-from hashprint._prints import tonal_contrast, without_steady
+from hashprint._prints import track_contrast, without_steady
 
 WHOLE_FRAMES = 15 * FRAMES_PER_S  # a clip up to this long is one part
 PART_FRAMES = 12 * FRAMES_PER_S
@@ -26,9 +26,9 @@ def telling_parts(samples: Samples, most: int) -> list[slice]:
     end = max(int(sounding[-1]) + 1, first + FRAMES_PER_S)
     if end - first <= WHOLE_FRAMES:
         return [slice(first * HOP_SAMPLES, end * HOP_SAMPLES)]
-    features = without_steady(tonal_contrast(CONSTANT_Q.power(samples[first * HOP_SAMPLES : end * HOP_SAMPLES])))
+    features = without_steady(track_contrast(CONSTANT_Q.power(samples[first * HOP_SAMPLES : end * HOP_SAMPLES])))
     held = np.einsum("tb,tb->t", features[_HELD_FRAMES:], features[:-_HELD_FRAMES])
-    promise = uniform_filter1d(held, PART_FRAMES)[PART_FRAMES // 2 : -PART_FRAMES // 2]
+    promise = mean_over_frames(held.reshape(-1, 1), PART_FRAMES)[PART_FRAMES // 2 : -PART_FRAMES // 2, 0]
     parts: list[slice] = []
     while len(parts) < most and np.isfinite(promise.max()):
         start = int(promise.argmax())

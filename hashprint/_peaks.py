@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
 from cython_ext._maxima import local_maxima
 from hashprint._arrays import Features, Samples
@@ -26,7 +25,7 @@ _AROUND_BINS = 20
 def magnitudes(samples: Samples, hop_samples: int) -> Features:
     """(frames, BINS), of every window that lies wholly within the samples."""
     windows = np.lib.stride_tricks.sliding_window_view(samples, WINDOW_SAMPLES)[::hop_samples]
-    return np.abs(fft.rfft(windows * _hann(), overwrite_x=True)[:, :BINS])
+    return np.abs(np.fft.rfft(windows * _hann(), norm="forward")[:, :BINS])
 
 
 def pick_peaks(magnitude: Features, first_frame: int) -> Peaks:
@@ -67,4 +66,5 @@ def peaks_between(peaks: Peaks, first_frame: int, end_frame: int) -> Peaks:
 
 @cache
 def _hann() -> Samples:
-    return np.hanning(WINDOW_SAMPLES).astype(np.float32)
+    """Scaled to undo the FFT's norm, without which NumPy would work in double precision."""
+    return (WINDOW_SAMPLES * np.hanning(WINDOW_SAMPLES)).astype(np.float32)

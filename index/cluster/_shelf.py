@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint._arrays import Features, Prints
+from hashprint._arrays import Features
 from hashprint._landmarks import Landmarks
+from hashprint._sketch_tables import SketchTables
 from index._shard import Shard
 from index.cluster._scatter import Scatter
 from index.search._shelf import Scores, Shelf
@@ -31,7 +32,7 @@ class ClusterShelf(Shelf):
         votes, starts = zip(*self._from_each_shard("votes", heard), strict=True)
         return np.concatenate(votes), np.concatenate(starts)
 
-    def scan_sketches(self, sketches: Sequence[Prints]) -> Scores:
+    def scan_sketches(self, sketches: SketchTables) -> NDArray[np.float32]:
         return np.concatenate(self._from_each_shard("scan_sketches", sketches), axis=1)
 
     def _from_each_shard(self, method: str, *arguments: object) -> list[Any]:

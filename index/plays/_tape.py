@@ -7,7 +7,7 @@ import numpy as np
 from hashprint._analysis import CONSTANT_Q, FRAMES_PER_S, HOP_SAMPLES
 from hashprint._arrays import Features, Prints, Samples
 from hashprint._model import Model
-from hashprint._prints import STEADY_FRAMES, to_prints, tonal_contrast, without_steady
+from hashprint._prints import STEADY_FRAMES, to_prints, track_contrast, without_steady
 from hashprint._shifts import lowered
 from hashprint._stillness import blanked
 
@@ -63,7 +63,7 @@ class Tape:
         block = np.zeros(0, np.float32) if block is None else block
         self._sound.add(block)
         if len(pieces := self._cutter.push(block, last=self._has_ended)):
-            self._spectrogram.add(tonal_contrast(CONSTANT_Q.block_power(pieces)))
+            self._spectrogram.add(track_contrast(CONSTANT_Q.block_power(pieces)))
 
 
 class _Recent:

@@ -16,12 +16,14 @@ from hashprint._clip import STEPS_PER_FRAME, Clip
 from hashprint._embedding import embed
 from hashprint._model import Model
 from hashprint._overlay import PROMISING, Fit, Overlay
-from hashprint._prints import SKETCH_FRAMES, to_prints
+from hashprint._prints import SKETCH_FRAMES
 from hashprint._shifts import GRID, GRID_SURPRISE, PLAYBACK_SHIFTS, UNSHIFTED, Shift
+from hashprint._sketch_tables import SketchTables
 from index.search._shelf import Positions, Scores, Shelf
 from index.search._threads import in_threads, shares
 
 _HOUR_FRAMES = 3600 * FRAMES_PER_S
+_MOST_TRACKS_AN_HOUR = 120  # in a budget: a shorter track costs no less
 _GRID_HOURS = 60_000  # hours of sketches times shifts: the whole grid fits up to about 15,000 tracks
 
 
@@ -45,7 +47,7 @@ class Cascade:
         self._shelf, self._model, self._clip, self._basis, self._searched = shelf, model, clip, basis, searched
         self._overlays: dict[int, Overlay] = {}  # the best in each track
         self._tried: set[tuple[int, int, Shift]] = set()
-        self._sketch_scores = np.full((len(GRID), len(searched)), -np.inf)
+        self._sketch_scores = np.full((len(GRID), len(searched)), -np.inf, np.float32)
         self._scanned = {kind: np.zeros((len(GRID), len(searched)), bool) for kind in ("prints", "peaks")}
 
     @property
@@ -124,7 +126,7 @@ class Cascade:
     def _sketch(self, shifts: list[int]) -> None:
         """The unshifted clip is tried at two phases of the sketch's long frames."""
         phases = [(row, late) for row in shifts for late in ((0,) if row else (0, SKETCH_FRAMES // 2))]
-        sketches = [to_prints(self._clip.sketch(GRID[row], late_frames=late)) for row, late in phases]
+        sketches = SketchTables([self._clip.sketch(GRID[row], late_frames=late) for row, late in phases])
         for (row, _), scores in zip(phases, self._shelf.scan_sketches(sketches), strict=True):
             self._sketch_scores[row] = np.maximum(self._sketch_scores[row], scores - GRID_SURPRISE[row])
 
@@ -132,9 +134,12 @@ class Cascade:
         """For each shift, tracks not yet scanned at it: the best by their sketches, up to that much music in all."""
         scores = self._sketch_scores[:shifts] if self._basis.prints else np.zeros((1, len(self._searched)))
         is_open = np.isfinite(scores) & self._searched & ~self._scanned[kind][: len(scores)]
-        rows, positions = np.nonzero(is_open)
-        order = np.argsort(-scores[is_open])
-        rows, positions = rows[order], positions[order]
+        pairs = np.flatnonzero(is_open)
+        shortfalls = -scores.ravel()[pairs]
+        if np.isfinite(hours) and len(pairs) > (enough := int(hours * _MOST_TRACKS_AN_HOUR)):
+            best = np.sort(np.argpartition(shortfalls, enough)[:enough])
+            pairs, shortfalls = pairs[best], shortfalls[best]
+        rows, positions = np.divmod(pairs[np.argsort(shortfalls, kind="stable")], len(self._searched))
         frames = self._shelf.frames[positions]
         taken = np.cumsum(frames) - frames < hours * _HOUR_FRAMES
         rows, positions = rows[taken], positions[taken]

@@ -4,7 +4,6 @@ Three of them touch every shard: `likeness`, `votes` and `scan_sketches`. The ot
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +15,7 @@ from hashprint._clip import Words
 from hashprint._landmarks import Landmarks
 from hashprint._peaks import Peaks
 from hashprint._prints import BITS
+from hashprint._sketch_tables import SketchTables
 from index._shard import Shard
 from index.search._graph import Graph
 from index.search._landmark_table import LandmarkTable
@@ -25,7 +25,6 @@ from index.search._threads import in_threads, shares
 Positions = NDArray[np.intp]
 Scores = NDArray[np.float64]
 
-_SKETCH_GAP_WORDS = 16  # silence around each track, for a clip to hang over its ends
 _SALIENCE_UNIT = 8  # small enough for a clip's sum to fit 16 bits
 
 
@@ -53,19 +52,14 @@ class Shelf:
         found = in_threads(lambda shard: table_of(shard, LandmarkTable).tallest_bins(heard), self.shards)
         return np.concatenate([votes for votes, _ in found]), np.concatenate([starts for _, starts in found])
 
-    def scan_sketches(self, sketches: Sequence[Prints]) -> Scores:
+    def scan_sketches(self, sketches: SketchTables) -> NDArray[np.float32]:
         """(sketches, tracks): each track's best agreement, in standard deviations."""
-        words, begins, ends = self._sketches
-        scores = np.zeros((len(sketches), len(begins)))
-
-        def run(positions: Positions) -> None:
-            for row, sketch in enumerate(sketches):
-                if len(places := np.flatnonzero(sketch)):
-                    bits = scan(words, begins[positions], ends[positions], sketch[places], places=places)[0]
-                    scores[row, positions] = _agreement(bits, len(places))
-
-        in_threads(run, shares(np.arange(len(begins))))
-        return scores
+        tasks = [
+            (shard.rows("sketch"), shard.starts("sketch")[slots[0] : slots[-1] + 2])
+            for shard in self.shards
+            for slots in shares(np.arange(len(shard.tracks)))
+        ]
+        return np.concatenate(in_threads(lambda task: sketches.agreement(*task), tasks), axis=1)
 
     def scan_prints(self, positions: Positions, clip: Words) -> tuple[Scores, NDArray[np.int64]]:
         """Each track's best agreement in standard deviations, and the frame at which the clip then starts."""
@@ -81,10 +75,6 @@ class Shelf:
         whole = np.rint(salience * _SALIENCE_UNIT).clip(-36, 36).astype(np.int16, order="C")
         sums, offsets = scan_peaks(whole, [self.peaks(position) for position in positions])
         return sums / _SALIENCE_UNIT / np.sqrt(3 * len(salience)), offsets.astype(np.int64)
-
-    @cached_property
-    def _sketches(self) -> tuple[Prints, NDArray[np.int64], NDArray[np.int64]]:
-        return _with_gaps([shard.track_rows("sketch", slot) for shard, slot in self._slots], _SKETCH_GAP_WORDS)
 
 
 def _with_gaps(tracks: Sequence[Prints], gap: int) -> tuple[Prints, NDArray[np.int64], NDArray[np.int64]]:

@@ -7,8 +7,8 @@ from hashprint._analysis import FRAMES_PER_S, RATE_HZ
 from hashprint._clip import Clip
 from hashprint._degrade import change_speed, white_noise
 from hashprint._embedding import embed
-from hashprint._prints import to_prints
 from hashprint._shifts import UNSHIFTED
+from hashprint._sketch_tables import SketchTables
 from index._library import Library
 from index.search._evidence import explain
 from index.search._search import search, shelf_of
@@ -31,7 +31,7 @@ def test_every_table_and_scan_puts_the_true_track_first(generation, seed):
     (true,) = [at for at, track_id in enumerate(shelf.ids) if generation.track(track_id).title == f"Song {seed}"]
     sketch, everywhere = clip.sketch(UNSHIFTED), np.arange(len(shelf.ids))
     assert shelf.likeness(embed(np.sign(sketch), generation.model.projection, 1)[0]).argmax() == true
-    assert shelf.scan_sketches([to_prints(sketch)])[0].argmax() == true
+    assert shelf.scan_sketches(SketchTables([sketch]))[0].argmax() == true
     for scores, starts in (
         shelf.votes(clip.landmarks(0)),
         shelf.scan_prints(everywhere, clip.words(UNSHIFTED)),
