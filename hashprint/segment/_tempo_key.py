@@ -1,10 +1,10 @@
 """A stretch of music's beats per minute and key, by essentia, which is optional."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -37,14 +37,11 @@ def has_essentia() -> bool:
     return find_spec("essentia") is not None
 
 
-def spooled(blocks: Iterable[Samples], spool: BinaryIO) -> Iterator[Samples]:
-    """The same blocks, with a copy kept on disk. Seeking in an MP3 afterwards would read it from the top each time."""
-    blocks = iter(blocks)
+def keep(spool: BinaryIO, blocks: Iterable[Samples]) -> None:
+    """A copy on disk. Seeking in an MP3 afterwards would read it from the top each time."""
     with suppress(OSError):  # a full disk costs only the later tracks' tempo and key
         for block in blocks:
-            yield block
             spool.write((block.clip(-1, 1) * _FULL_SCALE).astype(np.int16).tobytes())
-    yield from blocks
 
 
 def middle_of(spool: BinaryIO, start_s: float, end_s: float) -> Samples:
@@ -58,13 +55,18 @@ def tempo_and_key(samples: Samples) -> TempoKey | None:
     """Of samples at RATE_HZ. None for silence, or too little to tell from."""
     if len(samples) < 8 * RATE_HZ or np.abs(samples).max() < 1e-4:
         return None
+    # essentia's default frames, scaled from 44.1 kHz.
+    frames = {"frameSize": 256, "hopSize": 32, "frameSizeOSS": 2048, "hopSizeOSS": 256}
+    bpm = _compute("PercivalBpmEstimator", samples, sampleRate=RATE_HZ, minBPM=60, maxBPM=200, **frames)
+    tonic, scale, _ = _compute("KeyExtractor", samples, sampleRate=float(RATE_HZ), frameSize=2048, hopSize=2048)
+    return TempoKey(float(bpm), tonic, scale == "minor") if bpm > 0 else None
+
+
+def _compute(name: str, samples: Samples, **parameters: float) -> Any:
+    """As `essentia.standard` does it. Importing that builds every one of its algorithms, which takes over a second."""
     import essentia
 
     essentia.log.infoActive = essentia.log.warningActive = False
-    from essentia import standard
-
-    # essentia's default frames, scaled from 44.1 kHz.
-    frames = {"frameSize": 256, "hopSize": 32, "frameSizeOSS": 2048, "hopSizeOSS": 256}
-    bpm = standard.PercivalBpmEstimator(sampleRate=RATE_HZ, minBPM=60, maxBPM=200, **frames)(samples)
-    tonic, scale, _ = standard.KeyExtractor(sampleRate=RATE_HZ, frameSize=2048, hopSize=2048)(samples)
-    return TempoKey(float(bpm), tonic, scale == "minor") if bpm > 0 else None
+    algorithm = essentia._essentia.Algorithm(name)
+    algorithm.__configure__(**parameters)
+    return algorithm.__compute__(np.ascontiguousarray(samples, np.float32))

@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from hashprint._arrays import Features, Samples
+from hashprint._blocks import OverlappingBlocks
 
 RATE_HZ = 10_240  # the engine's, so that one decode feeds both; importing it from there would load SciPy
 _TILE_SAMPLES = 1 << 15
@@ -22,7 +23,7 @@ _PARTIAL_BINS = slice(round(33 * _LONG_FRAME / RATE_HZ), round(2400 * _LONG_FRAM
 _COLOUR_EDGES = tuple(int(hertz * _LONG_FRAME / RATE_HZ) for hertz in np.geomspace(30, 4000, 28))
 _ONSET_EDGES = (1, 3, 6, 10, 16, 26, 42, 70, 110)  # bins of a short frame
 _PULSE_SHARE = 0.25  # of the similarity. Beat-matching hides a change of tempo, so the partials must carry most.
-_BATCH_TILES = 3  # few enough to stay in the cache
+_BATCH_TILES = 4  # few enough to stay in the cache
 _CHUNK_TILES = 512
 _FLOOR = 1e-12
 
@@ -54,68 +55,60 @@ def unit(rows: Features) -> Features:
     return rows / (np.linalg.norm(rows, axis=-1, keepdims=True) + np.float32(1e-9))
 
 
-class Describer:
-    """Describes samples at RATE_HZ as they pass on to another reader. It keeps about 6 MB an hour."""
-
-    def __init__(self) -> None:
-        self._partials: list[NDArray[np.float16]] = []
-        self._colours: list[Features] = []
-        self._onsets: list[Features] = []  # (steps, 2): low and high
-        self._textures: list[Features] = []
-        self._last_steps: Features | None = None
-
-    def passing(self, blocks: Iterable[Samples]) -> Iterator[Samples]:
-        waiting = [np.zeros(0, np.float32)]
-        for block in blocks:
-            waiting.append(block)
-            if sum(map(len, waiting)) >= _BATCH_TILES * _TILE_SAMPLES:
-                waiting = [self._take_tiles(np.concatenate(waiting))]
-            yield block
-        self._take_tiles(np.concatenate(waiting))
-
-    def tiles(self) -> Tiles:
-        """Once all the blocks have passed. What is left over at the end is less than a tile, and is dropped."""
-        colour = np.concatenate(self._colours)
-        self._partials = [np.concatenate(self._partials)]
-        vectors = _similarity_vectors(self._partials[0], _pulse(np.concatenate(self._onsets)))
-        return Tiles(vectors, _timbre(colour, np.concatenate(self._textures)), np.log(np.exp(colour).sum(axis=1)))
-
-    def _take_tiles(self, samples: Samples) -> Samples:
-        """Returns what is left over."""
-        count = len(samples) // _TILE_SAMPLES
-        if count:
-            batch = samples[: count * _TILE_SAMPLES]
-            long_power = _power(batch, _LONG_FRAME).reshape(count, -1, _LONG_FRAME // 2 + 1).mean(axis=1)
-            self._partials.append(_prominence(np.sqrt(long_power[:, _PARTIAL_BINS]), 31).astype(np.float16))
-            self._colours.append(np.log(_band_sums(long_power, _COLOUR_EDGES)))
-            self._take_envelope(_band_sums(_power(batch, _SHORT_FRAME), _ONSET_EDGES))
-        return samples[count * _TILE_SAMPLES :]
-
-    def _take_envelope(self, envelope: Features) -> None:
-        steps = np.concatenate([envelope[:2] if self._last_steps is None else self._last_steps, envelope])
-        self._last_steps = envelope[-2:]
+def describe(blocks: Iterable[Samples]) -> Tiles:
+    """Of samples at RATE_HZ, keeping about 6 MB an hour. Less than a tile is left over at the end, and is dropped."""
+    partials, colours, onsets, textures = [], [], [], []
+    last_steps = None
+    for batch in _batches(blocks):
+        squares = _squares(batch, _LONG_FRAME)[:, :, : 2 * _COLOUR_EDGES[-1]].mean(axis=1)
+        power = squares[:, ::2] + squares[:, 1::2] + np.float32(_FLOOR)
+        partials.append(_prominence(np.sqrt(power[:, _PARTIAL_BINS]), 31).astype(np.float16))
+        colours.append(np.log(power @ _bands(_COLOUR_EDGES)))
+        envelope = _envelope(batch)
+        steps = np.concatenate([envelope[:2] if last_steps is None else last_steps, envelope])
+        last_steps = envelope[-2:]
         levels = np.log(steps[1:] + steps[:-1])
-        onsets = np.maximum(np.diff(levels, axis=0), 0)
-        by_tile = (-1, _STEPS_PER_TILE, onsets.shape[1])
-        attack, swell = onsets.reshape(by_tile).mean(axis=1), levels[1:].reshape(by_tile).std(axis=1)
-        self._textures.append(3 * np.log(np.hstack([attack + 0.02, swell + 0.05])))
-        self._onsets.append(onsets @ _bands((0, onsets.shape[1] // 2, onsets.shape[1])))
+        rises = np.maximum(np.diff(levels, axis=0), 0)
+        textures.append(_texture(rises, levels[1:]))
+        onsets.append(rises @ _bands((0, rises.shape[1] // 2, rises.shape[1])))
+    colour, partials = np.concatenate(colours), [np.concatenate(partials)]
+    vectors = _similarity_vectors(partials[0], _pulse(np.concatenate(onsets)))
+    return Tiles(vectors, _timbre(colour, np.concatenate(textures)), np.log(np.exp(colour).sum(axis=1)))
 
 
-def _power(batch: Samples, frame_samples: int) -> Features:
+def _batches(blocks: Iterable[Samples]) -> Iterator[Samples]:
+    """Each is (tiles, samples)."""
+    cutter = OverlappingBlocks(_TILE_SAMPLES, margin=0)
+    for block in blocks:
+        tiles = cutter.push(block)
+        yield from (tiles[first : first + _BATCH_TILES] for first in range(0, len(tiles), _BATCH_TILES))
+
+
+def _squares(batch: Samples, frame_samples: int) -> Features:
+    """(tiles, frames, 2 × bins): of each bin's real and imaginary part."""
+    frames = batch.reshape(len(batch), -1, frame_samples) * _window(frame_samples)
     # With the default norm, NumPy transforms in double precision, several times more slowly.
-    squares = np.fft.rfft(batch.reshape(-1, frame_samples) * _window(frame_samples), norm="forward").view(np.float32)
-    squares *= squares
-    return squares[:, ::2] + squares[:, 1::2] + np.float32(_FLOOR)
+    parts = np.fft.rfft(frames, norm="forward").view(np.float32)
+    parts *= parts
+    return parts
+
+
+def _envelope(batch: Samples) -> Features:
+    """(steps, bands) of power."""
+    bands = _bands(tuple(2 * edge for edge in _ONSET_EDGES))
+    squares = _squares(batch, _SHORT_FRAME).reshape(len(batch) * _STEPS_PER_TILE, -1)
+    return squares[:, : len(bands)] @ bands + (_FLOOR * np.diff(_ONSET_EDGES)).astype(np.float32)
+
+
+def _texture(rises: Features, levels: Features) -> Features:
+    """For each tile and band, how sharp its attacks are and how much it swells."""
+    attack, swell = (rows.T.copy().reshape(rows.shape[1], -1, _STEPS_PER_TILE) for rows in (rises, levels))
+    return 3 * np.log(np.vstack([attack.mean(axis=2) + 0.02, swell.std(axis=2) + 0.05]).T)
 
 
 @cache
 def _window(frame_samples: int) -> Samples:
     return np.hanning(frame_samples).astype(np.float32)
-
-
-def _band_sums(power: Features, edges: tuple[int, ...]) -> Features:
-    return power[:, : edges[-1]] @ _bands(edges)
 
 
 @cache

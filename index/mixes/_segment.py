@@ -3,7 +3,8 @@
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from hashprint._arrays import Samples
 from hashprint._clock import clock
 from hashprint._decode import FileFacts, Source, stream
 from hashprint._errors import AudioError
+from hashprint._fan_out import fan_out
 from hashprint.segment._lengths import SHORTEST_S, check_room
 from hashprint.segment._notes import Note
 from hashprint.segment._request import MixRequest, check_duration
 from hashprint.segment._similarity import overview
-from hashprint.segment._tempo_key import has_essentia, middle_of, spooled, tempo_and_key
-from hashprint.segment._tiles import RATE_HZ, Describer
+from hashprint.segment._tempo_key import has_essentia, keep, middle_of, tempo_and_key
+from hashprint.segment._tiles import RATE_HZ, describe
 from index.mixes._arrange import arrange
 from index.mixes._mix import Mix
 from index.plays._play import Play
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     from index._generation import Generation
 
 _SHORTEST_MIX_S = 60
+_BATCH_SAMPLES = 40 * RATE_HZ  # so that the threads seldom wait for each other
 _SILENCE = 1e-3  # of full scale
 
 Listener = Callable[[float, float | None], None]  # is told the seconds heard, and of how many; raises to stop the work
@@ -38,13 +41,15 @@ def segment_mix(
     tempo_key: bool = False,
     progress: Listener | None = None,
 ) -> Mix:
-    """One pass over the sound. Without a generation, tracks are only told apart; `tempo_key` needs essentia."""
-    facts, describer = FileFacts(), Describer()
+    """One pass over the sound, analysed in threads as it is decoded.
+
+    Without a generation, tracks are only told apart. `tempo_key` needs essentia.
+    """
+    facts, tempo_key = FileFacts(), tempo_key and has_essentia()
     with tempfile.TemporaryFile(buffering=0) as spool:
-        blocks = describer.passing(_checked(stream(source, RATE_HZ, facts), facts, request, progress))
-        tempo_key = tempo_key and has_essentia()
-        plays = _listen(spooled(blocks, spool) if tempo_key else blocks, generation, request)
-        tiles = describer.tiles()
+        analyses: list[Callable[[Iterator[Samples]], Any]] = [describe, partial(_plays, generation, request)]
+        blocks = _batched(_checked(stream(source, RATE_HZ, facts), facts, request, progress))
+        tiles, plays, *_ = fan_out(blocks, [*analyses, partial(keep, spool)] if tempo_key else analyses)
         segments, notes = arrange(tiles, facts.decoded_s, plays, request)
         if tempo_key:
             found = (tempo_and_key(middle_of(spool, segment.start_s, segment.end_s)) for segment in segments)
@@ -54,14 +59,22 @@ def segment_mix(
     return Mix(tuple(segments), (*damage, *notes, *skipped), facts.tags.get("title", ""), overview(tiles))
 
 
-def _listen(blocks: Iterable[Samples], generation: "Generation | None", request: MixRequest) -> list[Play]:
+def _plays(generation: "Generation | None", request: MixRequest, blocks: Iterable[Samples]) -> list[Play]:
     if generation is None:
-        for _ in blocks:
-            pass
         return []
     from index.plays._follow import follow
 
     return list(follow(generation, blocks, shortest_s=request.shortest_s or SHORTEST_S))
+
+
+def _batched(blocks: Iterable[Samples]) -> Iterator[Samples]:
+    waiting: list[Samples] = []
+    for block in blocks:
+        waiting.append(block)
+        if sum(map(len, waiting)) >= _BATCH_SAMPLES:
+            yield np.concatenate(waiting)
+            waiting = []
+    yield from waiting
 
 
 def _checked(

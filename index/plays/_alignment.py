@@ -5,6 +5,7 @@ Agreement is the share of equal bits, scaled so that unrelated music gives 0 and
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from cython_ext._hamming import distances
 from hashprint._analysis import FRAMES_PER_S
 from hashprint._arrays import Prints
-from index.plays._tape import Tape
+from index.plays._tape import PAGE_FRAMES, Tape
 
 _RIVAL_AGREEMENT = 0.1  # a place that agrees within this much of the best may be the true one: music repeats itself
 _RIVALS = 5
@@ -48,10 +49,15 @@ class Pairing:
         begin, end = self.clip(alignment, first, last)
         if begin < end:
             heard = self.tape.prints(begin, end, alignment.pitch_semitones)
-            places = np.rint(alignment.place + (np.arange(begin, end) - alignment.frame) * alignment.tempo).astype(int)
-            stored = self.track.take(places + np.arange(-slack, slack + 1)[:, None], mode="clip")
-            result[:, begin - first : end - first] = (1 - np.bitwise_count(stored ^ heard) / 32) * (stored & heard > 0)
+            result[:, begin - first : end - first] = self._laid(heard, begin, alignment, slack)
         return result
+
+    def glimpse(self, alignment: Alignment, page: int, slack: int) -> NDArray[np.float64]:
+        """(2 × slack + 1,): the mean agreement of a page's rough prints. 0 if the recording or the track ends first."""
+        first, last = page * PAGE_FRAMES, (page + 1) * PAGE_FRAMES
+        if alignment.place_at(last) >= len(self.track) or self.tape.reach(last) < last:
+            return np.zeros(2 * slack + 1)
+        return self._laid(self.tape.rough_prints(page, alignment.pitch_semitones), first, alignment, slack).mean(axis=1)
 
     def best_places(
         self, first: int, last: int, tempos: Sequence[float], pitches_semitones: Sequence[float]
@@ -60,14 +66,11 @@ class Pairing:
 
         The first tempo and pitch are the likeliest, and win a tie.
         """
-
-        def peak(tempo: float, pitch_semitones: float) -> float:
-            return float(self._curve(first, last, tempo, pitch_semitones).max())
-
-        tempo = max(tempos, key=lambda tempo: peak(tempo, pitches_semitones[0]))
-        pitch_semitones = max(pitches_semitones, key=lambda pitch_semitones: peak(tempo, pitch_semitones))
-        curve = self._curve(first, last, tempo, pitch_semitones)
-        at_start = Alignment(first, -_overhang(first, last), tempo, pitch_semitones)
+        curve_at = cache(partial(self._curve, first, last))
+        tempo = max(tempos, key=lambda tempo: curve_at(tempo, pitches_semitones[0]).max())
+        pitch_semitones = max(pitches_semitones, key=lambda pitch_semitones: curve_at(tempo, pitch_semitones).max())
+        curve = curve_at(tempo, pitch_semitones)
+        at_start = Alignment(first, first - last, tempo, pitch_semitones)
         found: list[tuple[float, Alignment]] = []
         while len(found) < _RIVALS and (not found or curve.max() > found[0][0] - _RIVAL_AGREEMENT):
             at = int(curve.argmax())
@@ -75,16 +78,18 @@ class Pairing:
             curve[max(at - FRAMES_PER_S // 2, 0) : at + FRAMES_PER_S // 2] = -2
         return found
 
+    def _laid(self, heard: Prints, first: int, alignment: Alignment, slack: int) -> NDArray[np.float64]:
+        places = np.rint(alignment.place_at(first) + np.arange(len(heard)) * alignment.tempo).astype(int)
+        stored = self.track.take(places + np.arange(-slack, slack + 1)[:, None], mode="clip")
+        return (1 - np.bitwise_count(stored ^ heard) / 32) * (stored & heard > 0)
+
     def _curve(self, first: int, last: int, tempo: float, pitch_semitones: float) -> NDArray[np.float64]:
         heard = self.tape.prints(first, last, pitch_semitones)
         sounding = np.flatnonzero(heard)
         if not len(sounding):
             return np.zeros(1)
         # Padding lets the frames hang over either end of the track. Its bits agree with any music by half.
-        padded = np.pad(self.track, _overhang(first, last))
+        silence = np.zeros(last - first, self.track.dtype)
+        padded = np.concatenate([silence, self.track, silence])
         bits = distances(padded, heard[sounding], places=np.rint(sounding * tempo).astype(np.int64))
         return (len(sounding) - bits / 32) / len(heard)
-
-
-def _overhang(first: int, last: int) -> int:
-    return last - first

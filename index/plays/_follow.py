@@ -42,7 +42,7 @@ def follow(generation: "Generation", blocks: Iterable[Samples], *, shortest_s: f
         answer = search(generation, tape.samples(first, last), method="auto" if is_full else "landmark", thorough=False)
         if is_full:
             full_search_due = first + (_FULL_SEARCH_GAP if full_search_due else 1)  # twice in a row after a play
-        if play := _play_at(generation, tape, answer, first, last, ends):
+        if play := _play_at(generation, tape, answer, first, last, hop, ends):
             yield play
             ends[play.track.id] = round(play.end_s * FRAMES_PER_S)
             first, step, full_search_due = max(ends[play.track.id], first + _LEAST_WINDOW), min(hop, _WINDOW), 0
@@ -51,7 +51,7 @@ def follow(generation: "Generation", blocks: Iterable[Samples], *, shortest_s: f
 
 
 def _play_at(
-    generation: "Generation", tape: Tape, answer: Answer, first: int, last: int, ends: dict[int, int]
+    generation: "Generation", tape: Tape, answer: Answer, first: int, last: int, leap: int, ends: dict[int, int]
 ) -> Play | None:
     if answer.verdict == "none":
         return None
@@ -60,7 +60,7 @@ def _play_at(
     _, agreement, alignment, match = max(locks, key=lambda lock: lock[0])
     if agreement < _LEAST_AGREEMENT:
         return None
-    trace = Trace(_pairing(generation, tape, match), alignment, agreement, (first + last) // 2)
+    trace = Trace(_pairing(generation, tape, match), alignment, agreement, (first + last) // 2, leap)
     play = play_of(trace.steps(ends.get(match.track.id)), match)
     return play if play and play.confidence >= _LEAST_CONFIDENCE else None
 

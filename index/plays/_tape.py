@@ -1,6 +1,12 @@
-"""A recording of any length, read only as far as is asked, of which the last few minutes are remembered."""
+"""A recording of any length, read only as far as is asked, of which the last few minutes are remembered.
 
+It lies in pages, each a block of the constant-Q transform. A page is analysed only when its prints are wanted.
+"""
+
+from collections import deque
 from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -11,77 +17,81 @@ from hashprint._prints import STEADY_FRAMES, to_prints, track_contrast, without_
 from hashprint._shifts import lowered
 from hashprint._stillness import blanked
 
-_MEMORY_FRAMES = 300 * FRAMES_PER_S
+PAGE_FRAMES = len(CONSTANT_Q.block_power(CONSTANT_Q.blocks().push(np.zeros(1, np.float32), last=True)))
 
+_MEMORY_FRAMES = 360 * FRAMES_PER_S
 _REACH_FRAMES = STEADY_FRAMES // 2 + 1  # a print depends on this many frames either side
-_SOUND_FRAMES = 90 * FRAMES_PER_S
-_PAGE_FRAMES = 8 * FRAMES_PER_S
+_REACH_PAGES = -(-_REACH_FRAMES // PAGE_FRAMES)
+
+
+@dataclass
+class _Page:
+    block: Samples
+    features: Features | None = None  # less what is steady, and with the next page's first frame
+    prints: dict[float, Prints] = field(default_factory=dict)  # by pitch
+
+    @cached_property
+    def contrast(self) -> Features:
+        return track_contrast(CONSTANT_Q.block_power(self.block[None]))
 
 
 class Tape:
     def __init__(self, blocks: Iterable[Samples], model: Model) -> None:
         self._blocks, self._model = iter(blocks), model
         self._cutter = CONSTANT_Q.blocks()
-        self._sound = _Recent(np.zeros(0, np.float32), _SOUND_FRAMES * HOP_SAMPLES)
-        self._spectrogram = _Recent(np.zeros((0, CONSTANT_Q.bins), np.float32), _MEMORY_FRAMES + _SOUND_FRAMES)
-        self._pages: dict[tuple[int, float], Prints] = {}
+        self._sound: deque[tuple[int, Samples]] = deque()  # each block with the number of its first sample
+        self._pages: dict[int, _Page] = {}
+        self._sample_count = self._page_count = 0
         self._has_ended = False
 
     def reach(self, frame: int) -> int:
         """Reads on to that frame, and returns it; or the frame at which the prints end, if that is sooner."""
-        while not self._has_ended and self._spectrogram.end < frame + _REACH_FRAMES:
+        while not self._has_ended and self._page_count <= frame // PAGE_FRAMES + _REACH_PAGES:
             self._read_block()
-        return max(0, min(frame, min(self._spectrogram.end, self._sound.end // HOP_SAMPLES) - 1))
+        return max(0, min(frame, self._sample_count // HOP_SAMPLES - 1))
 
     @property
     def earliest(self) -> int:
-        return -(-self._spectrogram.start // _PAGE_FRAMES) * _PAGE_FRAMES
+        return (self._page_count - len(self._pages)) * PAGE_FRAMES
 
     def samples(self, first: int, last: int) -> Samples:
-        return self._sound.rows(first * HOP_SAMPLES, last * HOP_SAMPLES)
+        begin, end = first * HOP_SAMPLES, last * HOP_SAMPLES
+        return np.concatenate([block[max(begin - at, 0) : max(end - at, 0)] for at, block in self._sound])
 
     def prints(self, first: int, last: int, pitch_semitones: float) -> Prints:
-        """As they would be if the recording were that much lower. The frames lie between `earliest` and `reach`."""
-        pages = range(first // _PAGE_FRAMES, (last - 1) // _PAGE_FRAMES + 1)
-        words = np.concatenate([self._page(page, pitch_semitones) for page in pages])
-        return words[first % _PAGE_FRAMES :][: last - first]
+        """With the pitch lowered by that much. The frames lie between `earliest` and `reach`."""
+        numbers = range(first // PAGE_FRAMES, (last - 1) // PAGE_FRAMES + 1)
+        words = np.concatenate([self._page_prints(number, pitch_semitones) for number in numbers])
+        return words[first % PAGE_FRAMES :][: last - first]
 
-    def _page(self, page: int, pitch_semitones: float) -> Prints:
-        if (page, pitch_semitones) not in self._pages:
-            first, last = page * _PAGE_FRAMES, self.reach((page + 1) * _PAGE_FRAMES)
-            before = min(_REACH_FRAMES, first - self._spectrogram.start)
-            features = without_steady(self._spectrogram.rows(first - before, last + _REACH_FRAMES))
-            outputs = self._model.print_filters.apply(lowered(features[before:][: last - first + 1], pitch_semitones))
-            self._pages[page, pitch_semitones] = blanked(to_prints(outputs))
-            if len(self._pages) > 256:
-                del self._pages[next(iter(self._pages))]
-        return self._pages[page, pitch_semitones]
+    def rough_prints(self, number: int, pitch_semitones: float) -> Prints:
+        """Of a page within reach, from that page alone: its neighbours need not be analysed."""
+        return self._prints_of(without_steady(self._pages[number].contrast), pitch_semitones)
+
+    def _page_prints(self, number: int, pitch_semitones: float) -> Prints:
+        self.reach(number * PAGE_FRAMES)
+        page = self._pages[number]
+        if page.features is None:
+            around = [near for near in range(number - _REACH_PAGES, number + _REACH_PAGES + 1) if near in self._pages]
+            features = without_steady(np.concatenate([self._pages[near].contrast for near in around]))
+            page.features = features[around.index(number) * PAGE_FRAMES :][: PAGE_FRAMES + 1]
+        if pitch_semitones not in page.prints:
+            page.prints[pitch_semitones] = self._prints_of(page.features, pitch_semitones)[:PAGE_FRAMES]
+        return page.prints[pitch_semitones]
+
+    def _prints_of(self, features: Features, pitch_semitones: float) -> Prints:
+        return blanked(to_prints(self._model.print_filters.apply(lowered(features, pitch_semitones))))
 
     def _read_block(self) -> None:
         block = next(self._blocks, None)
         self._has_ended = block is None
         block = np.zeros(0, np.float32) if block is None else block
-        self._sound.add(block)
-        if len(pieces := self._cutter.push(block, last=self._has_ended)):
-            self._spectrogram.add(track_contrast(CONSTANT_Q.block_power(pieces)))
-
-
-class _Recent:
-    """At least the last `kept` rows of an endless array."""
-
-    def __init__(self, empty: Features, kept: int) -> None:
-        self._rows, self._kept = empty, kept
-        self.start = self.end = 0
-
-    def add(self, rows: Features) -> None:
-        held = self.end - self.start
-        if held + len(rows) > len(self._rows):
-            recent = self._rows[max(held - self._kept, 0) : held]
-            self._rows = np.empty((2 * self._kept + len(rows), *rows.shape[1:]), np.float32)
-            self._rows[: len(recent)] = recent
-            self.start, held = self.end - len(recent), len(recent)
-        self._rows[held : held + len(rows)] = rows
-        self.end += len(rows)
-
-    def rows(self, first: int, last: int) -> Features:
-        return self._rows[max(first - self.start, 0) : max(min(last, self.end) - self.start, 0)]
+        while len(self._pages) * PAGE_FRAMES > _MEMORY_FRAMES:
+            del self._pages[next(iter(self._pages))]
+        while len(self._sound) > 1 and self._sound[1][0] <= self.earliest * HOP_SAMPLES:
+            self._sound.popleft()
+        self._sound.append((self._sample_count, block))
+        self._sample_count += len(block)
+        for piece in self._cutter.push(block, last=self._has_ended):
+            self._pages[self._page_count] = _Page(piece)
+            self._page_count += 1

@@ -1,16 +1,16 @@
 """From one recognised moment to the whole play: walking back and on for as long as the prints agree."""
 
-from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hashprint._analysis import FRAMES_PER_S
 from index.plays._alignment import Alignment, Pairing
+from index.plays._course import SLACK, Course
+from index.plays._tape import PAGE_FRAMES
 
 _STEP = 2 * FRAMES_PER_S
-_SLACK = 2  # frames by which a step may slip
 _PATIENCE = 16 * FRAMES_PER_S  # outlasts a rest, or a presenter's sentence
 _RELOCK = 6 * FRAMES_PER_S
 _FADE = 40 * FRAMES_PER_S
@@ -18,8 +18,7 @@ _OPENING = 40 * FRAMES_PER_S
 _EDITABLE = 60 * FRAMES_PER_S  # an advert is not edited on air: another place in it is another play
 _CHANCE = 0.11  # the agreement that unrelated music seldom passes in a step
 _CHANCE_ANYWHERE = 0.24  # nor, in a relock, anywhere in a whole track
-
-Fixes = deque[tuple[float, float]]  # the latest frames and places known to be aligned
+_STILL_CLEAR = 0.7  # of the usual agreement: what rough prints keep while nothing else is playing
 
 
 @dataclass(frozen=True)
@@ -31,10 +30,14 @@ class Step:
 
 
 class Trace:
-    """Follows a drifting tempo, and jumps within the track: loops, edits, and a first guess at the wrong chorus."""
+    """Follows a drifting tempo, and jumps within the track: loops, edits, and a first guess at the wrong chorus.
 
-    def __init__(self, pairing: Pairing, alignment: Alignment, agreement: float, anchor: int) -> None:
+    While the track plays on as foreseen, it leaps over up to `leap` frames at a time, which are never analysed.
+    """
+
+    def __init__(self, pairing: Pairing, alignment: Alignment, agreement: float, anchor: int, leap: int) -> None:
         self._pairing, self._first_guess, self._anchor = pairing, alignment, anchor
+        self._leap = max(leap, _PATIENCE)
         self._start = anchor
         self._usual = agreement
 
@@ -49,29 +52,45 @@ class Trace:
         return max(_CHANCE, 0.2 * self._usual)
 
     def _walk(self, way: int, barrier: int | None) -> list[Step]:
-        alignment, steps = self._first_guess, []
-        fixes = _fixes_along(alignment, self._anchor, way)
+        course, steps = Course(self._first_guess, self._anchor, way), []
         frame = edge = next_relock = self._anchor
+        next_leap = self._anchor + _PATIENCE  # by then the tempo is known well enough
         debt = 0.0  # so that a chance agreement past the end does not prolong the walk
         while self._may_step(frame, way, barrier):
+            if frame >= next_leap and not debt:
+                next_leap = ((frame + self._leap) // PAGE_FRAMES + 1) * PAGE_FRAMES
+                if leap := self._leap_to(course, frame, next_leap):
+                    steps.append(leap)
+                    frame = edge = next_leap
+                    continue
             first = min(frame, frame + way * _STEP)
-            rows = self._pairing.agreement(alignment, first, first + _STEP, _SLACK)
+            rows = self._pairing.agreement(course.alignment, first, first + _STEP, SLACK)
             curve = rows.mean(axis=1)
-            if curve.max() < 0.6 * self._usual and way * (frame - next_relock) >= 0:
+            best = float(curve.max())
+            if best < 0.6 * self._usual and way * (frame - next_relock) >= 0:
                 next_relock = frame + way * _RELOCK
-                if (barrier is None or frame > barrier + _RELOCK) and (better := self._relock(alignment, frame, way)):
-                    alignment, fixes = better, _fixes_along(better, frame, way)
+                may_relock = barrier is None or frame > barrier + _RELOCK
+                if may_relock and (better := self._relock(course.alignment, frame, way)):
+                    course, next_leap = Course(better, frame, way), max(next_leap, frame + _PATIENCE)
                     continue
             frame += way * _STEP
-            debt = max(0.0, debt + 0.6 * self._threshold - curve.max())
+            debt = max(0.0, debt + 0.6 * self._threshold - best)
             edge = edge if debt else frame
-            if agrees := bool(curve.max() > self._threshold):
-                alignment = _corrected(alignment, fixes, first + _STEP / 2, curve)
-                self._usual += (curve.max() - self._usual) * (0.2 if curve.max() > self._usual else 0.03)
-            steps.append(Step(first, rows[curve.argmax() if agrees else _SLACK], alignment, agrees))
-            if not agrees and (abs(frame - edge) > _PATIENCE or self._has_left_track(alignment, frame, way)):
+            if agrees := best > self._threshold:
+                course.correct(first + _STEP / 2, curve)
+                self._usual += (best - self._usual) * (0.2 if best > self._usual else 0.03)
+            steps.append(Step(first, rows[curve.argmax() if agrees else SLACK], course.alignment, agrees))
+            if not agrees and (abs(frame - edge) > _PATIENCE or self._has_left_track(course.alignment, frame, way)):
                 break
         return steps
+
+    def _leap_to(self, course: Course, first: int, last: int) -> Step | None:
+        """One long step, if the track is still clear on the page that ends at `last`."""
+        curve = self._pairing.glimpse(course.alignment, last // PAGE_FRAMES - 1, SLACK)
+        if curve.max() < max(_STILL_CLEAR * self._usual, _CHANCE_ANYWHERE):
+            return None
+        course.correct(last - PAGE_FRAMES / 2, curve)
+        return Step(first, np.full(last - first, curve.max()), course.alignment, agrees=True)
 
     def _may_step(self, frame: int, way: int, barrier: int | None) -> bool:
         if way > 0:
@@ -89,7 +108,7 @@ class Trace:
             return None
         tempos = [alignment.tempo * factor for factor in (1, 0.98, 1.02)]
         pitches = [alignment.pitch_semitones + change for change in (0, -0.25, 0.25)]
-        now = self._pairing.agreement(alignment, first, last, _SLACK).mean(axis=1).max()
+        now = self._pairing.agreement(alignment, first, last, SLACK).mean(axis=1).max()
         needed = max(_CHANCE_ANYWHERE, 0.5 * self._usual, now + 0.1)
         elapsed = frame - self._start
         may_start_again = way > 0 and elapsed > min(_EDITABLE, 0.8 * length)
@@ -97,25 +116,3 @@ class Trace:
             if agreement > needed and not (may_start_again and other.place < min(_OPENING, elapsed / 2)):
                 return other
         return None
-
-
-def _fixes_along(alignment: Alignment, frame: int, way: int) -> Fixes:
-    return deque(((at, alignment.place_at(at)) for at in (frame - way * _RELOCK, frame)), maxlen=12)
-
-
-def _corrected(alignment: Alignment, fixes: Fixes, frame: float, curve: NDArray[np.float64]) -> Alignment:
-    """Adds a fix where the curve peaks, and draws the best line through them all."""
-    fixes.append((frame, alignment.place_at(frame) + _peak_shift(curve)))
-    points = np.array(fixes)
-    centre = points.mean(axis=0)
-    frames, places = (points - centre).T
-    return replace(alignment, frame=centre[0], place=centre[1], tempo=float(frames @ places / (frames @ frames)))
-
-
-def _peak_shift(curve: NDArray[np.float64]) -> float:
-    """Between frames, by a parabola through the highest three."""
-    at = int(curve.argmax())
-    if not 0 < at < len(curve) - 1:
-        return at - _SLACK
-    before, peak, after = curve[at - 1 : at + 2]
-    return at - _SLACK + float((after - before) / (2 * (2 * peak - before - after) + 1e-9))
