@@ -5,6 +5,7 @@ from typing import Any
 from bot._play_exports import csv_line, match_json
 from hashprint._clock import clock
 from hashprint._text import one_line
+from hashprint.segment._entry import UNKNOWN
 from index.mixes._mix import Mix, Segment
 
 
@@ -18,11 +19,11 @@ def _segment_json(segment: Segment) -> dict[str, Any]:
         "start_s": round(segment.start_s, 2),
         "end_s": round(segment.end_s, 2),
         "confidence": round(segment.confidence, 3),
-        "artist": segment.artist or None,
-        "title": segment.title or None,
+        "artist": segment.artist,
+        "title": segment.title,
         "bpm": found and round(found.bpm, 1),
-        "key": found and found.key,
-        "camelot": found and found.camelot,
+        "key": found.key if found else "",
+        "camelot": found.camelot if found else "",
         "match": segment.play and match_json(segment.play),
     }
 
@@ -33,7 +34,7 @@ def mix_csv(mix: Mix) -> str:
     lines = [csv_line(columns)]
     for number, segment in enumerate(mix.segments, 1):
         fields = _segment_json(segment)
-        fields = (fields["match"] or {}) | fields | {"number": number, "title": segment.title or "ID"}
+        fields = (fields["match"] or {}) | fields | {"number": number, "title": segment.title or UNKNOWN}
         lines.append(csv_line([fields.get(column) for column in columns]))
     return "".join(lines)
 

@@ -16,6 +16,7 @@ def match_json(play: Play) -> dict[str, Any]:
         "path": play.track.path,
         "title": play.track.title,
         "artist": play.track.artist,
+        "album": play.track.album,
         "tempo": round(play.tempo, 3),
         "pitch_semitones": round(play.pitch_semitones, 2) + 0.0,
     }
