@@ -16,9 +16,13 @@ def command(
     copy: Annotated[str, typer.Argument(metavar="COPY", help="The file to measure; either may be -, standard input.")],
     as_json: JsonOption = False,
 ) -> None:
-    """Line two files up, and give the SNR and the largest sample error.
+    """Measure how far a copy is from its original.
 
-    Example: hashprint compare song.flac song.mp3
+    It lines the two up, and gives the SNR and the largest sample error.
+
+    \b
+    Example:
+      hashprint compare song.flac song.mp3
     """
     from bot.replies._html import plain
     from bot.replies._texts import Texts
@@ -27,11 +31,13 @@ def command(
 
     if original == copy == "-":
         raise UsageError("Only one of the two can be standard input. Give the other as a file.")
-    with answering(original, as_json):
+    with answering(original, as_json=as_json):
         first = load(source_of(original))
-    with answering(copy, as_json):
+    with answering(copy, as_json=as_json):
         comparison = compare(first, load(source_of(copy)))
     if as_json:
-        say_json({"query": copy, "identical": comparison.identical} | asdict(comparison))
+        fields = asdict(comparison)
+        shapes = {"original": fields.pop("first"), "copy": fields.pop("second")}
+        say_json({"query": copy, "identical": comparison.identical} | shapes | fields)
     else:
         say(plain(render_comparison(comparison, Texts())))

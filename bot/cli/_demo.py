@@ -1,20 +1,24 @@
 """`hashprint demo`"""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from bot.cli._json import answer_json, track_json
 from bot.cli._options import JsonOption
-from bot.cli._progress import progress_bar
+from bot.cli._progress import indexing_bar
+from bot.cli._sources import answering
 from bot.cli._terminal import counted, say, say_json, warn
+from hashprint._clock import clock
 
 
 def command(
     music: Annotated[
-        Path | None, typer.Argument(metavar="FOLDER", help="Your own music, instead of composed songs.")
+        Path | None, typer.Argument(metavar="DIR", help="Your own music, instead of composed songs.")
     ] = None,
-    seed: Annotated[int, typer.Option(min=0, help="Another seed gives other songs and another clip.")] = 0,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Another seed gives other songs and another clip.")] = 0,
     as_json: JsonOption = False,
 ) -> None:
     """See it work, with no token, network or music of your own.
@@ -22,18 +26,19 @@ def command(
     It indexes a small collection in a temporary folder, puts a clip through a room, noise and Opus, and prints
     the bot's answer. Your own index is not touched.
 
-    Example: hashprint demo ~/Music
+    \b
+    Examples:
+      hashprint demo
+      hashprint demo ~/Music
     """
-    from bot.cli._identify import answer_json
-    from bot.cli._similar import track_json
-    from bot.cli._sources import answering
     from bot.replies._answer import plain_answer, track_name
-    from hashprint._clock import clock
     from index._demo import run_demo
 
+    # `make demo MUSIC=~/Music` leaves the tilde to us.
+    music = music and Path(os.path.expanduser(music))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
     warn(f"Indexing music from {music}…" if music else "Composing and indexing a small collection…")
-    with answering("demo", as_json), progress_bar() as progress:
-        demo = run_demo(music and music.expanduser(), seed=seed, progress=progress)
+    with answering("demo", as_json=as_json), indexing_bar() as progress:
+        demo = run_demo(music, seed=seed, progress=progress)
     if as_json:
         played = track_json(demo.played) | {"offset_s": round(demo.start_s, 2)}
         say_json({"query": "demo", "tracks": demo.tracks, "played": played} | answer_json(demo.answer))

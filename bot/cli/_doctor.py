@@ -1,25 +1,26 @@
 """`hashprint doctor`"""
 
 from dataclasses import asdict
-from pathlib import Path
-from typing import Annotated
 
 import typer
 
-from bot.cli._options import DataOption, JsonOption
+from bot.cli._options import ConfigOption, DataOption, JsonOption
 from bot.cli._terminal import say, say_json
 
 
 def command(
     data: DataOption = None,
-    config: Annotated[Path | None, typer.Option(help="The TOML file of settings.")] = None,
+    config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Check the settings, the token, the folders and the index, and say how to mend each fault.
+    """Check the set-up, and say how to mend each fault.
 
-    It reads the whole index against its checksums, and asks the Bot API server whose token it is.
+    It checks the settings and the folders, reads the whole index against its checksums, and asks the Bot API server
+    whose token it is.
 
-    Example: hashprint doctor
+    \b
+    Example:
+      hashprint doctor
     """
     from bot._checkup import check_everything
 

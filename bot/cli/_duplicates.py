@@ -2,24 +2,29 @@
 
 from typing import TYPE_CHECKING, Any
 
-from bot.cli._options import DataOption, JsonOption
-from bot.cli._terminal import clock, counted, say, say_json
+from bot.cli._json import track_json
+from bot.cli._opening import open_library
+from bot.cli._options import ConfigOption, DataOption, JsonOption
+from bot.cli._terminal import counted, say, say_json
+from hashprint._clock import clock
 from hashprint._text import one_line
 
 if TYPE_CHECKING:
     from index.duplicates._groups import Copy
 
 
-def command(data: DataOption = None, as_json: JsonOption = False) -> None:
-    """List groups of files that hold the same recording, whole or in part. Nothing is changed.
+def command(data: DataOption = None, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """List files that hold the same recording.
 
-    Example: hashprint duplicates --json
+    They may share all of it or a part. Nothing is changed.
+
+    \b
+    Example:
+      hashprint duplicates --json
     """
-    from bot._settings import load_settings
-    from index._library import Library
     from index.duplicates._groups import find_duplicates
 
-    generation = Library(load_settings(data=data).data).generation()
+    generation = open_library(data, config).generation()
     groups = find_duplicates(generation)
     for number, group in enumerate(groups, 1):
         if as_json:
@@ -34,8 +39,8 @@ def command(data: DataOption = None, as_json: JsonOption = False) -> None:
 
 
 def _copy_json(copy: "Copy") -> dict[str, Any]:
-    names = {"path": copy.path, "title": copy.track.title, "artist": copy.track.artist}
-    return names | {
+    return track_json(copy.track) | {
+        "path": copy.path,  # an exact copy shares its track with another file
         "duration_s": round(copy.track.duration_s, 1),
         "shared_s": round(copy.shared_s, 1),
         "whole": copy.is_whole,

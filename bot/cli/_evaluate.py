@@ -6,10 +6,12 @@ from typing import Annotated
 
 import typer
 
-from bot.cli._evaluation_output import clip_counter, evaluation_text
-from bot.cli._options import DataOption, JsonOption
-from bot.cli._output import choose_output, write_whole
-from bot.cli._sources import with_prints
+from bot.cli._evaluation_output import evaluation_text
+from bot.cli._json import error_json
+from bot.cli._opening import open_library, with_prints
+from bot.cli._options import ConfigOption, DataOption, JsonOption, method_names
+from bot.cli._output import check_output, write_whole
+from bot.cli._progress import searching_bar
 from bot.cli._terminal import say, say_json, warn
 from hashprint._errors import UsageError
 from hashprint.methods._table import METHODS, check_method, method_named
@@ -19,8 +21,14 @@ _Names = list[str] | None
 
 def command(
     data: DataOption = None,
+    config: ConfigOption = None,
     method: Annotated[
-        _Names, typer.Option(metavar="NAME", help=f"May be repeated: {', '.join(METHODS)}, or all. Default: auto.")
+        _Names,
+        typer.Option(
+            metavar="NAME",
+            help=f"May be repeated: {', '.join(METHODS)}, or all. Default: auto.",
+            autocompletion=method_names,
+        ),
     ] = None,
     condition: Annotated[
         _Names,
@@ -30,9 +38,11 @@ def command(
             "clipping:DB, opus:KBPS, mp3:KBPS, gsm, g711, speed:X, tempo:X, pitch:SEMITONES, length:S.",
         ),
     ] = None,
-    clips: Annotated[int, typer.Option(min=1, max=100_000, help="Clips of known tracks in each condition.")] = 20,
+    clips: Annotated[
+        int, typer.Option(min=1, max=100_000, metavar="N", help="Clips of known tracks in each condition.")
+    ] = 20,
     held_out: Annotated[float, typer.Option(metavar="SHARE", help="Of the tracks, to play unknown music.")] = 0.15,
-    seed: Annotated[int, typer.Option(min=0, help="The same seed cuts the same clips.")] = 0,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="The same seed cuts the same clips.")] = 0,
     recordings: Annotated[
         Path | None, typer.Option(metavar="CSV", help="Real clips instead: columns recording, track, [condition].")
     ] = None,
@@ -41,11 +51,12 @@ def command(
 ) -> None:
     """Measure how well your own collection is recognised.
 
-    Example: hashprint evaluate --method all --condition clean --condition reverb:0.6+babble:0+opus
+    \b
+    Examples:
+      hashprint evaluate --method all
+      hashprint evaluate --condition reverb:0.6+babble:0+opus
     """
-    from bot._settings import load_settings
     from hashprint._conditions import DEFAULT_CONDITIONS, read_condition
-    from index._library import Library
     from index.evaluation._recordings import read_recordings
     from index.evaluation._run import evaluate_recordings, evaluate_simulated
 
@@ -55,11 +66,11 @@ def command(
         raise UsageError("--held-out is a share of the tracks, at least 0 and under 1, such as 0.15.")
     if recordings and condition:
         raise UsageError("Recordings are searched as they are. Leave out either --condition or --recordings.")
-    plot = plot and choose_output(plot, "", (".png",))
-    library = Library(load_settings(data=data).data)
+    plot = plot and check_output(plot, (".png",))
+    library = open_library(data, config)
     real = read_recordings(recordings, library.generation().tracks) if recordings else None
     generation = with_prints(library, [method_named(name).prints for name in methods])
-    with clip_counter() as advance:
+    with searching_bar() as advance:
         if real:
             evaluation = evaluate_recordings(generation, methods, real, advance)
         else:
@@ -67,7 +78,7 @@ def command(
                 generation, methods, conditions, clips=clips, held_out_share=held_out, seed=seed, advance=advance
             )
     if as_json:
-        say_json(asdict(evaluation) | {"failed": [{"query": path, "error": why} for path, why in evaluation.failed]})
+        say_json(asdict(evaluation) | {"failed": [error_json(*failure) for failure in evaluation.failed]})
     else:
         say(evaluation_text(evaluation))
     if plot:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from bot.cli._terminal import counted
@@ -17,16 +15,6 @@ _HEADINGS = ("clips", "top-1", "top-5", "MRR", "prec.", "recall", "F", "false", 
 _LEGEND = """\
 clips: known + unknown. recall: right and "match". prec.: of all "match", right.
 false: "match" on unknown music. RTF: time to search over the clip's length."""
-
-
-@contextmanager
-def clip_counter() -> Iterator[Callable[[int, int], None]]:
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
-        task = bar.add_task("Searching", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def evaluation_text(evaluation: Evaluation) -> str:

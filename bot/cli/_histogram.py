@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from bot.cli._options import JsonOption
-from bot.cli._output import choose_output, write_whole
+from bot.cli._output import check_output, default_output, write_whole
 from bot.cli._sources import answering, source_of
 from bot.cli._terminal import say, say_json
 
@@ -14,15 +14,19 @@ from bot.cli._terminal import say, say_json
 def command(
     file: Annotated[str, typer.Argument(metavar="FILE", help="Any audio or video; - is standard input.")],
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The PNG to write; else FILE-histogram.png, here.")
+        Path | None,
+        typer.Option("--output", "-o", metavar="PNG", help="The file to write; else FILE-histogram.png, here."),
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Plot the sample values of each channel and of the mono mix.
+    """Plot the sample values of a file.
 
-    With --json the counts are printed, and a plot is drawn only for --output.
+    There is a panel for each channel and one for their mix. With --json the counts are printed, and a plot is drawn
+    only for --output.
 
-    Example: hashprint histogram song.flac -o song.png
+    \b
+    Example:
+      hashprint histogram song.flac -o song.png
     """
     from bot.replies._html import plain
     from bot.replies._texts import Texts
@@ -30,18 +34,18 @@ def command(
     from hashprint.tools._histogram import histograms
 
     if output or not as_json:
-        output = choose_output(output, f"{Path(file).stem.lstrip('-') or 'input'}-histogram.png", (".png",))
-    with answering(file, as_json):
-        counted = histograms(source_of(file))
+        output = check_output(output or default_output(file, "histogram.png"), (".png",), [Path(file)])
+    with answering(file, as_json=as_json):
+        panels = histograms(source_of(file))
         if output:
             from bot.plots._histogram import draw_histograms
 
-            write_whole(output, draw_histograms(counted))
+            write_whole(output, draw_histograms(panels))
     if as_json:
         channels = [
             {"name": one.name, "peak": one.peak, "rms": one.rms, "clipped": one.clipped, "counts": one.counts.tolist()}
-            for one in counted
+            for one in panels
         ]
-        say_json({"query": file, "channels": channels})
+        say_json({"query": file, "output": output and str(output), "channels": channels})
     else:
-        say(f"{plain(render_histograms(counted, Texts()))}\nWrote {output}")
+        say(f"{plain(render_histograms(panels, Texts()))}\nWrote {output}")

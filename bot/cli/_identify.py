@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import io
-import sys
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
+from typing import TYPE_CHECKING, Annotated, BinaryIO
 
 import typer
 
-from bot.cli._cluster_option import ClusterOption
-from bot.cli._options import DataOption, JsonOption
-from bot.cli._output import choose_output, write_whole
-from bot.cli._progress import progress_bar
-from bot.cli._terminal import clock, say, say_json, warn
-from hashprint._errors import AudioError, ClusterError, HashprintError, UsageError
-from hashprint.methods._table import METHODS, check_method
+from bot.cli._json import answer_json, error_json
+from bot.cli._opening import with_prints
+from bot.cli._options import ClusterOption, ConfigOption, DataOption, JsonOption, method_names
+from bot.cli._output import check_output, write_whole
+from bot.cli._sources import answering, source_of
+from bot.cli._terminal import say, say_json, warn
+from hashprint._clock import clock
+from hashprint._errors import AudioError, ClusterError, UsageError
+from hashprint.methods._table import METHODS, check_method, method_named
 from index._answer import Answer, Match
 
 if TYPE_CHECKING:
@@ -26,9 +27,12 @@ _PLOTTED_PIPE_BYTES = 256 << 20
 
 
 def command(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Clips to name; - is standard input.")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE", help="Clips to name; - is standard input.")],
     data: DataOption = None,
-    method: Annotated[str, typer.Option(metavar="NAME", help=f"One of: {', '.join(METHODS)}.")] = "auto",
+    config: ConfigOption = None,
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help=f"One of: {', '.join(METHODS)}.", autocompletion=method_names)
+    ] = "auto",
     exact: Annotated[bool, typer.Option("--exact", help="Scan every track, without the pre-filter.")] = False,
     plot: Annotated[
         Path | None, typer.Option(metavar="PNG", help="Draw why the best match won. For one file.", dir_okay=False)
@@ -36,25 +40,27 @@ def command(
     cluster: ClusterOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Name the music in each file: a verdict, and the five best matches.
+    """Name the music in each file.
 
-    Example: hashprint identify voice.oga
+    Each gets a verdict and the five best matches.
+
+    \b
+    Example:
+      hashprint identify voice.oga
     """
     method = check_method(method)
     if plot and len(files) > 1:
         raise UsageError("--plot draws one clip. Give one file, as in: hashprint identify voice.oga --plot why.png")
     if plot:
-        choose_output(plot, "", (".png",), map(Path, files))
-    try:
-        library = _ready_library(data, cluster, method)
-    except HashprintError as error:
-        for file in files if as_json and not isinstance(error, UsageError) else ():
-            say_json({"query": file, "error": str(error)})
-        raise
+        check_output(plot, (".png",), map(Path, files))
+    if files.count("-") > 1:
+        raise UsageError("Standard input can be read only once. Give the other clips as files.")
+    sources = [_source(file, rereadable=plot is not None) for file in files]
+    with answering(*files, as_json=as_json):
+        library = _ready_library(data, config, cluster, method)
     answers = []
     with closing(library):
-        for file in files:
-            source = _source(file, rereadable=plot is not None)
+        for file, source in zip(files, sources, strict=True):
             answers.append(answer := _answer(library, file, source, method, exact, as_json))
             if plot and answer:
                 _plot(library, source, method, answer, plot)
@@ -62,25 +68,21 @@ def command(
         raise typer.Exit(1)
 
 
-def _ready_library(data: Path | None, cluster: str | None, method: str) -> Library:
+def _ready_library(data: Path | None, config: Path | None, cluster: str | None, method: str) -> Library:
     from bot._cluster import cluster_of
     from bot._settings import load_settings
-    from index._library import ENGINE_METHODS, Library
+    from index._library import Library
 
-    settings = load_settings(data=data, cluster=cluster)
+    settings = load_settings(data=data, config=config, cluster=cluster)
     library = Library(settings.data, cluster_of(settings))
     library.check_cluster()
-    if method not in (*ENGINE_METHODS, *library.generation().extra_prints):
-        warn(f"Making the {method} prints of every track. This is done once.")
-        with progress_bar() as progress:
-            library.ensure_prints([method], progress=progress)
+    with_prints(library, [method_named(method).prints])
     return library
 
 
 def _source(file: str, *, rereadable: bool) -> Path | BinaryIO:
-    if file != "-":
-        return Path(file)
-    return io.BytesIO(sys.stdin.buffer.read(_PLOTTED_PIPE_BYTES)) if rereadable else sys.stdin.buffer
+    source = source_of(file)
+    return io.BytesIO(source.read(_PLOTTED_PIPE_BYTES)) if rereadable and not isinstance(source, Path) else source
 
 
 def _answer(
@@ -92,7 +94,7 @@ def _answer(
         answer = library.identify(source, method=method, exact=exact, facts=(facts := FileFacts()))
     except (AudioError, ClusterError) as error:
         if as_json:
-            say_json({"query": file, "error": str(error)})
+            say_json(error_json(file, error))
         else:
             warn(f"{file}: {error}")
         return None
@@ -126,23 +128,6 @@ def _draw(library: Library, source: Path | BinaryIO, method: str, match: Match) 
     from index._method_search import examine
 
     return draw_method(examine(library.generation(), source, method))
-
-
-def answer_json(answer: Answer) -> dict[str, Any]:
-    matches = [
-        {
-            "path": match.track.path,
-            "title": match.track.title,
-            "artist": match.track.artist,
-            "album": match.track.album,
-            "offset_s": round(float(match.offset_s), 2),
-            "confidence": round(float(match.confidence), 4),
-            "pitch_semitones": round(float(match.pitch_semitones), 2),
-            "tempo": round(float(match.tempo), 3),
-        }
-        for match in answer.matches
-    ]
-    return {"verdict": answer.verdict, "matches": matches, "reranked": answer.reranked}
 
 
 def _answer_text(answer: Answer) -> str:

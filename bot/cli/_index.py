@@ -7,41 +7,48 @@ from typing import Annotated
 
 import typer
 
-from bot.cli._cluster_option import ClusterOption
-from bot.cli._options import DataOption, JsonOption
-from bot.cli._progress import progress_bar
-from bot.cli._terminal import clock, counted, say, say_json, warn
+from bot.cli._json import failure_json
+from bot.cli._options import ClusterOption, ConfigOption, DataOption, JsonOption
+from bot.cli._progress import indexing_bar
+from bot.cli._terminal import counted, say, say_json, warn
+from hashprint._clock import clock
 from index._summary import UpdateSummary
 
 
 def command(
     folders: Annotated[
-        list[Path] | None, typer.Argument(metavar="[DIR]...", help="Music folders to add.", readable=False)
+        list[Path] | None, typer.Argument(metavar="DIR", help="Music folders to add.", readable=False)
     ] = None,
     data: DataOption = None,
+    config: ConfigOption = None,
     full: Annotated[bool, typer.Option("--full", help="Learn the filters again, and read every file.")] = False,
     forget: Annotated[
         list[Path] | None,
         typer.Option(metavar="DIR", help="Stop following a folder, and drop its tracks.", readable=False),
     ] = None,
-    workers: Annotated[int | None, typer.Option(min=1, help="How many processes. Default: one a core.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="How many processes. Default: one a core.")
+    ] = None,
     cluster: ClusterOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Build the index, or bring it up to date.
 
-    The index follows every folder that it was ever given, and reads only what was added or changed.
+    The index follows every folder that it was ever given, and reads only what was added or changed. After
+    Ctrl-C, the same command resumes.
 
-    Example: hashprint index ~/Music
+    \b
+    Example:
+      hashprint index ~/Music
     """
     from bot._cluster import cluster_of
     from bot._settings import load_settings
     from index._library import Library
 
-    settings = load_settings(data=data, cluster=cluster)
+    settings = load_settings(data=data, config=config, cluster=cluster)
     if not folders and not forget and settings.music:
         folders = [settings.music]
-    with closing(Library(settings.data, cluster_of(settings))) as library, progress_bar() as progress:
+    with closing(Library(settings.data, cluster_of(settings))) as library, indexing_bar() as progress:
         summary = library.update(
             folders or (),
             full=full,
@@ -51,7 +58,8 @@ def command(
             progress=progress,
         )
     if as_json:
-        say_json(asdict(summary) | {"elapsed_s": round(summary.elapsed_s, 2)})
+        failed = list(map(failure_json, summary.failed))
+        say_json(asdict(summary) | {"failed": failed, "elapsed_s": round(summary.elapsed_s, 2)})
     else:
         _report(summary)
     if summary.failed or summary.missing_folders:

@@ -4,6 +4,7 @@ import importlib
 import os
 import pkgutil
 import sys
+from collections.abc import Callable, Iterable
 from typing import Annotated
 
 import typer
@@ -23,22 +24,39 @@ def _show_version(is_wanted: bool) -> None:
 
 
 def _root(
-    version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_show_version)] = False,
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
 ) -> None:
     """Name music from your own collection, in Telegram or in the terminal.
 
-    Example: hashprint index ~/Music && hashprint identify note.oga
+    \b
+    Examples:
+      hashprint demo
+      hashprint index ~/Music
+      hashprint identify voice.oga
     """
 
 
-def _build_app() -> typer.Typer:
-    app = typer.Typer(name="hashprint", no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+def build_app(wanted: str | None = None) -> typer.Typer:
+    """With only the `wanted` verb if there is such a verb, which saves loading the others."""
+    app = typer.Typer(
+        name="hashprint",
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
     app.callback()(_root)
-    for found in pkgutil.iter_modules(bot.cli.__path__):
-        module = importlib.import_module(f"bot.cli.{found.name}")
-        if command := getattr(module, "command", None):
-            app.command(found.name.removeprefix("_"))(command)
+    names = [found.name.removeprefix("_") for found in pkgutil.iter_modules(bot.cli.__path__)]
+    for name, command in (_verbs(name for name in names if name == wanted) or _verbs(names)).items():
+        app.command(name)(command)
     return app
+
+
+def _verbs(names: Iterable[str]) -> dict[str, Callable[..., None]]:
+    modules = {name: importlib.import_module(f"bot.cli._{name}") for name in names}
+    return {name: module.command for name, module in modules.items() if hasattr(module, "command")}
 
 
 def main() -> None:
@@ -46,7 +64,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     keep_freed_memory()
     try:
-        _build_app()()
+        build_app(*sys.argv[1:2])()
     except HashprintError as error:
         warn(f"hashprint: {error}")
         sys.exit(2 if isinstance(error, UsageError) else 1)

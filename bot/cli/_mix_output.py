@@ -1,14 +1,13 @@
-"""What `hashprint segment` prints and writes. NumPy is imported late, because `--help` imports this file."""
+"""What `hashprint segment` prints and writes."""
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bot.cli._output import choose_output, write_whole
-from bot.cli._terminal import counted, warn
+from bot.cli._output import check_output, write_whole
+from bot.cli._terminal import counted, say_bytes, warn
 from hashprint._clock import clock
 from hashprint._errors import UsageError
 from hashprint._text import one_line
@@ -37,7 +36,7 @@ def check_targets(targets: Mapping[str, Path], inputs: Sequence[Path | None], as
     for form, path in targets.items():
         if path == STANDARD_OUTPUT:
             continue
-        choose_output(path, "", (path.suffix.lower(),), filter(None, inputs))
+        check_output(path, (".png",) if form == "plot" else (), filter(None, inputs))
         if path.resolve() in taken:
             raise UsageError(f"--{form} and another form would both write {path}. Give each a name of its own.")
         taken.add(path.resolve())
@@ -119,6 +118,6 @@ def _contents(form: str, mix: Mix, source: Path, title: str, *, is_file: bool) -
 
 def _write(path: Path, content: bytes) -> None:
     if path == STANDARD_OUTPUT:
-        sys.stdout.buffer.write(content)
+        say_bytes(content)
     else:
         write_whole(path, content)

@@ -1,13 +1,14 @@
 """`hashprint monitor`"""
 
-import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from bot.cli._options import DataOption
-from bot.cli._terminal import clock, say, say_json, warn
+from bot.cli._opening import open_library
+from bot.cli._options import ConfigOption, DataOption
+from bot.cli._sources import answering, source_of
+from bot.cli._terminal import say, say_json, warn
+from hashprint._clock import clock
 from hashprint._errors import UsageError
 from hashprint.segment._notes import Note
 
@@ -15,30 +16,34 @@ from hashprint.segment._notes import Note
 def command(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A recording of any length; - is standard input.")],
     data: DataOption = None,
+    config: ConfigOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, a line to a play. This is the default.")] = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV instead.")] = False,
 ) -> None:
-    """Print every play of a library item in a recording or a live stream, soon after it ends.
+    """Log every track played in a recording or a live stream.
 
-    Example: curl -sN https://radio.example/live.mp3 | hashprint monitor - --csv
+    Each play is printed soon after it ends.
+
+    \b
+    Examples:
+      hashprint monitor monday.mp3 --csv > plays.csv
+      curl -sN https://radio.example/live.mp3 | hashprint monitor -
     """
     from bot._play_exports import PLAY_COLUMNS, csv_line, play_csv, play_json
-    from bot._settings import load_settings
     from hashprint._decode import FileFacts
-    from index._library import Library
     from index.plays._monitor import monitor
 
     if as_json and as_csv:
         raise UsageError("Choose one of --json and --csv.")
-    if file == "-" and sys.stdin.isatty():
-        raise UsageError("Standard input is the terminal. Pipe the sound in, or give a file.")
-    generation, facts = Library(load_settings(data=data).data).generation(), FileFacts()
-    if as_csv:
-        say(csv_line(PLAY_COLUMNS).rstrip("\n"))
-    for play in monitor(generation, sys.stdin.buffer if file == "-" else Path(file), facts):
+    source, facts = source_of(file), FileFacts()
+    with answering(file, as_json=not as_csv):
+        generation = open_library(data, config).generation()
         if as_csv:
-            say(play_csv(play).rstrip("\n"))
-        else:
-            say_json(play_json(play))
+            say(csv_line(PLAY_COLUMNS).rstrip("\n"))
+        for play in monitor(generation, source, facts):
+            if as_csv:
+                say(play_csv(play).rstrip("\n"))
+            else:
+                say_json(play_json(play))
     if facts.damaged:
         warn(str(Note("cut_off", {"decoded": clock(facts.decoded_s)})))

@@ -7,16 +7,21 @@ from pathlib import Path
 from hashprint._errors import HashprintError, UsageError
 
 
-def choose_output(given: Path | None, default: str, suffixes: tuple[str, ...], inputs: Iterable[Path] = ()) -> Path:
-    """Called before the work, so that none is wasted. Only a file that was named outright is written over."""
-    path = given or Path(default)
-    if path.suffix.lower() not in suffixes:
+def default_output(file: str, ending: str) -> Path:
+    """In this folder, named after the input. Only a file that was named outright is written over."""
+    path = Path(f"{Path(file).stem.lstrip('-') or 'input'}-{ending}")
+    if os.path.lexists(path):
+        raise UsageError(f"{path} is there already. Name it with --output to replace it, or give another name.")
+    return path
+
+
+def check_output(path: Path, suffixes: tuple[str, ...] = (), inputs: Iterable[Path] = ()) -> Path:
+    """Called before the work, so that none is wasted. Without `suffixes`, any name will do."""
+    if suffixes and path.suffix.lower() not in suffixes:
         raise UsageError(f"{path} cannot be written. Give a name that ends in {' or '.join(suffixes)}.")
     try:
         if path.is_dir() or not path.parent.is_dir():
             raise UsageError(f"{path} cannot be written. Give a file name in a folder that exists.")
-        if path.exists() and not given:
-            raise UsageError(f"{path} is there already. Name it with --output to replace it, or give another name.")
         if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
             raise UsageError(f"{path} is this command's input. Choose another name for the output.")
     except OSError as error:
@@ -26,11 +31,15 @@ def choose_output(given: Path | None, default: str, suffixes: tuple[str, ...], i
 
 def write_whole(path: Path, content: bytes) -> None:
     """A failed write leaves any earlier file as it was."""
-    partial = path.with_name(f".hashprint-{os.getpid()}.part")
     try:
+        if path.exists() and not path.is_file():  # such as /dev/stdout or a named pipe, which must not be replaced
+            path.write_bytes(content)
+            return
+        target = Path(os.path.realpath(path))  # a link stays a link
+        partial = target.with_name(f".hashprint-{os.getpid()}.part")
         try:
             partial.write_bytes(content)
-            partial.replace(path)
+            partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:

@@ -1,10 +1,10 @@
-"""A progress bar on standard error, for people only: a pipe or a log gets none."""
+"""Progress bars on standard error, for people only: a pipe or a log gets none."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from bot.cli._terminal import clock
+from hashprint._clock import clock
 from index._summary import Progress
 
 _STAGES = {
@@ -16,31 +16,55 @@ _STAGES = {
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[Progress], None] | None]:
+def indexing_bar() -> Iterator[Callable[[Progress], None]]:
+    with _bar() as show:
+
+        def tell(progress: Progress) -> None:
+            left = "" if progress.remaining_s is None else f", {clock(progress.remaining_s)} left"
+            if progress.total:
+                show(_STAGES[progress.stage], progress.fraction, f"{progress.done:,} of {progress.total:,} files{left}")
+            else:
+                show(_STAGES[progress.stage], None, "")
+
+        yield tell
+
+
+@contextmanager
+def listening_bar() -> Iterator[Callable[[float, float | None], None]]:
+    with _bar() as show:
+
+        def tell(heard_s: float, total_s: float | None) -> None:
+            if total_s:
+                show("Listening", heard_s / total_s, f"{clock(heard_s)} of {clock(total_s)}")
+            else:
+                show("Listening", None, clock(heard_s))
+
+        yield tell
+
+
+@contextmanager
+def searching_bar() -> Iterator[Callable[[int, int], None]]:
+    with _bar() as show:
+        yield lambda done, total: show("Searching", done / total if total else None, f"{done:,} of {total:,} clips")
+
+
+@contextmanager
+def _bar() -> Iterator[Callable[[str, float | None, str], None]]:
+    """It is told a label, the fraction done if that is known, and figures to show."""
     if not sys.stderr.isatty():
-        yield None
+        yield lambda label, fraction, figures: None
         return
     from rich import progress as rich
     from rich.console import Console
 
     columns = rich.TextColumn("{task.description}"), rich.BarColumn(), rich.TextColumn("{task.fields[figures]}")
     with rich.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        counted = bar.add_task("", total=1, figures="", visible=False)
-        pulsing = bar.add_task("", total=None, figures="", visible=False)
+        # Two, because a task that has had a total cannot go back to pulsing.
+        filling, pulsing = (bar.add_task("", total=total, figures="", visible=False) for total in (1, None))
 
-        def show(progress: Progress) -> None:
-            shown, hidden = (counted, pulsing) if progress.total else (pulsing, counted)
+        def show(label: str, fraction: float | None, figures: str) -> None:
+            shown, hidden = (pulsing, filling) if fraction is None else (filling, pulsing)
             bar.update(hidden, visible=False)
-            figures = _figures(progress)
-            bar.update(
-                shown, description=_STAGES[progress.stage], completed=progress.fraction, figures=figures, visible=True
-            )
+            bar.update(shown, description=label, completed=fraction, figures=figures, visible=True)
 
         yield show
-
-
-def _figures(progress: Progress) -> str:
-    if not progress.total:
-        return ""
-    left = "" if progress.remaining_s is None else f", {clock(progress.remaining_s)} left"
-    return f"{progress.done:,} of {progress.total:,} files{left}"

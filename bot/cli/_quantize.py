@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from bot.cli._options import JsonOption
-from bot.cli._output import choose_output, write_whole
+from bot.cli._output import check_output, default_output, write_whole
 from bot.cli._sources import answering, source_of
 from bot.cli._terminal import say, say_json
 from hashprint.tools._limits import check_quantizing
@@ -17,13 +17,16 @@ def command(
     bits: Annotated[int, typer.Argument(metavar="BITS", help="From 1 to 16.")],
     factor: Annotated[int, typer.Argument(metavar="FACTOR", help="Samples averaged into one, from 1 to 100.")] = 1,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The WAV or FLAC to write; else FILE-BITSbit.wav, here.")
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="The WAV or FLAC to write; else FILE-BITSbit.wav, here."),
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Write a mono copy with fewer bits and samples, and give its SNR.
+    """Write a mono copy with fewer bits, and give its SNR.
 
-    Example: hashprint quantize song.flac 4 2 -o rough.wav
+    \b
+    Example:
+      hashprint quantize song.flac 4 2 -o rough.wav
     """
     from bot.replies._html import plain
     from bot.replies._texts import Texts
@@ -31,9 +34,8 @@ def command(
     from hashprint.tools._quantize import quantize
 
     check_quantizing(bits, factor)
-    default = f"{Path(file).stem.lstrip('-') or 'input'}-{bits}bit.wav"
-    output = choose_output(output, default, (".wav", ".flac"), [Path(file)])
-    with answering(file, as_json):
+    output = check_output(output or default_output(file, f"{bits}bit.wav"), (".wav", ".flac"), [Path(file)])
+    with answering(file, as_json=as_json):
         quantized = quantize(source_of(file), bits, factor)
         write_whole(output, quantized.as_file(output.suffix[1:].upper()))
     if as_json:

@@ -5,17 +5,20 @@ from typing import Annotated
 
 import typer
 
-from bot.cli._cluster_option import ClusterOption
-from bot.cli._options import DataOption
+from bot.cli._options import ClusterOption, ConfigOption, DataOption
 
 
 def command(
     data: DataOption = None,
-    music: Annotated[Path | None, typer.Option(help="The folder to index, now if there is no index yet.")] = None,
-    config: Annotated[Path | None, typer.Option(help="The TOML file of settings.")] = None,
+    config: ConfigOption = None,
+    music: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder to index, now if there is no index yet.")
+    ] = None,
     cluster: ClusterOption = None,
 ) -> None:
     """Run the Telegram bot.
+
+    To get a token, send /newbot to @BotFather in Telegram.
 
     \b
     Example:

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from bot.cli._options import DataOption, JsonOption
-from bot.cli._sources import answering, source_of, with_prints
+from bot.cli._json import track_json
+from bot.cli._opening import open_library, with_prints
+from bot.cli._options import ConfigOption, DataOption, JsonOption
+from bot.cli._sources import answering, source_of
 from bot.cli._terminal import counted, say, say_json
 from hashprint._errors import UsageError
-from index._answer import Track
 
 if TYPE_CHECKING:
     from index._similar import Kinship, Similar
@@ -20,31 +21,34 @@ if TYPE_CHECKING:
 def command(
     file: Annotated[str | None, typer.Argument(metavar="FILE", help="A clip or a track; - is standard input.")] = None,
     data: DataOption = None,
+    config: ConfigOption = None,
     measure: Annotated[
         bool, typer.Option("--measure", help="Instead, count how often neighbours share an album or artist.")
     ] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """List five other tracks that sound like a clip, by timbre and rhythm.
+    """List five other tracks that sound like a clip.
 
-    Example: hashprint similar voice.oga
+    They are the nearest by timbre and rhythm.
+
+    \b
+    Example:
+      hashprint similar voice.oga
     """
-    from bot._settings import load_settings
     from bot.replies._html import plain
     from bot.replies._methods import render_similar
     from bot.replies._texts import Texts
-    from index._library import Library
     from index._similar import measure_kinship, similar_to_clip
 
     if measure == (file is not None):
         raise UsageError("Give either a file, as in `hashprint similar voice.oga`, or --measure.")
-    library = Library(load_settings(data=data).data)
+    library = open_library(data, config)
     if file is None:
         kinships = measure_kinship(with_prints(library, ["timbre"]))
         if as_json:
             return say_json({"shared": [asdict(kinship) for kinship in kinships]})
         return say("\n".join(map(_kinship_text, kinships)))
-    with answering(file, as_json):
+    with answering(file, as_json=as_json):
         similar = similar_to_clip(with_prints(library, ["timbre"]), source_of(file))
     if as_json:
         return say_json({"query": file} | _similar_json(similar))
@@ -54,10 +58,6 @@ def command(
 def _similar_json(similar: Similar) -> dict[str, Any]:
     neighbours = [track_json(near.track) | {"distance": round(near.distance, 4)} for near in similar.neighbours]
     return {"match": track_json(similar.recognised) if similar.recognised else None, "similar": neighbours}
-
-
-def track_json(track: Track) -> dict[str, Any]:
-    return {"path": track.path, "title": track.title, "artist": track.artist, "album": track.album}
 
 
 def _kinship_text(kinship: Kinship) -> str:

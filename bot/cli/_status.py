@@ -1,30 +1,52 @@
 """`hashprint status`"""
 
 import time
-from dataclasses import asdict
+from pathlib import Path
+from typing import Any
 
-from bot.cli._options import DataOption, JsonOption
+from bot.cli._json import failure_json
+from bot.cli._opening import open_library
+from bot.cli._options import ConfigOption, DataOption, JsonOption
 from bot.cli._terminal import counted, say, say_json
+from index._summary import Status
 
 
-def command(data: DataOption = None, as_json: JsonOption = False) -> None:
+def command(data: DataOption = None, config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """Show what the index holds, and which kernel scans it.
 
-    Example: hashprint status --json
+    \b
+    Example:
+      hashprint status --json
     """
-    from bot._settings import load_settings
-    from index._library import Library
 
-    library = Library(load_settings(data=data).data)
+    library = open_library(data, config)
     status = library.status()
     if as_json:
-        say_json({"data": str(library.data)} | asdict(status) | {"hours": round(status.hours, 3)})
-        return
+        say_json(_status_json(status, library.data))
+    else:
+        _report(status, library.data)
+
+
+def _status_json(status: Status, data: Path) -> dict[str, Any]:
+    return {
+        "data": str(data),
+        "tracks": status.tracks,
+        "duration_s": round(status.hours * 3600, 1),
+        "size_bytes": status.size_bytes,
+        "updated_at": status.updated_at,
+        "folders": status.folders,
+        "extra_prints": status.extra_prints,
+        "failed": list(map(failure_json, status.failed)),
+        "kernel": status.kernel,
+    }
+
+
+def _report(status: Status, data: Path) -> None:
     updated = time.strftime("%Y-%m-%d %H:%M", time.localtime(status.updated_at))
     rows = {
         "Tracks": [f"{status.tracks:,} ({status.hours:,.1f} hours)"],
         "Folders": status.folders,
-        "Data": [str(library.data)],
+        "Data": [str(data)],
         "Index": [f"{status.size_bytes / 1e6:,.1f} MB in {counted(status.shards, 'shard')}"],
         "Updated": [f"{updated} (generation {status.generation})"],
         "Extra prints": [", ".join(status.extra_prints) or "none"],

@@ -63,7 +63,7 @@ def test_a_wrong_folder_gets_its_cause(arguments, cause):
 def test_status_counts_the_collection_and_names_the_kernel(data_folder, music_folder, monkeypatch):
     (status,) = hashprint("status", "--data", data_folder, "--json").records
     assert (status["tracks"], status["folders"], status["kernel"]) == (8, [str(music_folder)], kernel_in_use())
-    assert status["hours"] == pytest.approx(8 * 40 / 3600, abs=0.001)
+    assert status["duration_s"] == pytest.approx(8 * 40, abs=1)
     monkeypatch.setenv("HASHPRINT_KERNEL", "portable")
     assert "portable" in hashprint("status", "--data", data_folder).out
     monkeypatch.setenv("HASHPRINT_KERNEL", "abacus")

@@ -41,7 +41,11 @@ def test_it_works_with_no_index_at_all(tmp_path):
 
 def test_awkward_titles_stay_text_in_every_form():
     Path("list.txt").write_text('=1+1 - "Quoted" $\\x$\n../up - <b>日本</b>\nID - ID\n', encoding="utf-16")
-    forms = [word for form in ("cue", "csv", "labels", "chapters", "plot") for word in (f"--{form}", form)]
+    forms = [
+        word
+        for form in ("cue", "csv", "labels", "chapters", "plot")
+        for word in (f"--{form}", form.replace("plot", "plot.png"))
+    ]
     outcome = hashprint("segment", "mix.wav", "--no-bpm", "--tracklist", "list.txt", "--split", "out", *forms)
     rows = list(csv.DictReader(io.StringIO(Path("csv").read_text(encoding="utf-8-sig"))))
     assert (outcome.status, [row["artist"] for row in rows]) == (0, ["'=1+1", "../up", "Artist 1"])
@@ -50,7 +54,7 @@ def test_awkward_titles_stay_text_in_every_form():
         entries = load_tracklist(Path(form)).entries
         assert [entry.artist for entry in entries] == ["=1+1", "../up", "Artist 1"]
         assert [entry.start_s for entry in entries] == pytest.approx(known_mix()[1], abs=2.5)
-    assert Path("plot").read_bytes().startswith(b"\x89PNG")
+    assert Path("plot.png").read_bytes().startswith(b"\x89PNG")
     assert sorted(path.name[:9] for path in Path("out").iterdir()) == ["01 =1+1 -", "02 .._up ", "03 Artist"]
 
 

@@ -1,0 +1,123 @@
+"""What all verbs have in common."""
+
+import os
+import shlex
+import signal
+import subprocess
+import sys
+import time
+from importlib.metadata import version
+from pathlib import Path
+
+import pytest
+import typer
+
+from bot.cli._main import build_app
+from bot.cli._output import write_whole
+from tests.support.indexing import fill
+from tests.support.mixes import known_mix
+from tests.support.terminal import COMMAND, hashprint
+
+VERBS = typer.main.get_command(build_app()).commands
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's /proc or /dev")
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch, data_folder):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HASHPRINT_DATA", str(data_folder))
+
+
+@pytest.mark.parametrize("verb", VERBS)
+def test_each_help_has_examples_that_the_verb_accepts(verb):
+    examples = hashprint(verb, "--help").out.partition("Example")[2].partition("\n\n")[0].splitlines()[1:]
+    assert examples
+    for example in examples:
+        arguments = shlex.split(example.split(f"hashprint {verb}")[1].partition(">")[0])
+        VERBS[verb].make_context(verb, arguments)
+
+
+def test_the_list_of_verbs_cuts_no_summary_short_and_loads_nothing_heavy():
+    run = subprocess.run([sys.executable, "-X", "importtime", COMMAND, "--help"], capture_output=True, text=True)
+    imported = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    assert imported & {"typer", "numpy", "pydantic", "rich", "telegram"} == {"typer"}
+    assert "identify" in run.stdout and "..." not in run.stdout.partition("Commands:")[2]
+
+
+def test_version():
+    assert hashprint("--version").out == f"hashprint {version('hashprint')}\n"
+
+
+@pytest.mark.parametrize(
+    ("typed", "completed"),
+    [("ide", "identify"), ("segment --trackl", "--tracklist"), ("identify --method la", "landmark")],
+)
+def test_the_shell_completes_verbs_flags_and_methods(typed, completed):
+    asked = {"_HASHPRINT_COMPLETE": "complete_bash", "COMP_WORDS": f"hashprint {typed}"}
+    environment = os.environ | asked | {"COMP_CWORD": str(len(typed.split()))}
+    assert subprocess.run([COMMAND], env=environment, capture_output=True, text=True).stdout.split() == [completed]
+
+
+@pytest.mark.parametrize("run", ["index", "identify a", "segment a", "monitor a", "methods a", "similar a", "evaluate"])
+def test_every_verb_with_an_index_reads_the_named_settings(run):
+    Path("own.toml").write_text("dta = 1")
+    outcome = hashprint(*run.split(), "--config", "own.toml")
+    assert (outcome.status, "no setting 'dta'" in outcome.err) == (2, True)
+
+
+@pytest.mark.parametrize("verb", ["identify", "segment", "monitor", "histogram"])
+def test_a_file_that_fails_gets_the_same_json_from_each_verb(verb):
+    outcome = hashprint(verb, "./lost.oga", "--json")
+    assert (outcome.status, [(*record, record["query"]) for record in outcome.records]) == (
+        1,
+        [("query", "error", "./lost.oga")],
+    )
+
+
+@on_linux
+def test_a_full_disk_behind_standard_output_is_explained():
+    with Path("/dev/full").open("w") as full:
+        run = subprocess.run([COMMAND, "--version"], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (run.returncode, run.stderr.count("\n"), "No space" in run.stderr) == (1, 1, True)
+
+
+@on_linux
+def test_an_output_that_is_a_link_or_a_pipe_stays_one():
+    Path("link").symlink_to("target")
+    write_whole(Path("link"), b"new")
+    os.mkfifo("pipe")
+    with os.fdopen(os.open("pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as pipe:
+        write_whole(Path("pipe"), b"piped")
+        assert (Path("target").read_bytes(), pipe.read()) == (b"new", b"piped")
+
+
+def started(*arguments):
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    return subprocess.Popen([COMMAND, *arguments], process_group=0, **pipes)
+
+
+def ending_at_ctrl_c(process):
+    os.killpg(process.pid, signal.SIGINT)
+    return process.wait(60), process.stderr.read().decode()
+
+
+@on_linux
+@pytest.mark.parametrize("verb", ["identify", "segment", "monitor"])
+def test_ctrl_c_ends_a_stream_quietly(verb):
+    with started(verb, "-") as process:
+        process.stdin.write(known_mix()[0][:1_000_000])  # more than a pipe holds, so it is listening by now
+        process.stdin.flush()
+        assert ending_at_ctrl_c(process) == (130, "")
+
+
+@on_linux
+def test_ctrl_c_ends_indexing_quietly_while_a_worker_is_starting():
+    def is_a_worker_importing(child):
+        return b"spawn_main" in (child / "cmdline").read_bytes() and "_socket" in (child / "maps").read_text()
+
+    with started("index", fill(Path("music"), 1, 2), "--data", "data") as process:
+        children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
+        while not any(is_a_worker_importing(Path("/proc", pid)) for pid in children.read_text().split()):
+            assert process.poll() is None
+            time.sleep(0.002)
+        assert ending_at_ctrl_c(process) == (130, "")
