@@ -49,4 +49,6 @@ $(INSTALLED): pyproject.toml setup.py $(wildcard cython_ext/*.pyx cython_ext/*.h
 	@"$(BIN)/python" -m pip install --quiet --only-binary essentia --editable ".[dev,essentia]" 2>/dev/null || { \
 	    "$(BIN)/python" -m pip install --quiet --editable ".[dev]" && \
 	    echo "Essentia could not be installed on this machine. Everything but tempo and key works without it."; }
+	@# As pip does for other packages. Where Python may not write here, each start would otherwise compile them.
+	@"$(BIN)/python" -m compileall -q bot index hashprint cython_ext
 	@touch "$@"
