@@ -10,7 +10,6 @@ these is the pre-filter's recall. "Unsettled" clips go on to the full scans. Bot
 import argparse
 import os
 import sys
-import threading
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -19,8 +18,6 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from bot.jobs._identify import warm_up
-from bot.jobs._job import Job
 from hashprint._allocator import keep_freed_memory
 from hashprint._errors import AudioError, HashprintError, UsageError
 from hashprint._parts import telling_parts
@@ -29,9 +26,7 @@ from index._generation import Generation
 from index._library import ENGINE_METHODS, Library, read_clip
 from index.evaluation._recordings import Recording, read_recordings
 from index.evaluation._trials import is_same_song
-from index.search._graph import Graph
-from index.search._search import _MOST_PARTS, ENGINES, Attempt, shelf_of
-from index.search._tables import table_of
+from index.search._search import _MOST_PARTS, ENGINES, Attempt, shelf_of, warm_up
 
 
 @dataclass(frozen=True)
@@ -146,9 +141,7 @@ def run(options: argparse.Namespace) -> None:
     keep_freed_memory()
     threadpool_limits(1)  # both as in the terminal and the bot
     library = Library(options.data)
-    warm_up(Job(library, threading.Event(), lambda _: None))
-    for shard in library.generation().shards:  # a short clip never reaches the graphs
-        table_of(shard, Graph)
+    warm_up(library.generation())
     (ready_s, ready_cpu_s), own_mb, generation = process_times_s(), [memory_mb("RssAnon")], library.generation()
     print(f"{generation.track_count} tracks, {len(generation.shards)} shards, {options.method}", end="")
     print(f"{', exact' * options.exact}. Ready {ready_s:.1f} s after the process began ({ready_cpu_s:.1f} CPU s).")

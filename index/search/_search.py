@@ -77,6 +77,15 @@ def search(
     return Answer(verdict_of(matches[0].confidence), matches, method, clip_s)
 
 
+def warm_up(generation: "Generation") -> None:
+    """Loads every shard's graph, landmark table and sketches, so that the first clip does not wait for them."""
+    shelf = shelf_of(generation)
+    hiss = np.random.default_rng(0).standard_normal(8 * RATE_HZ, np.float32)  # longer than the graphs' window
+    cascade = Cascade(shelf, generation.model, Clip(hiss, generation.model), ENGINES["auto"].basis, shelf.ids >= 0)
+    for stage in cascade.quick_stages[:3]:
+        stage()
+
+
 def shelf_of(generation: "Generation") -> Shelf:
     return _shelves.get(generation) or _shelves.setdefault(generation, Shelf(generation.shards))
 
