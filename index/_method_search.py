@@ -19,7 +19,7 @@ from index._answer import Answer, Match, Track, Verdict
 from index._generation import Generation
 from index.search._search import search
 
-CLIP_LIMIT_S = 120.0
+_LONGEST_CLIP_S = 120.0
 _SHORTEST_CLIP_S = 1.0
 _MATCH, _POSSIBLE = 0.9, 0.5
 _SHARED_RATE_HZ = 44_100  # no method listens at a higher one
@@ -81,7 +81,7 @@ def warm_up(generation: Generation, method: str) -> None:
 
 def read_clip(source: Source, rate_hz: int) -> Samples:
     facts = FileFacts()
-    samples = read(source, rate_hz, limit_s=CLIP_LIMIT_S, facts=facts)
+    samples = read(source, rate_hz, limit_s=_LONGEST_CLIP_S, facts=facts)
     if facts.damaged and len(samples) < _SHORTEST_CLIP_S * rate_hz:
         raise cut_off()
     return samples

@@ -8,7 +8,8 @@ import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from hashprint._arrays import Features, Samples
+from cython_ext._means import mean_over_frames
+from hashprint._arrays import Samples
 from hashprint.methods._cepstra import COEFFICIENTS, HOP, RATE_HZ, cepstra, mel_decibels
 from hashprint.methods._confidence import Weights
 from hashprint.methods._protocol import Detail, Scores, Stored
@@ -31,8 +32,8 @@ class Mfcc:
         """A microphone adds a constant to each coefficient and noise shrinks its swings: standard scores undo both."""
         fine = np.concatenate([cepstra(decibels) for decibels in mel_decibels(blocks)])
         pooled = fine[: len(fine) // _POOL * _POOL].reshape(-1, _POOL, COEFFICIENTS).mean(axis=1)
-        centred = pooled - _local_mean(pooled)
-        scores = centred / np.sqrt(_local_mean(centred**2) + 0.02)
+        centred = pooled - mean_over_frames(pooled, _CONTEXT)
+        scores = centred / np.sqrt(mean_over_frames(centred**2, _CONTEXT) + 0.02)
         return np.round(scores * _STORED_SCALE).clip(-127, 127).astype(np.int8)
 
     def compare(self, clip: Samples, tracks: Sequence[Stored]) -> Scores:
@@ -41,13 +42,6 @@ class Mfcc:
 
     def detail(self, clip: Samples, track: Stored) -> Detail:
         return Detail(_HOP_S, next(distance_curves(self.fingerprint([clip]), [track])))
-
-
-def _local_mean(values: Features) -> Features:
-    sums = np.concatenate([np.zeros((1, values.shape[1])), np.cumsum(values, axis=0, dtype=np.float64)])
-    places = np.arange(len(values))
-    first, last = np.maximum(places - _CONTEXT // 2, 0), np.minimum(places + _CONTEXT // 2 + 1, len(values))
-    return ((sums[last] - sums[first]) / (last - first)[:, None]).astype(np.float32)
 
 
 def distance_curves(clip: Stored, tracks: Sequence[Stored]) -> Iterator[NDArray[np.float64]]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -38,11 +38,11 @@ class Guidance:
     joins: Sequence[int] = ()  # tiles that are known to start a track
 
 
-def find_boundaries(tiles: Tiles, guidance: Guidance, weights: Weights | None = None) -> list[Boundary]:
+def find_boundaries(tiles: Tiles, guidance: Guidance) -> list[Boundary]:
     """All but the joins. A count needs two tiles a track."""
     if guidance.count == len(guidance.joins) + 1:
         return []
-    weights = weights or Weights()
+    weights = Weights()
     factor = math.ceil(min(guidance.lengths.longest_s / TILE_S, len(tiles)) / _WIDEST_BAND_TILES)
     if guidance.count and guidance.count * factor * 2 > len(tiles):
         factor = max(len(tiles) // (2 * guidance.count), 1)
@@ -81,7 +81,7 @@ def _cut(tiles: Tiles, factor: int, guidance: Guidance, weights: Weights) -> tup
     if gaps is None and (longest_tiles < len(tiles) or guidance.lengths.shortest_s > tile_s):
         # The joins, or rounding to tiles, left no cut within the limits.
         wider = Lengths(guidance.lengths.shortest_s / 1.5, guidance.lengths.longest_s * 1.5)
-        return _cut(tiles, factor, Guidance(guidance.count, wider, guidance.hints_s, guidance.joins), weights)
+        return _cut(tiles, factor, replace(guidance, lengths=wider), weights)
     return gaps or [], posterior(problem)
 
 

@@ -4,8 +4,6 @@ from dataclasses import dataclass, field
 
 from hashprint._errors import UsageError
 
-MOST_TRACKS = 300
-
 ENGLISH = {
     "adapted": "To fit this mix, tracks were allowed to last from {shortest} to {longest}.",
     "cut_off": "The file is cut off or damaged. What could be decoded was used, up to {decoded}.",

@@ -20,9 +20,7 @@ class Problem:
     """State k has finished k tracks. With a single state, tracks are not counted."""
 
     tracks: Features  # [end, length]
-    boundaries: (
-        Features  # [state, gap]: the score for reaching that state there, FORBIDDEN where it is out of the question
-    )
+    boundaries: Features  # [state, gap]: the score for reaching that state there, or FORBIDDEN
 
     @property
     def step(self) -> int:

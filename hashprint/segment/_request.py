@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from hashprint._errors import AudioError
 from hashprint.segment._entry import Entry, Tracklist
 from hashprint.segment._lengths import check_lengths
-from hashprint.segment._notes import MOST_TRACKS, Note, RequestError
+from hashprint.segment._notes import Note, RequestError
 
+_MOST_TRACKS = 300
 _LONGEST_MIX_S = 12 * 3600
 
 
@@ -21,8 +22,8 @@ class MixRequest:
 
     def __post_init__(self) -> None:
         check_lengths(self.shortest_s, self.longest_s)
-        if self.count is not None and not 1 <= self.count <= MOST_TRACKS:
-            raise RequestError(Note("bad_count", {"most": MOST_TRACKS}))
+        if self.count is not None and not 1 <= self.count <= _MOST_TRACKS:
+            raise RequestError(Note("bad_count", {"most": _MOST_TRACKS}))
         if self.tracks not in (None, self.count):
             raise RequestError(Note("count_differs", {"listed": len(self.entries), "count": self.tracks or 0}))
 
@@ -37,7 +38,7 @@ class MixRequest:
 
 def read_count(text: str) -> int:
     if not (text.strip().isdecimal() and len(text) < 10):
-        raise RequestError(Note("bad_count", {"most": MOST_TRACKS}))
+        raise RequestError(Note("bad_count", {"most": _MOST_TRACKS}))
     return int(text)
 
 

@@ -1,18 +1,14 @@
 """A stretch of music's beats per minute and key, by essentia, which is optional."""
 
-from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 
+from hashprint._analysis import RATE_HZ
 from hashprint._arrays import Samples
-from hashprint.segment._tiles import RATE_HZ
 
-_EXCERPT_S = 24.0
-_FULL_SCALE = 32767
 _NOTES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 
 
@@ -35,20 +31,6 @@ class TempoKey:
 
 def has_essentia() -> bool:
     return find_spec("essentia") is not None
-
-
-def keep(spool: BinaryIO, blocks: Iterable[Samples]) -> None:
-    """A copy on disk. Seeking in an MP3 afterwards would read it from the top each time."""
-    with suppress(OSError):  # a full disk costs only the later tracks' tempo and key
-        for block in blocks:
-            spool.write((block.clip(-1, 1) * _FULL_SCALE).astype(np.int16).tobytes())
-
-
-def middle_of(spool: BinaryIO, start_s: float, end_s: float) -> Samples:
-    length_s = min(_EXCERPT_S, end_s - start_s)
-    spool.seek(2 * round((start_s + end_s - length_s) / 2 * RATE_HZ))
-    raw = spool.read(2 * round(length_s * RATE_HZ))
-    return np.divide(np.frombuffer(raw, np.int16, len(raw) // 2), _FULL_SCALE, dtype=np.float32)
 
 
 def tempo_and_key(samples: Samples) -> TempoKey | None:

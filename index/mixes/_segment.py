@@ -8,19 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from hashprint._analysis import RATE_HZ
 from hashprint._arrays import Samples
 from hashprint._clock import clock
 from hashprint._decode import FileFacts, Source, stream
 from hashprint._errors import AudioError
 from hashprint._fan_out import fan_out
+from hashprint.segment._describe import describe
 from hashprint.segment._lengths import SHORTEST_S, check_room
 from hashprint.segment._notes import Note
 from hashprint.segment._request import MixRequest, check_duration
 from hashprint.segment._similarity import overview
-from hashprint.segment._tempo_key import has_essentia, keep, middle_of, tempo_and_key
-from hashprint.segment._tiles import RATE_HZ, describe
+from hashprint.segment._tempo_key import has_essentia, tempo_and_key
 from index.mixes._arrange import arrange
 from index.mixes._mix import Mix
+from index.mixes._spool import keep, middle_of
 from index.plays._play import Play
 
 if TYPE_CHECKING:

@@ -3,13 +3,12 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from hashprint import _analysis
 from hashprint.segment import _programme
 from hashprint.segment._boundaries import Guidance, find_boundaries
 from hashprint.segment._lengths import Lengths
 from hashprint.segment._programme import Problem, best_cut, posterior
 from hashprint.segment._similarity import band
-from hashprint.segment._tiles import RATE_HZ, TILE_S, Tiles, unit
+from hashprint.segment._tiles import TILE_S, Tiles, unit
 
 
 def tiles_of(lengths, noise=1.5):
@@ -74,7 +73,3 @@ def test_a_boundary_that_only_the_count_demands_is_less_sure():
 
 def test_no_track_runs_across_a_join():
     assert starts(tiles_of([70, 90, 80]), count=4, joins=[20]) == pytest.approx([70, 160], abs=1.6)
-
-
-def test_tiles_take_the_same_samples_as_the_engine():
-    assert RATE_HZ == _analysis.RATE_HZ

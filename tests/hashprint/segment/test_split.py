@@ -5,8 +5,8 @@ import pytest
 from hashprint._decode import FileFacts, read
 from hashprint._encode import Encoding, encode
 from hashprint._errors import UsageError
-from hashprint.segment._cut import cut_mix
 from hashprint.segment._entry import Entry
+from hashprint.segment._split import split_mix
 from tests.support.music import RATE_HZ, clip
 
 ENTRIES = [Entry("AC/DC", '../"T"', 0), Entry("", "=Кино", 2.5), Entry(start_s=6)]
@@ -38,7 +38,7 @@ def packets(path):
 )
 def test_each_track_becomes_a_tagged_file_of_its_length(tmp_path, container, codec, suffix):
     mix = mix_in(tmp_path, container, codec)
-    paths = cut_mix(mix, ENTRIES, "Set", tmp_path / "out")
+    paths = split_mix(mix, ENTRIES, "Set", tmp_path / "out")
     assert paths == sorted((tmp_path / "out").iterdir())
     assert [path.name for path in paths] == [f"01 AC_DC - ..__T_.{suffix}", f"02 =Кино.{suffix}", f"03 ID.{suffix}"]
     for path, entry, length_s in zip(paths, ENTRIES, (2.5, 3.5, 2), strict=True):
@@ -51,12 +51,12 @@ def test_each_track_becomes_a_tagged_file_of_its_length(tmp_path, container, cod
 
 def test_flac_is_cut_without_losing_a_sample(tmp_path):
     mix = mix_in(tmp_path, "flac", "flac")
-    pieces = [read(path, 48_000) for path in cut_mix(mix, ENTRIES, "Set", tmp_path / "out")]
+    pieces = [read(path, 48_000) for path in split_mix(mix, ENTRIES, "Set", tmp_path / "out")]
     assert np.array_equal(np.concatenate(pieces), read(mix, 48_000))
 
 
 def test_files_that_are_there_are_not_replaced(tmp_path):
     (tmp_path / "03 ID.wav").write_text("mine")
     with pytest.raises(UsageError, match="already holds 03 ID"):
-        cut_mix(mix_in(tmp_path, "wav", "pcm_s16le"), ENTRIES, "Set", tmp_path)
+        split_mix(mix_in(tmp_path, "wav", "pcm_s16le"), ENTRIES, "Set", tmp_path)
     assert (tmp_path / "03 ID.wav").read_text() == "mine"
