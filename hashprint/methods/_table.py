@@ -36,6 +36,7 @@ class ExtraPrint:
     forms: tuple[str, ...] = ()  # the first is the default
     numbers: Mapping[str, range] = field(default_factory=dict)
     chosen: Mapping[str, str | int] = field(default_factory=dict)
+    version: int = 1  # raise it with any change to what is stored; an index then makes these prints again
 
     def load(self) -> Any:
         module, name = self.maker.split(".")
