@@ -2,26 +2,24 @@
 
 import contextlib
 import math
-import multiprocessing
 import os
-import signal
-import threading
 import time
-import traceback
-from collections import deque
-from collections.abc import Callable, Iterator
+from collections import OrderedDict, deque
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from multiprocessing.connection import Connection, wait
+from itertools import islice
+from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any, Protocol
 
-from hashprint._allocator import keep_freed_memory
 from hashprint._errors import HashprintError
+from index._worker_process import READY, start_process
 
-_READY = "ready"
+_MOST_AHEAD = 1024  # bounds the results that wait in memory behind one slow task
+_UNFINISHED = object()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Task:
     call: Callable[[], Any]  # picklable
     subject: Any = None  # for the caller, to know the outcome by
@@ -38,7 +36,7 @@ class Pool(Protocol):
 
 
 class WorkerLostError(HashprintError):
-    """The task crashed its process, or outran its time."""
+    """The task crashed its process, or outran its time or its memory."""
 
 
 def usable_cores() -> int:
@@ -68,7 +66,7 @@ class Workers:
                 if worker.pipe in ready and not worker.started:
                     worker.greet()
                 elif worker.pipe in ready or time.monotonic() > worker.deadline:
-                    finished.append((worker.task, self._collect(worker)))
+                    finished += self._collect(worker)
             self._hand_out(tasks)
             yield from finished
 
@@ -83,24 +81,27 @@ class Workers:
             self._busy.append(worker)
             worker.give(tasks.popleft())
 
-    def _collect(self, worker: "_Worker") -> Any:
+    def _collect(self, worker: "_Worker") -> list[tuple[Task, Any]]:
+        """Empty if the task gets its second chance: an earlier file, or the system, may be why its process died."""
         self._busy.remove(worker)
         with contextlib.suppress(EOFError, OSError):
             if worker.pipe.poll():
                 outcome = worker.pipe.recv()
+                worker.is_second_chance = False
                 self._idle.append(worker)
-                return outcome
+                return [(worker.task, outcome)]
         worker.kill()
-        return WorkerLostError("A worker process crashed or hung. If memory is short, use fewer with --workers.")
+        if worker.is_second_chance or time.monotonic() > worker.deadline:
+            return [(worker.task, WorkerLostError("A worker process crashed, hung or ran out of memory."))]
+        self._busy.append(_Worker(is_second_chance=True))
+        self._busy[-1].give(worker.task)
+        return []
 
 
 class _Worker:
-    def __init__(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        self.pipe, far_end = context.Pipe()
-        self._process = context.Process(target=_work, args=(far_end,), daemon=True)
-        self._process.start()
-        far_end.close()
+    def __init__(self, *, is_second_chance: bool = False) -> None:
+        self._process, self.pipe = start_process()
+        self.is_second_chance = is_second_chance
         self.started = False
         self.deadline = math.inf
 
@@ -114,12 +115,9 @@ class _Worker:
     def greet(self) -> None:
         """A worker that cannot even start is no file's fault."""
         try:
-            self.started = self.pipe.recv() == _READY
+            self.started = self.pipe.recv() == READY
         except (EOFError, OSError):
-            raise HashprintError(
-                "A worker process could not start. Check that memory is free, and that a script which indexes "
-                'does so under `if __name__ == "__main__":`.'
-            ) from None
+            raise HashprintError("A worker process could not start. Check that memory is free.") from None
         self.give(self.task)
 
     def kill(self) -> None:
@@ -129,37 +127,24 @@ class _Worker:
         self.pipe.close()
 
 
-def _work(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the parent decides
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-    _use_one_thread()
-    if hasattr(os, "nice"):
-        os.nice(5)  # searches go first
-    keep_freed_memory()
-    with contextlib.suppress(EOFError, BrokenPipeError, ConnectionResetError):
-        pipe.send(_READY)
-        while True:
-            pipe.send(_outcome(pipe.recv()))
+def in_order(pool: Pool, tasks: Iterable[Task], queue: deque[Task]) -> Iterator[tuple[Task, Any]]:
+    """Like `pool.run`, but in the order of `tasks`, whichever finishes first.
 
+    Tasks that the caller puts at the front of `queue` meanwhile come as soon as they finish.
+    """
+    unsent, due = iter(tasks), OrderedDict[Task, Any]()
 
-def _outcome(call: Callable[[], Any]) -> Any:
-    try:
-        return call()
-    except Exception as error:
-        error.add_note(traceback.format_exc())
-        return error
+    def top_up() -> None:
+        for task in islice(unsent, _MOST_AHEAD - len(due)):
+            due[task] = _UNFINISHED
+            queue.append(task)
 
-
-def _use_one_thread() -> None:
-    from threadpoolctl import threadpool_limits
-
-    for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):  # those loaded from now on
-        os.environ[f"{library}_NUM_THREADS"] = "1"
-    threadpool_limits(1)
-
-
-def _exit_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    parent.join()
-    os._exit(1)
+    top_up()
+    for task, outcome in pool.run(queue):
+        if task not in due:
+            yield task, outcome
+            continue
+        due[task] = outcome
+        while due and next(iter(due.values())) is not _UNFINISHED:
+            yield due.popitem(last=False)
+        top_up()

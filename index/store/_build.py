@@ -1,4 +1,4 @@
-"""Turning files into sealed shards on all cores."""
+"""Turning files into sealed shards on all cores. The same files give the same shards, whichever worker is fastest."""
 
 import pickle
 from collections import deque
@@ -7,10 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from hashprint._arrays import Features
 from hashprint._errors import AudioError
 from hashprint._model import LEARNING_TRACKS, excerpt, learn
-from index._workers import Pool, Task, WorkerLostError
+from index._workers import Pool, Task, WorkerLostError, in_order
 from index.store._catalog import FileRow
 from index.store._ingest import Arrays, analyse_file, print_analysed, print_file
 from index.store._part import Part
@@ -22,9 +24,9 @@ from index.store._survey import Survey
 _HELD_BYTES = 200 << 20  # analyses kept while the filters are learned; tracks past this are decoded a second time
 
 
-def file_task(row: FileRow, call: Callable[[], Any], subject: Any = None) -> Task:
+def file_task(row: FileRow, call: Callable[[], Any]) -> Task:
     """Its time limit is far beyond what the slowest machine needs: it is there for a codec that hangs."""
-    return Task(call, subject or row, limit_s=600 + row.size_bytes / 50_000, reads=Path(row.path))
+    return Task(call, row, limit_s=600 + row.size_bytes / 50_000, reads=Path(row.path))
 
 
 class Builder:
@@ -54,35 +56,36 @@ class Builder:
                     self._hold(task.subject, outcome[1])
         if not excerpts:
             return None
-        model = learn([excerpts[path] for path in sorted(excerpts)])
+        with threadpool_limits(1):  # sums that are shared among threads round differently
+            model = learn([excerpts[path] for path in sorted(excerpts)])
         return save_model(self._parts, model, [row.size_bytes for row in rows])
 
     def build_shards(
         self, rows: Iterable[FileRow], carried: Iterable[tuple[Recording, Arrays]], model: Part
     ) -> list[StoredShard]:
         """`carried` are tracks taken over from shards that are being merged away."""
-        readable = [row for row in rows if not self._survey.files[row.path].fault]
-        ordered = sorted(_longest_first(readable), key=lambda row: row.path not in self._held)
-        tasks = deque(self._print_task(row, model) for row in ordered)
+        readable = _longest_first(row for row in rows if not self._survey.files[row.path].fault)
+        queue = deque[Task]()
         for recording, arrays in carried:
-            self._add(recording, arrays, model, tasks)
-        shards, files_left = [], len(ordered)
+            self._add(recording, arrays, model, queue)
+        shards, files_left = [], len(readable)
         if not files_left:
-            self._finish(model, tasks)
-        for task, outcome in self._workers.run(tasks):
+            self._finish(model, queue)
+        for task, outcome in in_order(self._workers, (self._print_task(row, model) for row in readable), queue):
             if task.subject is None:
                 if isinstance(outcome, Exception):
                     raise outcome
                 shards.append(outcome)
                 continue
             if self._succeeded(task.subject, outcome):
-                self._survey.files[task.subject.path] = task.subject._replace(digest=outcome[0].digest)
-                self._add(*outcome, model, tasks)  # type: ignore[call-arg]
+                recording, arrays = outcome
+                self._survey.files[task.subject.path] = task.subject._replace(digest=recording.digest)
+                self._add(recording, arrays, model, queue)
                 self._count(task.subject)
             files_left -= 1
             if not files_left:
-                self._finish(model, tasks)
-        return shards
+                self._finish(model, queue)
+        return sorted(shards, key=lambda shard: shard.part.name)  # by age
 
     def _print_task(self, row: FileRow, model: Part) -> Task:
         if row.path in self._held:
@@ -98,9 +101,10 @@ class Builder:
         if not isinstance(outcome, Exception):
             return True
         if isinstance(outcome, AudioError):
-            self._survey.note_fault(row, outcome.code, outcome.message)
+            self._survey.note_fault(row, outcome.code, str(outcome))
         else:
-            what = "crashed or hung" if isinstance(outcome, WorkerLostError) else f"failed ({outcome!r:.200})"
+            is_lost = isinstance(outcome, WorkerLostError)
+            what = "crashed, hung or took too much memory" if is_lost else f"failed ({outcome!r:.200})"
             self._survey.note_fault(row, "crashed", f"Reading it {what}. Convert it to another format, or remove it.")
         self._count(row)
         return False
@@ -110,20 +114,20 @@ class Builder:
             self._counted.add(row.path)
             self._meter.advance(row.size_bytes)
 
-    def _add(self, recording: Recording, arrays: Arrays, model: Part, tasks: deque[Task]) -> None:
+    def _add(self, recording: Recording, arrays: Arrays, model: Part, queue: deque[Task]) -> None:
         self._writer = self._writer or ShardWriter(self._parts, self._extra_prints)
         self._writer.add(recording, arrays)
         if fullness(self._writer.recordings) >= 1:
-            self._queue_sealing(model, tasks)
+            self._queue_sealing(model, queue)
 
-    def _finish(self, model: Part, tasks: deque[Task]) -> None:
+    def _finish(self, model: Part, queue: deque[Task]) -> None:
         self._meter.begin("finishing")
-        self._queue_sealing(model, tasks)
+        self._queue_sealing(model, queue)
 
-    def _queue_sealing(self, model: Part, tasks: deque[Task]) -> None:
+    def _queue_sealing(self, model: Part, queue: deque[Task]) -> None:
         """Ahead of the files, since only a sealed shard survives an interruption."""
         if self._writer is not None:
-            tasks.appendleft(Task(partial(self._writer.seal, model.folder)))
+            queue.appendleft(Task(partial(self._writer.seal, model.folder)))
             self._writer = None
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from hashprint._errors import AudioError, HashprintError
-from index._workers import Pool, WorkerLostError
+from index._workers import Pool, WorkerLostError, in_order
 from index.store._build import file_task
 from index.store._catalog import FileRow
 from index.store._ingest import Arrays, extra_prints_of
@@ -20,18 +20,14 @@ def add_extra_prints(
 ) -> None:
     """`sources` has the file of each slot that is still in use; the other slots get no rows."""
     writers = {name: ArrayWriter(new_part_folder(shard.part.folder.parent, "extra"), name) for name in names}
-    tasks = deque(
-        file_task(row, partial(extra_prints_of, Path(row.path), row.digest, names), (slot, row))
-        for slot, row in sorted(sources.items())
-    )
-    finished = workers.run(tasks)
-    early: dict[int, Arrays] = {}
+    rows = [sources[slot] for slot in sorted(sources)]
+    tasks = [file_task(row, partial(extra_prints_of, Path(row.path), row.digest, names)) for row in rows]
+    finished = in_order(workers, tasks, deque())
     for slot in range(len(shard.recordings)):
-        while slot in sources and slot not in early:
-            task, outcome = next(finished)
-            early[task.subject[0]] = _checked(task.subject[1], outcome, names)
-            meter.advance(task.subject[1].size_bytes)
-        arrays = early.pop(slot, None)
+        arrays = None
+        if row := sources.get(slot):
+            arrays = _checked(row, next(finished)[1], names)
+            meter.advance(row.size_bytes)
         for name, writer in writers.items():
             if arrays:
                 writer.append(arrays[name])

@@ -16,6 +16,7 @@ from hashprint._errors import AudioError, unreadable
 from hashprint._fan_out import fan_out
 from hashprint._model import fingerprint
 from hashprint.methods._table import extra_print
+from index._memory_limit import in_small_steps
 from index.store._naming import names_in_tags
 from index.store._part import checksum_file
 from index.store._shard_writer import Recording
@@ -24,6 +25,7 @@ from index.store._stored_model import load_model
 TRACK_LIMIT_HOURS = 8  # the analysis of a track is held in memory whole
 _SHORTEST_S = 1.0
 _SILENCE_PEAK = 1e-6
+_MEMORY_STEP_BYTES = 512 << 20  # from one block to the next; a garbled header can ask for gigabytes at once
 
 Arrays = dict[str, NDArray[Any]]
 _Consumer = Callable[[Iterator[tuple[Samples, int]]], Any]
@@ -80,7 +82,7 @@ def _at_rate(compute: Callable[[Iterable[Samples]], Any], rate_hz: int, blocks: 
 
 def _usable_blocks(path: Path, facts: FileFacts) -> Iterator[tuple[Samples, int]]:
     audible = False
-    for samples, rate_hz in stream_mono(path, facts):
+    for samples, rate_hz in in_small_steps(stream_mono(path, facts), _MEMORY_STEP_BYTES):
         if facts.decoded_s > TRACK_LIMIT_HOURS * 3600:
             raise AudioError("too_long", f"It is longer than {TRACK_LIMIT_HOURS} hours. Split it into shorter files.")
         audible = audible or bool(np.abs(samples).max() > _SILENCE_PEAK)

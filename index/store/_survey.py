@@ -91,7 +91,7 @@ def _digest_possible_copies(survey: Survey, known_sizes: set[int], meter: Meter)
             survey.files[row.path] = row._replace(digest=digest_of(Path(row.path)))
         except AudioError as error:
             del survey.files[row.path]
-            survey.failures.append(Failure(row.path, error.code, error.message))
+            survey.failures.append(Failure(row.path, error.code, str(error)))
             unreadable.append(row.path)
         meter.advance(row.size_bytes)
     return unreadable

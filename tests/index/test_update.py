@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 from hashprint._decode import stream
 from hashprint._encode import FLAC, encode
@@ -12,7 +13,16 @@ from hashprint._errors import BusyError, CancelledError, HashprintError, NoIndex
 from hashprint.methods._table import extra_print
 from index._library import Library
 from index.store._naming import title_and_artist
-from tests.support.indexing import best_title, fill, index_inline, short_samples, short_track, stored_parts, titles
+from tests.support.indexing import (
+    BackwardWorkers,
+    best_title,
+    fill,
+    index_inline,
+    short_samples,
+    short_track,
+    stored_parts,
+    titles,
+)
 from tests.support.music import RATE_HZ
 
 
@@ -79,6 +89,21 @@ def test_tracks_too_large_to_hold_while_learning_get_the_same_prints(library, mu
     assert held.names() == reread.names() != []
     for name in held.names():
         np.testing.assert_array_equal(held.rows(name), reread.rows(name))
+
+
+def test_the_same_files_give_the_same_bytes_whichever_finishes_first_and_on_any_threads(tmp_path, monkeypatch):
+    def checksums(data, threads):
+        with threadpool_limits(threads):
+            Library(data).update([music], extra_prints=["mfcc"])
+        generation = Library(data).generation()
+        names = [name for shard, extras in generation.manifest.shards.items() for name in (shard, *extras.values())]
+        return [generation.parts[name].files for name in (generation.manifest.model, *names)]
+
+    music = fill(tmp_path / "music", *range(11))
+    monkeypatch.setattr("index.store._build._HELD_BYTES", 200_000)  # room for those that happen to finish first
+    forward = checksums(tmp_path / "forward", 1)
+    monkeypatch.setattr("index.store._update.Workers", BackwardWorkers)
+    assert len(forward) == 5 and checksums(tmp_path / "backward", 2) == forward
 
 
 def test_an_update_with_nothing_to_do_reads_and_writes_nothing(library, decodes, monkeypatch):

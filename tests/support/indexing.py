@@ -52,7 +52,7 @@ class InlineWorkers:
     def run(self, tasks):
         while tasks:
             self._heartbeat()
-            task = tasks.popleft()
+            task = self._next_of(tasks)
             try:
                 outcome = task.call()
             except Exception as error:
@@ -61,6 +61,16 @@ class InlineWorkers:
 
     def close(self):
         pass
+
+    def _next_of(self, tasks):
+        return tasks.popleft()
+
+
+class BackwardWorkers(InlineWorkers):
+    """The last task to be given is the first to finish."""
+
+    def _next_of(self, tasks):
+        return tasks.pop()
 
 
 def index_inline(monkeypatch, shard_tracks: int = 256) -> Counter[str]:
