@@ -20,7 +20,7 @@ import hashprint
 import index
 from bot._settings import Settings
 from bot.chat._registry import Command, find_handlers
-from bot.cli._main import build_app
+from bot.cli._app import build_app
 from hashprint.methods._table import METHODS
 from tests.support import terminal
 from tests.support.chat import voice_note
@@ -92,7 +92,8 @@ def test_python_names_and_signatures():
             offered += [f"{name}.{field.name}" for field in dataclasses.fields(thing)]
         elif inspect.isclass(thing):
             offered += [f"{name} is a {other}" for other, base in PUBLIC.items() if base in thing.__mro__[1:]]
-    offered += [f"hashprint.AudioError.{key}" for key in vars(hashprint.AudioError("code", "message"))]
+    if hashprint.AudioError("empty", "It is empty.").code == "empty":
+        offered.append("hashprint.AudioError.code")
     check("python", offered + [line for each in callables() for line in signature_lines(*each)])
 
 

@@ -97,9 +97,9 @@ def write_all(mix: Mix, source: Path, targets: Mapping[str, Path], split: Path |
             _write(next_path := path.with_stem(f"{path.stem}-{number}"), sheet)
             warn(f"A cue sheet holds at most 99 tracks, so the list goes on in {next_path}.")
     if split:
-        from hashprint.segment._cut import cut_mix
+        from hashprint.segment._split import split_mix
 
-        warn(f"Wrote {counted(len(cut_mix(source, mix.entries, title, split)), 'file')} to {split}.")
+        warn(f"Wrote {counted(len(split_mix(source, mix.entries, title, split)), 'file')} to {split}.")
 
 
 def _contents(form: str, mix: Mix, source: Path, title: str, *, is_file: bool) -> list[bytes]:

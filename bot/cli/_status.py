@@ -18,7 +18,6 @@ def command(data: DataOption = None, config: ConfigOption = None, as_json: JsonO
     Example:
       hashprint status --json
     """
-
     library = open_library(data, config)
     status = library.status()
     if as_json:

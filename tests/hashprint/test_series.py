@@ -39,6 +39,15 @@ def test_features_count_alike_whatever_their_units_and_a_dead_one_is_ignored():
     assert not other_filters[:, 3].any()
 
 
+def test_saved_filters_go_on_giving_the_same_prints(filters):
+    """People keep both in files, so this definition is a promise: bit k is the sign of filter k over the context."""
+    contexts = np.lib.stride_tricks.sliding_window_view(SERIES[0], len(filters), axis=0)
+    outputs = np.einsum("tfc,cfk->tk", contexts, filters)
+    bits = np.unpackbits(make_prints(SERIES[0], filters).view(np.uint8)).reshape(-1, 64)
+    is_clear = abs(outputs) > 1e-3
+    assert is_clear.mean() > 0.9 and np.array_equal(bits[is_clear], (outputs > 0)[is_clear])
+
+
 def test_a_series_shorter_than_the_clip_is_left_out(filters):
     known = [make_prints(SERIES[0][:frames], filters) for frames in (0, 15, 99, 100)]
     assert match_prints(known[3], known) == [PrintMatch(position=3, offset_frames=0, distance=0)]
