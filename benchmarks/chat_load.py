@@ -16,7 +16,6 @@ import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -49,13 +48,8 @@ class Chore:
     fields: dict[str, Any]
     success: str  # a part of its answer
     asked: list[Message] = field(default_factory=list)
-    has_taken_effect: Callable[[], bool] = lambda: False
-    undone_at: float = 0.0  # the last time at which it had not
 
     def keep_going(self) -> None:
-        now = time.monotonic()
-        if not self.has_taken_effect():
-            self.undone_at = now
         if not self.asked or self.person.finished_replies(self.asked[-1]):
             self.asked.append(self.person.send(**self.fields))
 
@@ -74,18 +68,11 @@ def make_notes() -> list[bytes]:
     return [voice_note(white_noise(clip(seed, start_s, 10), 10, rng), RATE_HZ) for seed, start_s in places]
 
 
-def without_also_rans(answer: str) -> list[str]:
-    """A rebuilt index holds its tracks in another order, so its graph proposes other tracks to fill the five lines."""
-    return [line for line in answer.splitlines() if not line.endswith(" · 0%")]
-
-
-def make_chores(api: BotApi, library: Library) -> list[Chore]:
+def make_chores(api: BotApi) -> list[Chore]:
     dj = Person(api)
     mix = voice_note(np.concatenate([song(seed) for seed in range(1, 13)]), RATE_HZ)
     segment = {"caption": "/segment", **dj.file(mix, "audio", duration=480)}
-    reindex, first = Chore(Person(api, 100), {"text": "/reindex full"}, "learned anew"), library.generation().number
-    reindex.has_taken_effect = lambda: library.generation().number != first
-    return [reindex, Chore(dj, segment, "Song 7")]
+    return [Chore(Person(api, 100), {"text": "/reindex full"}, "learned anew"), Chore(dj, segment, "Song 7")]
 
 
 def clip_workers(bot: int) -> list[int]:
@@ -138,9 +125,8 @@ def send_bursts(api: BotApi, bot: int, count: int, chores: list[Chore]) -> tuple
 def run(scratch: Path, api: BotApi, count: int) -> dict[str, bool]:
     for seed in range(1, TRACKS + 1):
         write_song(scratch / "music" / f"{seed}.flac", seed)
-    library = Library(scratch / "data")
-    library.update([scratch / "music"])
-    chores = make_chores(api, library)
+    Library(scratch / "data").update([scratch / "music"])
+    chores = make_chores(api)
     with serving(api, scratch / "data", scratch, workers=2) as bot:
         asked, memory_mb, is_replaced = send_bursts(api, bot.pid, count, chores)
         chores_done = [chore.success in chore.person.answer(job, 900).text for chore in chores for job in chore.asked]
@@ -149,8 +135,7 @@ def run(scratch: Path, api: BotApi, count: int) -> dict[str, bool]:
     answers = [each.person.replies(each.message) for each in asked]
     once = sum(len(replies) == 1 for replies in answers)
     firsts = [(each, replies[0]) for each, replies in zip(asked, answers, strict=True)]
-    same = sum(without_also_rans(sent.text) == without_also_rans(each.alone) for each, sent in firsts)
-    to_the_letter = [sent.text == each.alone for each, sent in firsts if sent.changed_at < chores[0].undone_at]
+    same = sum(sent.text == each.alone for each, sent in firsts)
     waits_s = [sent.changed_at - each.sent_at for each, sent in firsts]
     half_mb, log = memory_mb[len(memory_mb) // 2 - 1], (scratch / "serve.log").read_text()
     failures = api.failed.total()
@@ -158,8 +143,7 @@ def run(scratch: Path, api: BotApi, count: int) -> dict[str, bool]:
     print(f"wait in a burst of {BURST}: median {statistics.median(waits_s):.1f} s, longest {max(waits_s):.1f} s")
     return {
         f"answered exactly once: {once} of {len(asked)}": once == len(asked),
-        f"with the verdict and all lines above 0% that it gets alone: {same} of {len(asked)}": same == len(asked),
-        f"to the letter, until the index was rebuilt: {sum(to_the_letter)} of {len(to_the_letter)}": all(to_the_letter),
+        f"with the answer that it gets alone, to the letter: {same} of {len(asked)}": same == len(asked),
         f"meanwhile {len(chores[0].asked)} /reindex and {len(chores[1].asked)} /segment succeeded": all(chores_done),
         f"memory: {half_mb:.0f} MB halfway, {memory_mb[-1]:.0f} MB at the end": memory_mb[-1] < 1.05 * half_mb,
         "the killed worker was replaced": is_replaced,

@@ -1,5 +1,6 @@
 """The checks behind `hashprint doctor`."""
 
+import asyncio
 import os
 import shutil
 import tempfile
@@ -56,8 +57,7 @@ def _settings(settings: Settings, file: Path) -> Iterator[Finding]:
 
 def _token(settings: Settings) -> Iterator[Finding]:
     try:
-        url = f"{settings.api_url}/bot{token_of(settings)}/getMe"
-        response = httpx.post(url, timeout=10, **client_options(settings))
+        response = asyncio.run(_get_me(settings))
     except HashprintError as error:
         yield Finding("token", "fault" if settings.token else "note", str(error))
     except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
@@ -65,6 +65,12 @@ def _token(settings: Settings) -> Iterator[Finding]:
         yield Finding("token", "fault", f"{settings.api_url} cannot be reached ({cause}). Check api_url and proxy.")
     else:
         yield _judge_get_me(response, settings.api_url)
+
+
+async def _get_me(settings: Settings) -> httpx.Response:
+    url = f"{settings.api_url}/bot{token_of(settings)}/getMe"
+    async with httpx.AsyncClient(timeout=10, **client_options(settings)) as client:
+        return await client.post(url)
 
 
 def _judge_get_me(response: httpx.Response, api_url: str) -> Finding:

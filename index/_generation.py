@@ -7,7 +7,7 @@ from hashprint._errors import DamagedIndexError
 from index._answer import Track
 from index._shard import Shard
 from index.store._catalog import read_tracks
-from index.store._manifest import Manifest, current_parameters, generation_number, hold
+from index.store._manifest import Manifest, current_parameters, generation_number, hold, is_current
 from index.store._part import Part, damage
 from index.store._stored_model import load_model
 
@@ -66,7 +66,8 @@ class Generation:
         reusable = {shard.folder: shard for shard in earlier}
         shards = []
         for name, extras in self.manifest.shards.items():
-            extra_folders = {print_name: self.parts[part].folder for print_name, part in extras.items()}
+            readable = filter(is_current, (self.parts[part] for part in extras.values()))
+            extra_folders = {part.facts["print"]: part.folder for part in readable}
             shard = Shard(self.parts[name].folder, slots[name], extra_folders)
             old = reusable.get(shard.folder)
             shards.append(old if old and (old.tracks, old.extras) == (shard.tracks, shard.extras) else shard)

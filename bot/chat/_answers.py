@@ -10,17 +10,15 @@ from bot.chat._parsing import press_data
 from bot.chat._registry import Offer
 from bot.chat._request import Request
 from bot.replies._answer import render_answer
-from bot.replies._html import CAPTION_LIMIT, Html, plain, visible_length
+from bot.replies._html import CAPTION_LIMIT, plain, visible_length
 from index._answer import Answer
 
 _BUTTONS_PER_ROW = 3
 
 
-async def send_answer(
-    request: Request, file: Attachment, answer: Answer, *, picture: bytes | None = None, text: Html | None = None
-) -> None:
-    """Also adds it to the person's history. `text` replaces the usual verdict and five lines."""
-    text = text or render_answer(answer, request.texts)
+async def send_answer(request: Request, file: Attachment, answer: Answer, *, picture: bytes | None = None) -> None:
+    """Also adds it to the person's history."""
+    text = render_answer(answer, request.texts)
     buttons = None
     if request.clip_key:
         request.services.memory.set_answer(request.clip_key, file, answer)

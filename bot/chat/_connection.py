@@ -5,6 +5,7 @@ import warnings
 from typing import Any
 from urllib.parse import urlsplit
 
+import httpx
 from telegram import LinkPreviewOptions
 from telegram.constants import ParseMode
 from telegram.ext import Defaults, ExtBot
@@ -12,6 +13,7 @@ from telegram.request import HTTPXRequest
 
 from bot._settings import Settings, settings_file
 from bot.chat._courier import Courier
+from bot.chat._socks import guard_handshake
 from hashprint._errors import UsageError
 
 UPDATE_KINDS = ["message", "edited_message", "callback_query"]
@@ -38,32 +40,39 @@ def token_of(settings: Settings) -> str:
 
 
 def client_options(settings: Settings) -> dict[str, Any]:
-    """For httpx. A proxy named in the environment cannot reach a server on this machine."""
+    """For httpx's AsyncClient. A proxy named in the environment cannot reach a server on this machine."""
     is_loopback = urlsplit(settings.api_url).hostname in ("localhost", "127.0.0.1", "::1")
-    return {"proxy": settings.proxy and settings.proxy.get_secret_value(), "trust_env": not is_loopback}
+    proxy = settings.proxy and settings.proxy.get_secret_value()
+    return {"proxy": proxy, "trust_env": not is_loopback, "event_hooks": {"request": [guard_handshake]}}
 
 
 def build_bot(settings: Settings, courier: Courier) -> Bot:
-    def requests(pool_size: int) -> HTTPXRequest:
-        # A message whose answer times out is sent again, and may then arrive twice: so wait long.
-        return HTTPXRequest(
-            pool_size,
-            read_timeout=45,
-            write_timeout=45,
-            connect_timeout=10,
-            pool_timeout=45,
-            media_write_timeout=300,
-            httpx_kwargs=client_options(settings),
-        )
-
     # The courier reads it in either of its types.
     warnings.filterwarnings("ignore", message=r".*attribute `retry_after` will be of type")
     return Bot(
         token_of(settings),
         base_url=lambda token: f"{settings.api_url}/bot{token}",
         base_file_url=lambda token: f"{settings.api_url}/file/bot{token}",
-        request=requests(128),
-        get_updates_request=requests(2),
+        request=_connections(settings, 128),
+        get_updates_request=_connections(settings, 2),
         defaults=Defaults(parse_mode=ParseMode.HTML, link_preview_options=LinkPreviewOptions(is_disabled=True)),
         rate_limiter=courier,
     )
+
+
+def _connections(settings: Settings, count: int) -> HTTPXRequest:
+    try:
+        return HTTPXRequest(
+            count,
+            read_timeout=45,  # long, since a message whose answer times out is sent again and may arrive twice
+            write_timeout=45,
+            connect_timeout=10,
+            pool_timeout=45,
+            media_write_timeout=300,
+            httpx_kwargs=client_options(settings),
+        )
+    except (ValueError, httpx.InvalidURL):
+        raise UsageError(
+            "The proxy's address cannot be used. Check the proxy setting, and HTTPS_PROXY, ALL_PROXY and NO_PROXY:"
+            " a proxy starts with http://, https://, socks5:// or socks5h://."
+        ) from None

@@ -168,6 +168,8 @@ class Reply:
         return max(_EDIT_INTERVAL_S if self._chat > 0 else _GROUP_EDIT_INTERVAL_S, min(30.0, waited_s / 20))
 
     async def _show_typing(self) -> None:
+        if "direct_messages_topic_id" in self._address:
+            return  # a channel's direct messages have no such indicator
         topic = self._address.get("message_thread_id")
         await self._bot.send_chat_action(self._chat, ChatAction.TYPING, topic, read_timeout=3, rate_limit_args=ONCE)
 

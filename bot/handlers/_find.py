@@ -13,8 +13,7 @@ async def find(request: Request, method: str = "auto") -> None:
     file = request.audio(or_last_clip=method != "auto")
     path = await request.download(file)
     found = await request.run(identify, path, method, with_cover=request.settings.cover_art)
-    file = replace(file, duration_s=found.duration_s or file.duration_s)
-    await send_answer(request, file, found.answer, picture=found.cover)
+    await send_answer(request, replace(file, duration_s=found.duration_s), found.answer, picture=found.cover)
 
 
 HANDLERS = [

@@ -16,6 +16,7 @@ from bot.jobs._job import HEADER, Finished, Job, JobFailedError, JobProgress, Sa
 from hashprint._allocator import keep_freed_memory
 from hashprint._errors import HashprintError
 from index._library import Library
+from index._memory_limit import be_killed_first, limit_memory
 
 _PROGRESS_INTERVAL_S = 0.25
 _Calls = queue.SimpleQueue[tuple[bytes, threading.Event]]
@@ -44,6 +45,7 @@ def main() -> None:
     inbox, outbox = _take_pipes()
     faulthandler.enable()
     keep_freed_memory()
+    be_killed_first()
     calls: _Calls = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(inbox, calls), daemon=True).start()
     sandbox: Sandbox = pickle.loads(calls.get()[0])
@@ -100,14 +102,9 @@ def _run(call: bytes, job: Job, sandbox: Sandbox, outbox: _Outbox) -> None:
 
 
 def _limit_memory(sandbox: Sandbox, library: Library) -> None:
-    """RLIMIT_DATA leaves out mapped shards, but counts their graphs, so the allowance grows with the index."""
-    if sys.platform != "linux" or sandbox.memory_limit_mb is None:
-        return
-    import resource
-
-    _, ceiling = resource.getrlimit(resource.RLIMIT_DATA)
-    limit = (sandbox.memory_limit_mb << 20) + _index_bytes(library)
-    resource.setrlimit(resource.RLIMIT_DATA, (limit if ceiling < 0 else min(limit, ceiling), ceiling))
+    """The limit leaves out mapped shards, but counts their graphs, so the allowance grows with the index."""
+    if sandbox.memory_limit_mb is not None:
+        limit_memory((sandbox.memory_limit_mb << 20) + _index_bytes(library))
 
 
 def _index_bytes(library: Library) -> int:

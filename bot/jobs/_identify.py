@@ -7,9 +7,9 @@ from pathlib import Path
 from bot.jobs._job import Job
 from bot.replies._texts import Refusal
 from hashprint._errors import AudioError
+from hashprint._file_facts import FileFacts
 from index._answer import Answer, Match
 
-_WARM_UP_S = 8  # a clip shorter than the graphs' window would leave them unloaded
 _EXCERPT_S = 20
 _EXCERPT_RATE_HZ = 44_100
 
@@ -17,37 +17,24 @@ _EXCERPT_RATE_HZ = 44_100
 @dataclass(frozen=True)
 class Identified:
     answer: Answer
-    duration_s: float | None  # of the whole file, of which only the start may have been searched
+    duration_s: float  # of the whole file, searched or not; Telegram gives none for a document, as mixes often are
     cover: bytes | None
 
 
 def warm_up(job: Job) -> None:
     """Loads the search and the index, so that the first person does not wait for them."""
-    import io
+    from index.search import _search
 
-    from hashprint._compose import compose
-    from hashprint._encode import VOICE_NOTE, encode
-
-    job.library.identify(io.BytesIO(encode(compose(0, _WARM_UP_S, 16_000), 16_000, VOICE_NOTE)))
+    _search.warm_up(job.library.generation())
 
 
 def identify(job: Job, path: Path, method: str, *, with_cover: bool) -> Identified:
     from hashprint._cover import cover_art
 
-    answer = job.library.identify(path, method=method)
-    cover = cover_art(Path(answer.matches[0].track.path)) if with_cover and answer.verdict == "match" else None
-    return Identified(answer, _duration_s(path, answer), cover)
-
-
-def _duration_s(path: Path, answer: Answer) -> float | None:
-    """Telegram gives none for a document, which is how mixes often come."""
-    from hashprint._decode import FileFacts, stream_channels
-
-    if answer.clip_s < 30:
-        return None
     facts = FileFacts()
-    next(stream_channels(path, facts))
-    return facts.claimed_s
+    answer = job.library.identify(path, method=method, facts=facts)
+    cover = cover_art(Path(answer.matches[0].track.path)) if with_cover and answer.verdict == "match" else None
+    return Identified(answer, max(facts.claimed_s or 0, facts.decoded_s), cover)
 
 
 def check_still_indexed(job: Job, match: Match) -> Match:

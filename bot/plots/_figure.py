@@ -1,14 +1,18 @@
-"""What the methods' and tools' pictures share: a size that reads on a phone, colours, and safe labels."""
+"""What the pictures share: a size that reads on a phone, colours, and safe labels."""
 
 import io
 import warnings
+from collections.abc import Callable
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bot.replies._html import plain
+from bot.replies._texts import Texts
 from hashprint._text import one_line
 
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#8a8f94"
+Words = Callable[..., str]  # from a message's name and values to its plain text
 
 
 def new_figure(height_in: float, width_in: float = 6.0) -> Figure:
@@ -18,6 +22,10 @@ def new_figure(height_in: float, width_in: float = 6.0) -> Figure:
 def tidy(axes: Axes) -> Axes:
     axes.spines[["top", "right"]].set_visible(False)
     return axes
+
+
+def words_for(table: str, language: str) -> Words:
+    return lambda name, **values: plain(Texts(language).say(f"{table}.{name}", **values))
 
 
 def label(text: str, limit: int = 48) -> str:

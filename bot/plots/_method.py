@@ -5,10 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from bot.plots._figure import BLUE, GREY, ORANGE, as_png, label, new_figure, tidy
+from bot.plots._figure import BLUE, GREY, ORANGE, Words, as_png, label, new_figure, tidy, words_for
 from bot.replies._answer import track_name
-from bot.replies._html import plain
-from bot.replies._texts import Texts
 from hashprint._clock import clock
 from hashprint.methods._protocol import Detail
 from index._method_search import Examination
@@ -18,55 +16,51 @@ _BARS = 12
 
 def draw_method(examination: Examination, language: str = "en") -> bytes:
     """A distance curve if the method slides the clip, with its bits if it has any; else the distortion per track."""
-    answer, detail, texts = examination.answer, examination.detail, Texts(language)
+    answer, detail, say = examination.answer, examination.detail, words_for("method_picture", language)
     figure = new_figure(5.5 if detail and detail.agreement is not None else 4.2)
     if not answer.matches:
-        figure.text(0.5, 0.5, _say(texts, "silence"), ha="center")
+        figure.text(0.5, 0.5, say("silence"), ha="center")
         return as_png(figure)
     name = label(track_name(answer.matches[0].track))
-    figure.suptitle(f"{answer.method}: {_say(texts, answer.verdict)}\n{name}", fontweight="bold")
+    figure.suptitle(f"{answer.method}: {say(answer.verdict)}\n{name}", fontweight="bold")
     if detail is None:
-        _draw_distortions(figure.subplots(), examination, texts)
+        _draw_distortions(figure.subplots(), examination, say)
     elif detail.agreement is None:
-        _draw_curve(figure.subplots(), detail, examination.decoy_distance, texts)
+        _draw_curve(figure.subplots(), detail, examination.decoy_distance, say)
     else:
         above, below = figure.subplots(2)
-        _draw_curve(above, detail, examination.decoy_distance, texts)
-        _draw_bits(below, detail, texts)
+        _draw_curve(above, detail, examination.decoy_distance, say)
+        _draw_bits(below, detail, say)
     return as_png(figure)
 
 
-def _draw_curve(axes: Axes, detail: Detail, decoy: float, texts: Texts) -> None:
+def _draw_curve(axes: Axes, detail: Detail, decoy: float, say: Words) -> None:
     curve, least = detail.curve, int(detail.curve.argmin())
     tidy(axes).plot(np.arange(len(curve)) * detail.hop_s, curve, color=BLUE, linewidth=0.7)
-    minimum = _say(texts, "minimum", distance=float(curve[least]), place=clock(least * detail.hop_s))
+    minimum = say("minimum", distance=float(curve[least]), place=clock(least * detail.hop_s))
     axes.plot(least * detail.hop_s, curve[least], "o", color=ORANGE, label=minimum)
-    axes.axhline(decoy, color=GREY, linestyle="--", label=_say(texts, "chance"))
-    axes.set(xlabel=_say(texts, "place"), ylabel=_say(texts, "distance"), ylim=(-0.04, None))
+    axes.axhline(decoy, color=GREY, linestyle="--", label=say("chance"))
+    axes.set(xlabel=say("place"), ylabel=say("distance"), ylim=(-0.04, None))
     axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 1.5, 3, 6, 10], integer=True))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda time_s, _: clock(time_s)))
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
 
 
-def _draw_bits(axes: Axes, detail: Detail, texts: Texts) -> None:
+def _draw_bits(axes: Axes, detail: Detail, say: Words) -> None:
     assert detail.agreement is not None
     frames, bands = detail.agreement.shape
     extent = (0, frames * detail.hop_s, 0.5, bands + 0.5)
     colours = ListedColormap(["#f3d9c6", BLUE])
     axes.imshow(detail.agreement.T, colours, vmin=0, vmax=1, origin="lower", aspect="auto", extent=extent)
-    axes.set_title(_say(texts, "bits", share=float(detail.agreement.mean())), fontsize="medium")
-    axes.set(xlabel=_say(texts, "clip_time"), ylabel=_say(texts, "band"))
+    axes.set_title(say("bits", share=float(detail.agreement.mean())), fontsize="medium")
+    axes.set(xlabel=say("clip_time"), ylabel=say("band"))
 
 
-def _draw_distortions(axes: Axes, examination: Examination, texts: Texts) -> None:
+def _draw_distortions(axes: Axes, examination: Examination, say: Words) -> None:
     tracks, distortions = zip(*examination.distances[:_BARS], strict=True)
     bars = tidy(axes).barh(range(len(tracks)), distortions, color=[ORANGE] + [BLUE] * (len(tracks) - 1))
     axes.bar_label(bars, fmt="%.2f", padding=3, fontsize="small")
     axes.set_yticks(range(len(tracks)), [label(track_name(track), 28) for track in tracks], fontsize="small")
     axes.invert_yaxis()
     axes.margins(x=0.15)
-    axes.set_xlabel(_say(texts, "distortion", shown=len(tracks), tracks=len(examination.distances)))
-
-
-def _say(texts: Texts, key: str, **values: object) -> str:
-    return plain(texts.say(f"method_picture.{key}", **values))
+    axes.set_xlabel(say("distortion", shown=len(tracks), tracks=len(examination.distances)))

@@ -74,6 +74,7 @@ def _lock(pairing: Pairing, match: Match, first: int, last: int) -> tuple[float,
     """Of the places that fit the window, the one that explains most around it: how much, its agreement, and itself."""
     tempos = [match.tempo * factor for factor in _TEMPO_FACTORS]
     pitches = [round(4 * match.pitch_semitones) / 4 + change for change in (0, -0.25, 0.25)]
+    pitches.append(0.0)  # drums leave the search unsure whether the pitch went with the tempo
 
     def explained(alignment: Alignment) -> float:
         around = pairing.agreement(alignment, first - _SURROUNDINGS, first + _WINDOW + _SURROUNDINGS, slack=3)

@@ -8,6 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from hashprint.methods._table import extra_print
 from index._answer import Track
 from index._shard import Shard, rows_file, starts_file
 from index.store._part import Part, new_part_folder
@@ -112,4 +113,4 @@ class ShardWriter:
 
 
 def seal_extra(folder: Path, shard: str, name: str) -> Part:
-    return Part.seal(folder, {"shard": shard, "print": name})
+    return Part.seal(folder, {"shard": shard, "print": name, "version": extra_print(name).version})

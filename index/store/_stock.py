@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from hashprint._errors import DamagedIndexError
 from index.store._catalog import read_files, read_tracks
-from index.store._manifest import Manifest, Store, current_parameters
+from index.store._manifest import Manifest, Store, current_parameters, current_version, is_current
 from index.store._part import Part
 from index.store._shard_writer import StoredShard
 from index.store._stored_model import still_suits
@@ -33,9 +33,12 @@ class Stock:
         self.next_track_id: int = memory.get("next_track_id", 1)
 
     def extra_prints(self) -> set[str]:
+        """Those to keep up to date."""
         if self.manifest:
-            return {name for extras in self.manifest.shards.values() for name in extras}
-        return {part.facts["print"] for part in self._of_kind("extra")}
+            names = {name for extras in self.manifest.shards.values() for name in extras}
+        else:
+            names = {part.facts["print"] for part in self._of_kind("extra")}
+        return set(filter(current_version, names))
 
     def known_sizes(self) -> set[int]:
         return {each["size_bytes"] for part in self._of_kind("shard") for each in part.facts["recordings"]}
@@ -55,7 +58,7 @@ class Stock:
         """Those of the last generation first."""
         current = self.manifest.checksums if self.manifest else {}
         shards = {part.name: StoredShard(part) for part in self._of_kind("shard") if part.facts["model"] == model.name}
-        for extra in sorted(self._of_kind("extra"), key=lambda part: part.name in current):
+        for extra in sorted(filter(is_current, self._of_kind("extra")), key=lambda part: part.name in current):
             if shard := shards.get(extra.facts["shard"]):
                 shard.extras[extra.facts["print"]] = extra
         return sorted(shards.values(), key=lambda shard: shard.part.name not in current)

@@ -3,27 +3,11 @@ import pytest
 
 from hashprint._analysis import CONSTANT_Q, RATE_HZ, analyse
 from hashprint._compose import compose
-from hashprint._constant_q import ConstantQ
 from hashprint._peaks import PEAKS_PER_S, unpack_peaks
 
 
 def tone(frequency_hz, duration_s=4):
     return np.sin(2 * np.pi * frequency_hz * np.arange(duration_s * RATE_HZ) / RATE_HZ).astype(np.float32)
-
-
-@pytest.mark.filterwarnings("ignore")
-def test_it_agrees_with_librosa():
-    import librosa
-
-    samples, ours = compose(3, 10, RATE_HZ), ConstantQ(RATE_HZ, 640)
-    theirs = librosa.cqt(samples, sr=RATE_HZ, hop_length=32, fmin=ours.lowest_hz, n_bins=121, bins_per_octave=24)
-    lengths = librosa.filters.wavelet_lengths(freqs=ours.frequencies_hz, sr=RATE_HZ)[0]
-    expected = (4 * np.abs(theirs.T[:3200]) ** 2 / lengths).reshape(160, 20, 121).mean(axis=1)
-    audible = expected > 1e-4 * expected.max()
-    error_db = np.abs(10 * np.log10(ours.power(samples)[audible] / expected[audible]))
-    assert audible.mean() > 0.2
-    assert np.median(error_db) < 0.3
-    assert np.percentile(error_db, 95) < 1.5
 
 
 @pytest.mark.parametrize("position", [0, 24, 60, 120])

@@ -9,12 +9,14 @@ import signal
 import sqlite3
 import sys
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from hashprint._errors import DamagedIndexError, HashprintError, NoIndexError
 from hashprint._model import PARAMETERS
+from hashprint.methods._table import EXTRA_PRINTS
 from index._library import Library
 from tests.support.indexing import best_title, fill, index_inline, stored_parts, titles
 
@@ -195,6 +197,17 @@ def test_an_index_of_other_parameters_is_refused_and_then_rebuilt(library, monke
         library.generation()
     assert library.update().learned
     assert best_title(library, 1) == "t1"
+
+
+def test_extra_prints_of_another_version_are_not_read_but_made_again(library, monkeypatch, decodes):
+    library.ensure_prints(["mfcc", "timbre"])
+    monkeypatch.setitem(EXTRA_PRINTS, "mfcc", replace(EXTRA_PRINTS["mfcc"], version=EXTRA_PRINTS["mfcc"].version + 1))
+    monkeypatch.delitem(EXTRA_PRINTS, "timbre")
+    assert Library(library.data).generation().extra_prints == ()
+    assert best_title(Library(library.data), 1) == "t1"
+    decodes.clear()
+    assert not library.update().learned
+    assert (library.generation().extra_prints, decodes.total()) == (("mfcc",), 3)
 
 
 def test_format_1_is_as_documented(library):

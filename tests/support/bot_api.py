@@ -60,13 +60,14 @@ class BotApi:
         self.unconfirmed: list[dict[str, Any]] = []  # updates
         self._changed = threading.Condition()
         self._server = LoopbackServer(0, self._respond)
-        self.url = f"http://127.0.0.1:{self._server.server_port}"
+        self.port = self._server.server_port
+        self.url = f"http://127.0.0.1:{self.port}"
 
     def close(self) -> None:
         self._server.close()
 
     def reopen(self) -> None:
-        self._server = LoopbackServer(self._server.server_port, self._respond)
+        self._server = LoopbackServer(self.port, self._respond)
 
     def fail(self, method: str, *errors: Exception) -> None:
         """The next calls of that method meet these: an ApiError or a HangUp each."""
@@ -125,10 +126,6 @@ class BotApi:
 
     def _getMe(self) -> dict[str, Any]:
         return BOT
-
-    def _getWebhookInfo(self) -> dict[str, Any]:
-        url = self.webhook["url"] if self.webhook else ""
-        return {"url": url, "has_custom_certificate": False, "pending_update_count": len(self.unconfirmed)}
 
     def _setWebhook(self, **fields: Any) -> bool:
         self.webhook = fields

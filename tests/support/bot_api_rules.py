@@ -8,7 +8,6 @@ _ADDRESS = {"message_thread_id", "direct_messages_topic_id", "reply_parameters",
 # For each method that the bot may call: the required fields, and the optional ones that it may use.
 FIELDS: dict[str, tuple[set[str], set[str]]] = {
     "getMe": (set(), set()),
-    "getWebhookInfo": (set(), set()),
     "getUpdates": (set(), {"offset", "timeout", "allowed_updates"}),
     "getFile": ({"file_id"}, set()),
     "setWebhook": ({"url"}, {"allowed_updates", "secret_token"}),

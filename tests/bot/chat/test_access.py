@@ -5,7 +5,7 @@ from tests.support.chat import Person, running_bot, voice_note
 ANONYMOUS_ADMIN = 1_087_968_824
 
 
-@pytest.mark.parametrize("command", ["/reindex", "/reindex full", "/status"])
+@pytest.mark.parametrize("command", ["/reindex", "/reindex full", "/status", "/duplicates"])
 def test_admin_commands_check_the_sender(chat, command):
     assert chat.person().ask(command) == "Only the bot's admins can do that."
 

@@ -26,11 +26,14 @@ def test_listen_sends_twenty_seconds_from_the_matched_place(chat, answered, data
     assert len(read(io.BytesIO(excerpt.file), RATE_HZ)) / RATE_HZ == pytest.approx(20, abs=0.2)
 
 
-def test_why_sends_a_picture(answered):
+def test_why_sends_a_picture_in_the_language_of_who_presses(chat, answered):
     person, answer = answered
     evidence = person.answer(person.press(answer, "Why?"))
     assert evidence.method == "sendPhoto" and "Song 3" in evidence.text
     assert min(Image.open(io.BytesIO(evidence.file)).size) >= 500
+    russian = chat.person(person.id, language="ru")
+    translated = russian.answer(russian.press(answer, "Why?"))
+    assert translated.method == "sendPhoto" and translated.file != evidence.file
 
 
 @pytest.mark.parametrize("data", [None, "", "listen", "listen:", "listen:1", "listen:' OR 1=1", "nothing:x", "ы" * 32])

@@ -5,6 +5,8 @@ import pytest
 from tests.support.chat import voice_note
 
 GROUP = -1001
+PICTURE = {"file_id": "p", "file_unique_id": "p", "width": 1, "height": 1}
+STICKER = PICTURE | {"type": "regular", "is_animated": False, "is_video": True}
 
 
 def test_the_menu_and_help_show_admin_commands_only_to_admins(chat):
@@ -26,7 +28,8 @@ def test_the_menu_and_help_show_admin_commands_only_to_admins(chat):
         ({"text": "what is this song"}, "not by words"),
         ({"text": "/histroy"}, "Did you mean /history?"),
         ({"text": "/qqq"}, "/help lists"),
-        ({"photo": [{"file_id": "p", "file_unique_id": "p", "width": 1, "height": 1}]}, "nothing to listen to"),
+        ({"photo": [PICTURE]}, "nothing to listen to"),
+        ({"sticker": STICKER}, "nothing to listen to"),
         ({"dice": {"emoji": "🎲", "value": 1}}, "nothing to listen to"),
         ({"a_kind_of_message_from_the_future": {}}, "nothing to listen to"),
     ],
@@ -63,7 +66,8 @@ def test_a_thread_outside_a_forum_is_not_named(chat):
 
 def test_a_channels_direct_messages_are_answered_in_their_topic(chat):
     member = chat.person(group=GROUP - 4, direct_messages_topic={"topic_id": 9})
-    assert member.answer(member.send("/id")).fields["direct_messages_topic_id"] == 9
+    assert member.answer(member.send_file(voice_note(3), caption="/find")).fields["direct_messages_topic_id"] == 9
+    assert not chat.api.calls_of("sendChatAction", chat_id=GROUP - 4)
 
 
 def test_a_private_clip_is_not_brought_up_in_a_group(chat):
@@ -151,5 +155,6 @@ def test_history_lists_matches_and_forget_leaves_no_trace_on_disk(chat):
 def test_status_gives_the_library_and_the_answers(chat):
     admin = chat.admin()
     admin.answer(admin.send_file(voice_note(3)))
+    chat.settle()
     status = admin.ask("/status")
     assert all(part in status for part in ("Tracks: 8, hours: 0.1", "0 waiting", "Match ", "p95"))

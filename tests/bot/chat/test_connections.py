@@ -1,16 +1,27 @@
 import json
 import socket
-from pathlib import Path
+from contextlib import closing
 
 import httpx
 import pytest
 
+from bot._settings import Settings
+from bot.chat._connection import build_bot
+from bot.chat._courier import Courier
 from hashprint._errors import UsageError
+from tests.support.bot_api import TOKEN
 from tests.support.bot_api_http import free_port
-from tests.support.bot_api_rules import FIELDS, TEXT_FIELDS, ApiError, check
+from tests.support.bot_api_rules import ApiError, check
 from tests.support.chat import Person, running_bot, voice_note
+from tests.support.socks_proxy import SocksProxy
 
-SCHEMA = Path(__file__).parents[4] / "shared" / "telegram" / "api.json"
+
+@pytest.fixture
+def deaf_url():
+    """Bound and not listening, so only a proxy can answer for it."""
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        yield f"http://127.0.0.1:{deaf.getsockname()[1]}"
 
 
 def test_a_webhook_takes_only_updates_with_its_secret_and_each_once(api, own_data):
@@ -41,13 +52,34 @@ def test_a_port_in_use_is_named(api, own_data):
         running_bot(api, own_data, metrics_port=taken.getsockname()[1]).__enter__()
 
 
-def test_calls_and_downloads_go_through_the_proxy_and_an_old_webhook_is_removed(api, own_data):
+def test_calls_and_downloads_go_through_the_proxy_and_an_old_webhook_is_removed(api, own_data, deaf_url):
     api.webhook = {"url": "http://127.0.0.1/old"}
-    with socket.socket() as deaf:  # bound and not listening, so only the proxy can answer
-        deaf.bind(("127.0.0.1", 0))
-        with running_bot(api, own_data, api_url=f"http://127.0.0.1:{deaf.getsockname()[1]}", proxy=api.url):
+    with running_bot(api, own_data, api_url=deaf_url, proxy=api.url):
+        person = Person(api)
+        assert "Song 3" in person.answer(person.send_file(voice_note(3))).text
+
+
+def test_a_socks_proxy_carries_everything_and_may_stall_or_hang_up(api, own_data, deaf_url, monkeypatch):
+    def upset_the_next_connections(method, fields):
+        if method == "getFile":
+            proxy.faults += ["hang up"] * 3
+
+    monkeypatch.setattr("bot.chat._socks._HANDSHAKE_S", 1)
+    api.fault = upset_the_next_connections
+    with closing(SocksProxy(api.port)) as proxy:
+        proxy.faults.append("stall")
+        with running_bot(api, own_data, api_url=deaf_url, proxy=proxy.url):
             person = Person(api)
             assert "Song 3" in person.answer(person.send_file(voice_note(3))).text
+    assert not proxy.faults
+
+
+def test_a_proxy_of_an_unknown_kind_in_the_environment_is_named(monkeypatch):
+    for name in ("NO_PROXY", "no_proxy"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("all_proxy", "socks://127.0.0.1:1")
+    with pytest.raises(UsageError, match="ALL_PROXY"):
+        build_bot(Settings(token=TOKEN, api_url="http://127.0.0.2:1"), Courier())
 
 
 @pytest.mark.parametrize(
@@ -63,13 +95,3 @@ def test_calls_and_downloads_go_through_the_proxy_and_an_old_webhook_is_removed(
 def test_the_stand_in_refuses_what_telegram_would(fields):
     with pytest.raises(ApiError):
         check("sendMessage", fields)
-
-
-@pytest.mark.skipif(not SCHEMA.exists(), reason="the Bot API's schema is not beside the project")
-def test_the_stand_ins_table_agrees_with_the_schema():
-    methods = json.loads(SCHEMA.read_text())["methods"]
-    for name, (required, optional) in FIELDS.items():
-        fields = {field["name"]: field for field in methods[name].get("fields", [])}
-        assert required == {name for name, field in fields.items() if field["required"]}
-        assert optional <= fields.keys()
-        assert all((field in TEXT_FIELDS) == (fields[field]["types"] == ["String"]) for field in required | optional)

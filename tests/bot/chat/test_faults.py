@@ -1,3 +1,5 @@
+import itertools
+import threading
 import time
 
 import pytest
@@ -77,6 +79,18 @@ def test_a_server_that_is_slow_to_fetch_a_file_is_waited_for(rough, caplog):
     rough.api.fault = lambda method, fields: method == "getFile" and time.sleep(5.2)  # the library's default is 5 s
     assert "Song 3" in person.answer(person.send_file(voice_note(3))).text
     assert "call failed" not in caplog.messages
+
+
+def test_a_call_that_times_out_is_made_again(rough, monkeypatch):
+    def stall_once(method, fields):
+        if method == "getFile" and next(calls) == 0:
+            answered.wait(90)
+
+    monkeypatch.setattr("bot.chat._downloads._SMALL_FILE_WAIT_S", 1)
+    person, calls, answered = rough.person(), itertools.count(), threading.Event()
+    rough.api.fault = stall_once
+    assert "Song 3" in one_answer(rough, person, person.send_file(voice_note(3)))
+    answered.set()
 
 
 def test_a_file_that_never_comes_is_reported(rough):

@@ -1,7 +1,11 @@
 import contextlib
 import logging
 
+import numpy as np
+
 from bot._logs import LogFormatter
+from hashprint._encode import Encoding, encode
+from index._people import People
 from tests.support.bot_api import CLOUD_LIMIT_BYTES, TOKEN, BotApi
 from tests.support.chat import Person, running_bot, voice_note
 
@@ -26,6 +30,16 @@ def test_a_download_that_outgrows_its_stated_size_is_cut_short(rough):
     assert "20 MB" in person.answer(person.send_file(bytes(CLOUD_LIMIT_BYTES + 1), file_size=100)).text
 
 
+def test_a_tiny_file_of_days_of_silence_is_read_for_ten_minutes_only(chat):
+    person, silence = chat.person(), encode(np.zeros(3600 * 1000, np.float32), 1000, Encoding("ogg", "flac"))
+    answer = person.answer(person.send_file(silence * 48, "document"))
+    chat.settle()
+    assert "only silence" in answer.text
+    (history,) = chat.services.settings.data.glob("chat/*/people.sqlite")
+    with contextlib.closing(People(history, keep_days=1)) as people:
+        assert '"clip_s": 600.0' in people.clips_of(person.id)[0].answer
+
+
 def test_a_local_servers_file_is_read_in_place_and_left_there(tmp_path, own_data, caplog):
     with contextlib.closing(BotApi(tmp_path / "server")) as api, running_bot(api, own_data, max_file_mb=300) as chat:
         person = Person(api)
@@ -42,7 +56,8 @@ def test_a_local_servers_file_is_read_in_place_and_left_there(tmp_path, own_data
 
 
 def test_requests_per_person_and_the_queue_are_limited(api, own_data, extra, tmp_path):
-    with running_bot(api, own_data, extra, requests_per_minute=2, queue_length=3):
+    with running_bot(api, own_data, extra, requests_per_minute=2, queue_length=3) as chat:
+        api.wait_for(lambda: not chat.services.upkeep.is_starting)  # its job would change the places
         eager, second, third = Person(api), Person(api), Person(api)
         waiting = [person.send(f"/short {tmp_path}/gate") for person in (eager, eager, second)]
         assert "more than 2 requests in a minute" in eager.answer(eager.send_file(voice_note(3))).text

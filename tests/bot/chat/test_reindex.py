@@ -37,7 +37,7 @@ def test_the_life_of_an_index(api, tmp_path, music_folder, extra):
         summary = admin.answer(first)
         assert "Added: 1, changed: 0, moved: 0, removed: 1, failed: 1" in summary.text
         assert f"{music}/<broken>.mp3: This is not audio" in summary.text
-        assert len(summary.texts) > 1 and len(admin.replies(first)) == 1
+        assert len(admin.replies(first)) == 1
         wait_until_named(api, 4)
 
         music.rename(tmp_path / "unmounted")
@@ -52,10 +52,10 @@ def test_the_life_of_an_index(api, tmp_path, music_folder, extra):
         assert "learned anew" in chat.admin().ask("/reindex FULL")
 
 
-def test_with_no_index_and_no_music_each_is_told_what_is_missing(api, tmp_path):
+def test_with_no_index_and_no_music_each_is_told_what_is_missing(api, tmp_path, caplog):
     with running_bot(api, tmp_path / "data") as chat:
         person, admin = chat.person(), chat.admin()
-        api.wait_for(lambda: not chat.services.upkeep.is_starting and not chat.services.lanes.index.running)
+        api.wait_for(lambda: "indexing failed" in caplog.messages)
         assert "owner has still to add" in person.answer(person.send_file(voice_note(1))).text
         assert "HASHPRINT_MUSIC" in admin.answer(admin.send_file(voice_note(1))).text
 

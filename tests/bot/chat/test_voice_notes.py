@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hashprint._degrade import change_speed
-from hashprint._encode import VOICE_NOTE, WAV, Encoding, encode
+from hashprint._encode import FLAC, VOICE_NOTE, WAV, Encoding, encode
 from tests.support.chat import voice_note
 from tests.support.media import media, silent_film
 from tests.support.music import RATE_HZ, clip
@@ -91,6 +91,13 @@ def test_a_method_works_on_the_last_clip(chat, method):
     person.answer(person.send_file(voice_note(2)))
     answer = person.ask(f"/{method}")
     assert "1. Artist 2" in answer and answer.endswith(f"Method: {method}.")
+
+
+def test_a_document_is_offered_as_a_mix_by_its_real_length(chat):
+    person, music = chat.person(), clip(3)[:: RATE_HZ // 8000]
+    long = encode(np.pad(music, (0, 610 * 8000)), 8000, FLAC)
+    assert "Split this mix" in person.answer(person.send_file(long, "document")).buttons
+    assert "Split this mix" not in person.answer(person.send_file(voice_note(3), duration=9999)).buttons
 
 
 def test_a_forwarded_file_is_named_and_its_caption_is_not_obeyed(chat):

@@ -1,8 +1,10 @@
 import os
+from contextlib import closing
 
 import pytest
 
 from tests.support.bot_api import TOKEN
+from tests.support.socks_proxy import PASSWORD, SocksProxy
 from tests.support.terminal import hashprint
 
 
@@ -52,6 +54,16 @@ def test_a_server_that_is_down_is_not_blamed_on_the_token(api):
     message = faults()["token"]
     api.reopen()
     assert "cannot be reached" in message
+
+
+def test_a_proxy_that_fails_is_named(api, monkeypatch):
+    with closing(SocksProxy(api.port)) as proxy:
+        monkeypatch.setenv("HASHPRINT_PROXY", proxy.url)
+        proxy.faults.append("hang up")
+        assert "SOCKS proxy made no connection" in faults()["token"]
+        assert faults() == {}
+        monkeypatch.setenv("HASHPRINT_PROXY", proxy.url.replace(PASSWORD, "wrong"))
+        assert "Invalid username/password" in faults()["token"]
 
 
 def test_a_changed_byte_in_the_index_is_found(own_data):

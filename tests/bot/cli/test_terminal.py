@@ -93,7 +93,11 @@ def test_an_output_that_is_a_link_or_a_pipe_stays_one():
 
 def started(*arguments):
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    return subprocess.Popen([COMMAND, *arguments], process_group=0, **pipes)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it, as would its child
+    try:
+        return subprocess.Popen([COMMAND, *arguments], process_group=0, **pipes)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def ending_at_ctrl_c(process):

@@ -50,6 +50,15 @@ def test_a_reply_can_hold_a_tracklist_whose_titles_stay_text(chat):
     assert "Строка 1 треклиста пропущена: Tracklist:" in text
 
 
+def test_the_command_waits_for_its_mix_and_says_that_it_was_cut_off(chat):
+    person = chat.person()
+    assert "needs audio" in person.ask("/segment 2")
+    content = known_mix()[0]
+    text = person.answers(person.send_file(content[: len(content) * 2 // 3], "audio"), 3)[0].text
+    assert re.findall(r"Song \d", text) == ["Song 3", "Song 5"]
+    assert "cut off" in text and "1:11" in text
+
+
 def test_the_tracklist_can_be_a_file_and_the_mix_can_follow(chat):
     person = chat.person()
     listing = "Кино - Война\nID\nID".encode("cp1251")
@@ -75,13 +84,13 @@ def test_a_long_file_with_no_command_gets_a_button(chat):
         ("shortest=soon", {}, "in seconds"),
         ("5\nA - T\nB - U", {}, "names 2 tracks"),
         ("", {"duration": 13 * 3600}, "12 hours"),
-        ("", {"file_size": 90 << 20}, "local Bot API server"),
+        ("", {"file_size": 90 << 20}, "20 MB.*Opus.*local Bot API server"),
     ],
 )
 def test_what_cannot_be_done_is_said_before_any_download(chat, words, claims, reason):
     person = chat.person()
     message = send_mix(person, caption=f"/segment {words}", **claims)
-    assert reason in person.answer(message).text
+    assert re.search(reason, person.answer(message).text, re.DOTALL)
     assert not chat.api.calls_of("getFile", file_id=message["audio"]["file_id"])
 
 

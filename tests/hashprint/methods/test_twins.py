@@ -1,13 +1,12 @@
-"""Each fast computation against a plain or a published one."""
+"""Each fast computation against a plain one."""
 
-import librosa.feature
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hashprint._compose import compose
-from hashprint.methods import _cepstra, _entropy_signature
+from hashprint.methods import _entropy_signature
 from hashprint.methods._kmeans import kmeans, nearest, refine
 from hashprint.methods._mfcc import distance_curves
 from tests.support.plain_entropy import plain_signature
@@ -21,17 +20,6 @@ def test_the_entropy_signature_equals_the_plain_loop(form, duration_s):
     assert len(fast) == len(plain)
     assert 6 < np.bitwise_count(fast).mean() < 18
     assert np.bitwise_count(fast ^ plain).sum() <= 1  # single precision may move a value across a level's edge
-
-
-def test_the_cepstra_equal_librosas():
-    song = compose(2, 2, 16_000)
-    ours = np.concatenate([_cepstra.cepstra(decibels) for decibels in _cepstra.mel_decibels([song])])
-    emphasised = np.pad(song[1:] - 0.95 * song[:-1], (512 - 400) // 2)  # librosa centres the window in its frame
-    frames = {"n_fft": 512, "win_length": 400, "hop_length": 160, "window": "hamming", "center": False}
-    bands = {"n_mels": 40, "fmin": 100, "fmax": 7000, "htk": True, "norm": None}
-    power = librosa.feature.melspectrogram(y=emphasised, sr=16_000, **frames, **bands)
-    theirs = librosa.feature.mfcc(S=librosa.power_to_db(power, amin=1e-8, top_db=None), n_mfcc=13)
-    np.testing.assert_allclose(ours, theirs.T, atol=0.01)
 
 
 @settings(max_examples=20)

@@ -68,6 +68,12 @@ def test_text_tables_labels_and_cue_sheets_say_the_same(text, encoding):
     assert read_tracklist(text.encode(encoding)).entries == (Entry("Кино", "Война", 0), Entry("A, B", "T", 270))
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_western_names_survive_each_encoding(encoding):
+    raw = "1. Tiësto – Café\r\n2. Röyksopp – Eple\r\n".encode(encoding)
+    assert read_tracklist(raw).entries == (Entry("Tiësto", "Café"), Entry("Röyksopp", "Eple"))
+
+
 def test_titles_alone_are_a_tracklist():
     assert [entry.title for entry in entries("Morning\nNoon, then rain\nNight")] == [
         "Morning",
