@@ -93,4 +93,4 @@ def _restore(record: ClipRecord) -> Clip | None:
         answer = _ANSWER.validate_python(json.loads(record.answer)) if record.answer else None
         return Clip(record.time, _FILE.validate_json(record.file), answer)
     except ValueError:
-        return None  # written by a release whose answers had other fields
+        return None  # garbled, or written by a later release
