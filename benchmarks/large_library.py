@@ -10,43 +10,25 @@ collection, short of reading every file again. An interrupted build resumes.
 import argparse
 import os
 import sys
-import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from distractors import DURATION_S, Splicer, cache_analysis
+from distractors import Splicer, cache_analysis
+from large_shard import Entry, Plan, build_shard
 
 from hashprint._errors import AudioError, HashprintError, UsageError
-from hashprint._model import fingerprint
 from index._library import Library
 from index._workers import Task, Workers, usable_cores
 from index.store._folder import list_music
-from index.store._ingest import Arrays, digest_of
+from index.store._ingest import digest_of
 from index.store._manifest import Store
-from index.store._placement import place, stored_tracks
-from index.store._shard_writer import SHARD_TRACKS, Recording, ShardWriter
+from index.store._shard_writer import SHARD_TRACKS
 from index.store._stock import Stock
-from index.store._stored_model import load_model, save_model
-
-
-@dataclass(frozen=True)
-class Plan:
-    data: Path
-    model: Path
-    analyses: tuple[Path, ...]
-    donors: tuple[Path, ...]  # indexes with the same filters, whose stored arrays are taken as they are
-
-
-@dataclass(frozen=True)
-class Entry:
-    digest: str
-    size_bytes: int
-    number: int | None = None  # of a distractor
+from index.store._stored_model import save_model
 
 
 def write_placeholder(folder: Path, number: int) -> Entry:
@@ -61,31 +43,6 @@ def spread(real: Sequence[Entry], distractors: Sequence[Entry]) -> list[Entry]:
     """Evenly, so that every shard holds real tracks, and neither early nor late in it."""
     placed = [((index + 0.5) / len(kind), entry) for kind in (real, distractors) for index, entry in enumerate(kind)]
     return [entry for _, entry in sorted(placed, key=lambda pair: pair[0])]
-
-
-def stored_in(data: Path, digests: set[str]) -> Iterator[tuple[Recording, Arrays]]:
-    stock = Stock(Store(data))
-    model = stock.current_model()
-    return stored_tracks(place(stock.shards_of(model) if model else [], digests))
-
-
-splicer_of = cache(Splicer)
-
-
-def build_shard(plan: Plan, entries: Sequence[Entry]) -> tuple[float, float]:
-    """The CPU seconds that its prints took, and its tables."""
-    began, digests = time.process_time(), {entry.digest for entry in entries}
-    stored = {track[0].digest: track for donor in plan.donors for track in stored_in(donor, digests)}
-    writer = ShardWriter(Store(plan.data).parts, ())
-    for entry in entries:
-        if entry.number is None or entry.digest in stored:
-            writer.add(*stored[entry.digest])
-        else:
-            arrays = fingerprint(splicer_of(plan.analyses).distractor(entry.number), load_model(plan.model))
-            writer.add(Recording(entry.digest, entry.size_bytes, "", "", "", DURATION_S, False), arrays)
-    printed = time.process_time()
-    writer.seal(plan.model)
-    return printed - began, time.process_time() - printed
 
 
 def run_all(workers: Workers, calls: Sequence[Callable[[], Any]]) -> Iterator[Any]:

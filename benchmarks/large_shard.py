@@ -1,0 +1,57 @@
+"""One shard of large_library.py, built in a worker process."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from distractors import DURATION_S, Splicer
+
+from hashprint._model import fingerprint
+from index.store._ingest import Arrays
+from index.store._manifest import Store
+from index.store._placement import place, stored_tracks
+from index.store._shard_writer import Recording, ShardWriter
+from index.store._stock import Stock
+from index.store._stored_model import load_model
+
+
+@dataclass(frozen=True)
+class Plan:
+    data: Path
+    model: Path
+    analyses: tuple[Path, ...]
+    donors: tuple[Path, ...]  # indexes with the same filters, whose stored arrays are taken as they are
+
+
+@dataclass(frozen=True)
+class Entry:
+    digest: str
+    size_bytes: int
+    number: int | None = None  # of a distractor
+
+
+def stored_in(data: Path, digests: set[str]) -> Iterator[tuple[Recording, Arrays]]:
+    stock = Stock(Store(data))
+    model = stock.current_model()
+    return stored_tracks(place(stock.shards_of(model) if model else [], digests))
+
+
+splicer_of = cache(Splicer)
+
+
+def build_shard(plan: Plan, entries: Sequence[Entry]) -> tuple[float, float]:
+    """The CPU seconds that its prints took, and its tables."""
+    began, digests = time.process_time(), {entry.digest for entry in entries}
+    stored = {track[0].digest: track for donor in plan.donors for track in stored_in(donor, digests)}
+    writer = ShardWriter(Store(plan.data).parts, ())
+    for entry in entries:
+        if entry.number is None or entry.digest in stored:
+            writer.add(*stored[entry.digest])
+        else:
+            arrays = fingerprint(splicer_of(plan.analyses).distractor(entry.number), load_model(plan.model))
+            writer.add(Recording(entry.digest, entry.size_bytes, "", "", "", DURATION_S, False), arrays)
+    printed = time.process_time()
+    writer.seal(plan.model)
+    return printed - began, time.process_time() - printed
