@@ -12,6 +12,7 @@ cdef extern from "sketch_kernels.h" nogil:
     enum: NIBBLES
     enum: SKETCH_BLOCK
     ctypedef void (*sketch_kernel)(const uint8_t *, ptrdiff_t, const uint8_t *, ptrdiff_t, int16_t *) noexcept nogil
+    void spread(const uint8_t *words, ptrdiff_t count, uint8_t *planes, ptrdiff_t stride)
     sketch_kernel sketch_kernel_for(const char *scanner)
 
 cdef enum:
@@ -36,7 +37,9 @@ def best_sums(
         for track in range(best.shape[1]):
             count = starts[track + 1] - starts[track]
             if count:
-                _spread(<const uint8_t *>&words[starts[track]], count, &planes[0, lead], planes.shape[1], longest)
+                spread(<const uint8_t *>&words[starts[track]], count, &planes[0, lead], planes.shape[1])
+                for k in range(NIBBLES):
+                    memset(&planes[k, lead + count], 0, longest)
             for clip in range(best.shape[0] if count else 0):
                 length, highest = clip_starts[clip + 1] - clip_starts[clip], 0
                 offset, end = lead - length // 2, lead + count - length // 2
@@ -47,21 +50,6 @@ def best_sums(
                     offset += SKETCH_BLOCK
                 best[clip, track] = highest
     return result
-
-
-cdef void _spread(const uint8_t *track, Py_ssize_t count, uint8_t *planes, Py_ssize_t stride, Py_ssize_t after) noexcept nogil:
-    cdef Py_ssize_t byte, word
-    cdef uint8_t *high
-    cdef uint8_t *low
-    for byte in range(8):
-        high, low = planes + 2 * byte * stride, planes + (2 * byte + 1) * stride
-        for word in range(count):
-            low[word] = track[8 * word + byte]
-        for word in range(count):
-            high[word] = low[word] >> 4
-            low[word] &= 15
-        memset(high + count, 0, after)
-        memset(low + count, 0, after)
 
 
 def _lengths(starts, Py_ssize_t total):

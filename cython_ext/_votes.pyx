@@ -6,6 +6,19 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport abs as magnitude
 from libc.string cimport memchr
 
+cdef extern from *:
+    """
+    #if defined(__GNUC__)
+    #define prefetch(address) __builtin_prefetch(address)
+    #else
+    #define prefetch(address)
+    #endif
+    """
+    void prefetch(const void *address) nogil
+
+cdef enum:
+    AHEAD = 12  # hashes: a large table's every lookup misses the cache, so many are asked for at once
+
 
 def pair_peaks(
     const int32_t[::1] frames, const int32_t[::1] bins, int fan_out, int most_frames, int least_bins, int most_bins
@@ -60,6 +73,13 @@ def vote(
     cdef Py_ssize_t i
     with nogil:
         for i in range(hashes.shape[0]):
+            if i + 2 * AHEAD < hashes.shape[0]:
+                prefetch(&directory[0] + (<uint64_t>hashes[i + 2 * AHEAD] << place_bits >> bucket_shift))
+                bucket = <uint64_t>hashes[i + AHEAD] << place_bits >> bucket_shift
+                if bucket + 1 < directory.shape[0]:
+                    first, end = directory[bucket], directory[bucket + 1]
+                    for hit in range(1, 4):
+                        prefetch(&entries[0] + first + (end - first) * hit // 4)
             key = <uint64_t>hashes[i] << place_bits
             bucket, low_key = key >> bucket_shift, <uint32_t>key
             if bucket + 1 >= directory.shape[0] or not directory[bucket] <= directory[bucket + 1] <= entries.shape[0]:

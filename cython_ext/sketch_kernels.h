@@ -12,6 +12,21 @@ enum { NIBBLES = 16, SKETCH_BLOCK = 128 /* offsets at a time */ };
 #define BLOCK_ARGUMENTS const uint8_t *planes, ptrdiff_t stride, const uint8_t *tables, ptrdiff_t words, int16_t *sums
 typedef void (*sketch_kernel)(BLOCK_ARGUMENTS);
 
+/* Two steps, each of which the compiler turns into vector code. */
+static void spread(const uint8_t *words, ptrdiff_t count, uint8_t *planes, ptrdiff_t stride) {
+    uint8_t bytes[8][SKETCH_BLOCK];
+    for (; count > 0; count -= SKETCH_BLOCK, words += 8 * SKETCH_BLOCK, planes += SKETCH_BLOCK) {
+        const ptrdiff_t some = count < SKETCH_BLOCK ? count : SKETCH_BLOCK;
+        for (ptrdiff_t word = 0; word < some; word++)
+            for (int byte = 0; byte < 8; byte++) bytes[byte][word] = words[8 * word + byte];
+        for (int byte = 0; byte < 8; byte++) {
+            uint8_t *high = planes + 2 * byte * stride, *low = high + stride;
+            for (ptrdiff_t word = 0; word < some; word++) high[word] = bytes[byte][word] >> 4;
+            for (ptrdiff_t word = 0; word < some; word++) low[word] = bytes[byte][word] & 15;
+        }
+    }
+}
+
 #define EACH_TABLE for (int nibble = 0; nibble < NIBBLES; nibble++, tables += 16)
 #define PLANE (planes + nibble * stride + word)
 

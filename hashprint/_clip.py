@@ -73,7 +73,7 @@ class Clip:
 
     @cached_property
     def print_chance(self) -> float:
-        return 7.3 * (1 + 3.4 * _held(np.divide(self.outputs(0), OUTPUT_UNIT, dtype=np.float32)))
+        return 7.2 * (1 + 2.2 * _held(np.divide(self.outputs(0), OUTPUT_UNIT, dtype=np.float32)))
 
     @cached_property
     def peak_chance(self) -> float:

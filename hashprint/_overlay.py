@@ -15,7 +15,9 @@ from hashprint._shifts import Shift, surprise
 
 SURPRISE_COST = 0.2  # in strength
 
-_ALONE = 1.45  # makes up for the missing half, when only prints or only peaks are compared
+_TOGETHER, _ALONE = 0.82, 1.45  # so that chance gives 1, by prints and peaks, or by only one of them
+_LEAST_PEAK_SHARE = 0.35  # of what the prints score; a true fit seldom has less
+_SEMITONES = np.arange(-4, 5) / 2
 _SLACK_FRAMES = 16
 _MOST_ROUNDS = 4
 PROMISING = 1.45  # a strength at which a match is as likely as not
@@ -46,7 +48,7 @@ class Overlay:
         end = max(0, int(start_frame + clip.frames * shift.tempo) + _SLACK_FRAMES)
         self._signs = None if prints is None else to_signs(prints[self._first : end])
         self._peaks = None if peaks is None else peaks_between(peaks, self._first, end)
-        self.is_refined = False
+        self.is_refined = self._lacks_peaks = False
         self.fit = Fit(start_frame, shift, -np.inf, 0.0)
         self._try(np.arange(-3, 4) / 2, shift.tempo, shift.pitch_semitones)
 
@@ -55,6 +57,8 @@ class Overlay:
         if self.is_refined:
             return
         self.is_refined = True
+        if self._lacks_peaks and self.fit.strength > PROMISING:  # drums alone agree, as they do at any pitch
+            self._try([0], self.fit.shift.tempo, _SEMITONES)
         for _ in range(_MOST_ROUNDS):  # a clear clip is found even at a shift that is well off, so climb on
             began = self.fit.shift
             self._try(np.arange(-2, 3), _around(began.tempo, 4 * _TEMPO_STEP, 3), began.pitch_semitones)
@@ -76,15 +80,16 @@ class Overlay:
         lines[0], lines[1], lines[2] = moves, tempos, pitches_semitones
         moves, tempos, pitches = lines.reshape(3, -1)
         starts = self.fit.start_frame + moves + (self.fit.shift.tempo - tempos) * self._clip.frames / 2
-        # As the two sides of a triangle: the stronger evidence wins, and a weak score never takes from a clear one.
-        strengths = np.hypot(self._by_prints(starts, tempos, pitches), self._by_peaks(starts, tempos, pitches))
-        strengths *= _ALONE if self._signs is None or self._peaks is None else 1
+        by_prints, by_peaks = self._by_prints(starts, tempos, pitches), self._by_peaks(starts, tempos, pitches)
+        # The stronger evidence wins, agreement adds to it, and a weak score never takes from a clear one.
+        strengths = np.sqrt(by_prints**2 + by_prints * by_peaks + by_peaks**2)
+        strengths *= _ALONE if self._signs is None or self._peaks is None else _TOGETHER
         surprises = surprise(tempos, pitches)
         best = (strengths - SURPRISE_COST * surprises).argmax()
         shift = Shift(float(tempos[best]), float(pitches[best]))
         fit = Fit(float(starts[best]), shift, float(strengths[best]), float(surprises[best]))
         if fit.merit > self.fit.merit:
-            self.fit = fit
+            self.fit, self._lacks_peaks = fit, by_peaks[best] < _LEAST_PEAK_SHARE * by_prints[best]
 
     def _by_prints(self, starts: Lines, tempos: Lines, pitches: Lines) -> Lines:
         sums = np.zeros(len(starts))

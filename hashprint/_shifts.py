@@ -39,6 +39,15 @@ def surprise(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.float64]
 GRID_SURPRISE = surprise(*np.array(GRID).T)
 
 
+def sketched_as(shift: Shift) -> list[Shift]:
+    """A sketch's half-second frames hardly feel 5% of tempo, so two tempos stand for all five."""
+    tempo, pitch_semitones = shift
+    if shift == UNSHIFTED or pitch_semitones % 0.5:
+        return [shift]
+    reach = 0.045 if pitch_semitones else 0.07
+    return [Shift(1 + way * reach, pitch_semitones) for way in (-1, 1) if way * (tempo - 1) >= 0]
+
+
 def lowered(features: Features, pitch_semitones: float) -> Features:
     """Constant-Q features moved down, to the nearest half of a bin. What would come from beyond the edge is 0."""
     halves = round(4 * pitch_semitones)

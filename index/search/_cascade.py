@@ -17,14 +17,15 @@ from hashprint._embedding import embed
 from hashprint._model import Model
 from hashprint._overlay import PROMISING, Fit, Overlay
 from hashprint._prints import SKETCH_FRAMES
-from hashprint._shifts import GRID, GRID_SURPRISE, PLAYBACK_SHIFTS, UNSHIFTED, Shift
+from hashprint._shifts import GRID, GRID_SURPRISE, PLAYBACK_SHIFTS, UNSHIFTED, Shift, sketched_as
 from hashprint._sketch_tables import SketchTables
 from index.search._shelf import Positions, Scores, Shelf
 from index.search._threads import in_threads, shares
 
 _HOUR_FRAMES = 3600 * FRAMES_PER_S
+_CLEAR = 2.5  # a strength that only the true track reaches
 _MOST_TRACKS_AN_HOUR = 120  # in a budget: a shorter track costs no less
-_GRID_HOURS = 60_000  # hours of sketches times shifts: the whole grid fits up to about 15,000 tracks
+_GRID_HOURS = 60_000  # hours of music times shifts: the whole grid fits up to about 15,000 tracks
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,16 @@ class Cascade:
         return {position: overlay.fit for position, overlay in self._overlays.items()}
 
     @property
+    def has_seen_all(self) -> bool:
+        """The graph meets only some of the tracks."""
+        return not self._basis.prints or bool(np.isfinite(self._sketch_scores[0]).all())
+
+    @property
     def quick_stages(self) -> list[Callable[[], None]]:
+        """In one shard, the graph would save no time worth its misses."""
+        graph = [self._by_graph] if len(self._shelf.shards) > 1 else []
         voting = [self._by_landmarks] if self._basis.peaks else []
-        return [self._by_graph, *voting, self._unshifted, self._shifted] if self._basis.prints else voting
+        return [*graph, self._unshifted, *voting, self._shifted] if self._basis.prints else voting
 
     def deep(self) -> None:
         """Full scans of as much as the budget allows: all of a small library as it is, and the likelier shifts."""
@@ -86,13 +94,22 @@ class Cascade:
         self._refine(1)
 
     def _unshifted(self) -> None:
-        self._sketch([0])
-        self._lay(self._scan_prints(self._most_promising("prints", hours=3)), 6)
-        self._refine(2)
+        """At two phases of the sketch's long frames. A few tracks are scanned, and more if none of them is clear."""
+        phases = [self._clip.sketch(UNSHIFTED, late_frames=late) for late in (0, SKETCH_FRAMES // 2)]
+        self._sketch_scores[0] = self._shelf.scan_sketches(SketchTables(phases)).max(axis=0)
+        for hours in (0.5, 3):
+            self._lay(self._scan_prints(self._most_promising("prints", hours=hours)), 5)
+            self._refine(1)
+            if any(fit.strength > _CLEAR for fit in self.fits.values()):
+                break
 
     def _shifted(self) -> None:
         affordable = max(1, int(_GRID_HOURS * _HOUR_FRAMES / max(self._shelf.frames.sum(), 1)))
-        self._sketch(np.argsort(GRID_SURPRISE, kind="stable")[1:affordable].tolist())
+        stand_ins = {row: sketched_as(GRID[row]) for row in np.argsort(GRID_SURPRISE, kind="stable")[1:affordable]}
+        if shifts := sorted(set().union(*stand_ins.values())):
+            scores = self._shelf.scan_sketches(SketchTables([self._clip.sketch(shift) for shift in shifts]))
+            for row, theirs in stand_ins.items():
+                self._sketch_scores[row] = scores[list(map(shifts.index, theirs))].max(axis=0) - GRID_SURPRISE[row]
         self._lay(self._scan_prints(self._most_promising("prints", hours=8)), 8)
         self._refine(4)
 
@@ -107,7 +124,7 @@ class Cascade:
         self._refine(14)
 
     def _nearest_in_graph(self, count: int) -> Positions:
-        vectors = embed(np.sign(self._clip.sketch(UNSHIFTED)), self._model.projection, 1)[0]
+        vectors = embed(self._clip.sketch(UNSHIFTED), self._model.projection, 1)[0]
         if not len(vectors):
             return np.zeros(0, np.intp)
         nearest = _best(self._shelf.likeness(vectors) * self._searched, count + len(self._shelf.shards))
@@ -122,13 +139,6 @@ class Cascade:
                 start_frame = float(starts[position] - late_steps / STEPS_PER_FRAME)
                 places.append(_Place(float(votes[position]), position, start_frame, UNSHIFTED))
         return places
-
-    def _sketch(self, shifts: list[int]) -> None:
-        """The unshifted clip is tried at two phases of the sketch's long frames."""
-        phases = [(row, late) for row in shifts for late in ((0,) if row else (0, SKETCH_FRAMES // 2))]
-        sketches = SketchTables([self._clip.sketch(GRID[row], late_frames=late) for row, late in phases])
-        for (row, _), scores in zip(phases, self._shelf.scan_sketches(sketches), strict=True):
-            self._sketch_scores[row] = np.maximum(self._sketch_scores[row], scores - GRID_SURPRISE[row])
 
     def _most_promising(self, kind: str, *, hours: float, shifts: int = len(GRID)) -> dict[int, Positions]:
         """For each shift, tracks not yet scanned at it: the best by their sketches, up to that much music in all."""

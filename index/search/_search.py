@@ -82,7 +82,7 @@ def warm_up(generation: "Generation") -> None:
     shelf = shelf_of(generation)
     hiss = np.random.default_rng(0).standard_normal(8 * RATE_HZ, np.float32)  # longer than the graphs' window
     cascade = Cascade(shelf, generation.model, Clip(hiss, generation.model), ENGINES["auto"].basis, shelf.ids >= 0)
-    for stage in cascade.quick_stages[:3]:
+    for stage in cascade.quick_stages[:-1]:
         stage()
 
 
@@ -111,8 +111,9 @@ class Attempt:
         self._decoy = lambda: Cascade(shelf, model, Clip(samples[part][::-1], model), engine.basis, searched)
         self._decoy_strength = 0.0
 
-    def complete(self) -> None:
-        """After the last stage. A small library has no cohort, so the clip played backwards shows what chance gives."""
+    def complete(self, *, exact: bool = False) -> None:
+        """The last stage. A small library has no cohort, so the clip played backwards shows what chance gives."""
+        (self.cascade.exact if exact else self.cascade.deep)()
         self.is_complete = True
         if self._tracks < LEAST_TRACKS_FOR_COHORT:
             decoy = self._decoy()
@@ -131,7 +132,7 @@ class Attempt:
         )
 
     def is_settled(self) -> bool:
-        return is_beyond_doubt(self.field()[1], self._weights)
+        return is_beyond_doubt(self.field()[1], self._weights, has_seen_all=self.cascade.has_seen_all)
 
     def promise(self) -> float:
         return float(log_odds(self.field()[1], self._weights).max(initial=-np.inf))
@@ -151,20 +152,17 @@ class Attempt:
 
 
 def best_attempt(attempts: list[Attempt], *, exact: bool = False, thorough: bool = True) -> Attempt:
-    """Every part gets the quick stages and the most promising get the deep one, until one is beyond doubt."""
+    """Every part gets the quick stages and the most promising get the last one, until one is beyond doubt."""
     for attempt in attempts:
         attempt.parts_tried = len(attempts)
-        for stage in [attempt.cascade.exact] if exact else attempt.cascade.quick_stages:
+        for stage in [] if exact else attempt.cascade.quick_stages:
             stage()
-            if exact:
-                attempt.complete()
             if attempt.is_settled():
                 return attempt
-    if thorough and not exact:
-        attempts = sorted(attempts, key=Attempt.promise, reverse=True)[:_MOST_DEEP_PARTS]
+    if thorough or exact:
+        attempts = attempts if exact else sorted(attempts, key=Attempt.promise, reverse=True)[:_MOST_DEEP_PARTS]
         for attempt in attempts:
-            attempt.cascade.deep()
-            attempt.complete()
+            attempt.complete(exact=exact)
             if attempt.is_settled():
                 return attempt
     return max(attempts, key=Attempt.promise)

@@ -19,17 +19,18 @@ COHORT = slice(2, 10)  # ranks 3 to 10 are wrong tracks, even where a related pi
 
 _MATCH, _POSSIBLE = 0.9, 0.4
 _BEYOND_DOUBT = 7.0  # log odds at which searching on is not worth its time
+_BEYOND_RELATIVES = 14.0  # and those that a track with the same loops does not reach
 _USUAL_FRAMES = 128 * 240 * FRAMES_PER_S  # the size of library in which wrong tracks reach a strength of 1
 LEAST_TRACKS_FOR_COHORT = 24
 
 
 @dataclass(frozen=True)
 class Weights:
-    slope: float = 12.0
-    even_strength: float = 1.48  # the odds are even here
-    cohort_share: float = 0.75  # the rest of the chance level is what the clip alone foretells
+    slope: float = 11.0
+    even_strength: float = 1.45  # the odds are even here
+    cohort_share: float = 0.9  # the rest of the chance level is what the clip alone foretells
     size_cost: float = 0.5  # a smaller library gives a wrong track fewer chances
-    surprise_cost: float = 0.19
+    surprise_cost: float = 0.27
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,9 @@ def confidences(field: Field, weights: Weights) -> NDArray[np.float64]:
     return np.exp(odds - np.logaddexp.reduce(odds, initial=0))
 
 
-def is_beyond_doubt(field: Field, weights: Weights) -> bool:
-    return bool(field.fits) and log_odds(field, weights)[0] > _BEYOND_DOUBT
+def is_beyond_doubt(field: Field, weights: Weights, *, has_seen_all: bool) -> bool:
+    """Until every track has been looked at, the best so far may be a relative of the true one."""
+    return bool(field.fits) and log_odds(field, weights)[0] > (_BEYOND_DOUBT if has_seen_all else _BEYOND_RELATIVES)
 
 
 def verdict_of(confidence: float) -> Verdict:

@@ -30,7 +30,7 @@ def test_every_table_and_scan_puts_the_true_track_first(generation, seed):
     shelf, clip = shelf_of(generation), Clip(noisy(seed), generation.model)
     (true,) = [at for at, track_id in enumerate(shelf.ids) if generation.track(track_id).title == f"Song {seed}"]
     sketch, everywhere = clip.sketch(UNSHIFTED), np.arange(len(shelf.ids))
-    assert shelf.likeness(embed(np.sign(sketch), generation.model.projection, 1)[0]).argmax() == true
+    assert shelf.likeness(embed(sketch, generation.model.projection, 1)[0]).argmax() == true
     assert shelf.scan_sketches(SketchTables([sketch]))[0].argmax() == true
     for scores, starts in (
         shelf.votes(clip.landmarks(0)),
