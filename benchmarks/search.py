@@ -95,8 +95,8 @@ def funnel(generation: Generation, recording: Recording, method: str) -> Funnel:
     shelf, samples, truth = shelf_of(generation), read_clip(recording.path), recording.truth
     parts, found, is_settled = telling_parts(samples, _MOST_PARTS), list[bool](), False
     for part in parts:
-        attempt = Attempt(shelf, generation.model, ENGINES[method], shelf.ids >= 0, samples, part)
-        attempt.parts_tried, stages = len(parts), attempt.cascade.quick_stages
+        attempt = Attempt(shelf, generation.model, ENGINES[method], shelf.ids >= 0, samples, part, parts=len(parts))
+        stages = attempt.cascade.quick_stages
         found = found or [False] * len(stages)
         for number, stage in enumerate(stages):
             if not is_settled:

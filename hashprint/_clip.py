@@ -49,7 +49,7 @@ class Clip:
     @cached_property
     def features(self) -> Features:
         """(steps, constant-Q bins), like a track's but with less weight where noise is likely."""
-        halves = CONSTANT_Q.power(self._samples, parts=STEPS_PER_FRAME)
+        halves = CONSTANT_Q.fitted_to(self.frames).power(self._samples, parts=STEPS_PER_FRAME)
         magnitude = np.sqrt((halves[: self.steps] + halves[1 : self.steps + 1]) / 2)
         weighted = _weighted(clip_contrast(magnitude, STEPS_PER_FRAME), trust(magnitude, band_bins=3), STEADY_SHARE)
         return _with_unit_size(weighted, least=0.06)

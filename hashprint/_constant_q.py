@@ -4,7 +4,7 @@ Each bin cuts its band out of the block's spectrum and transforms that back, at 
 width needs. Only the mean power in each frame is kept.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from hashprint._arrays import Features, Samples
 from hashprint._blocks import OverlappingBlocks
 
-_BLOCK_FRAMES = 128
 _MARGIN_FRAMES = 8  # covers the lowest bin's ringing
 _QUICK_LENGTHS = np.sort(np.outer([1, 3, 5], 2 ** np.arange(8)).ravel())
 
@@ -27,18 +26,23 @@ class ConstantQ:
     bins_per_octave: int = 24
     reach_bins: float = 2.0  # where a bin's response ends; 2 is the main lobe of librosa's Hann window
     least_reach_hz: float = 0.0  # keeps the lowest bins quick enough to follow a bass line
+    block_frames: int = 128
 
     @property
     def frequencies_hz(self) -> NDArray[np.float64]:
         return self.lowest_hz * 2 ** (np.arange(self.bins) / self.bins_per_octave)
 
+    def fitted_to(self, frames: int) -> "ConstantQ":
+        """With one block that just holds so many frames, which spares a clip a second one that is half empty."""
+        return replace(self, block_frames=-(-(frames + 2 * _MARGIN_FRAMES) // 64) * 64)
+
     def blocks(self) -> OverlappingBlocks:
         margin = _MARGIN_FRAMES * self.hop_samples
-        return OverlappingBlocks(_BLOCK_FRAMES * self.hop_samples - 2 * margin, margin)
+        return OverlappingBlocks(self.block_frames * self.hop_samples - 2 * margin, margin)
 
     def block_power(self, blocks: Samples, *, parts: int = 1) -> Features:
         """With `parts`, each frame is cut into that many."""
-        count, margin = _BLOCK_FRAMES * parts, _MARGIN_FRAMES * parts
+        count, margin = self.block_frames * parts, _MARGIN_FRAMES * parts
         spectra = np.fft.rfft(blocks, norm="forward")  # with no norm, NumPy would work in double precision
         power = np.empty((len(blocks), count, self.bins), np.float32)
         for group in _groups(self, parts):
@@ -66,7 +70,7 @@ class _Group:
 
 @cache
 def _groups(transform: ConstantQ, parts: int) -> list[_Group]:
-    block_samples, frames = _BLOCK_FRAMES * transform.hop_samples, _BLOCK_FRAMES * parts
+    block_samples, frames = transform.block_frames * transform.hop_samples, transform.block_frames * parts
     centres = transform.frequencies_hz * block_samples / transform.rate_hz
     reaches = centres * (2 ** (1 / transform.bins_per_octave) - 1) * transform.reach_bins
     reaches = np.maximum(reaches, transform.least_reach_hz * block_samples / transform.rate_hz)

@@ -1,7 +1,8 @@
 """From a clip's samples to an answer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
@@ -71,8 +72,8 @@ def search(
     parts = telling_parts(samples, _MOST_PARTS) if searched.any() else []
     if not parts:
         return Answer("none", (), method, clip_s)
-    attempts = [Attempt(shelf, generation.model, ENGINES[method], searched, samples, part) for part in parts]
-    best = best_attempt(attempts, exact=exact, thorough=thorough)
+    begin = partial(Attempt, shelf, generation.model, ENGINES[method], searched, samples, parts=len(parts))
+    best = best_attempt(map(begin, parts), exact=exact, thorough=thorough)
     matches = best.matches(generation)
     return Answer(verdict_of(matches[0].confidence), matches, method, clip_s)
 
@@ -99,11 +100,19 @@ class Attempt:
     """The search for one part of a clip."""
 
     def __init__(
-        self, shelf: Shelf, model: Model, engine: Engine, searched: NDArray[np.bool_], samples: Samples, part: slice
+        self,
+        shelf: Shelf,
+        model: Model,
+        engine: Engine,
+        searched: NDArray[np.bool_],
+        samples: Samples,
+        part: slice,
+        *,
+        parts: int = 1,
     ) -> None:
         self.cascade = Cascade(shelf, model, Clip(samples[part], model), engine.basis, searched)
         self.is_complete = False
-        self.parts_tried = 1
+        self._parts = parts
         self._shelf, self._weights, self._twins = shelf, engine.weights, Twins(shelf)
         self._tracks, self._frames = int(searched.sum()), int(shelf.frames[searched].sum())
         self._start_s = part.start / RATE_HZ
@@ -127,12 +136,13 @@ class Attempt:
         fits = self.cascade.fits
         positions = self._twins.distinct(fits, COHORT.stop if self.is_complete else _LINES)
         best = [fits[position] for position in positions]
-        return positions, Field(
-            best, self._tracks, self._frames, self.is_complete, self.parts_tried, self._decoy_strength
-        )
+        return positions, Field(best, self._tracks, self._frames, self.is_complete, self._parts, self._decoy_strength)
 
     def is_settled(self) -> bool:
-        return is_beyond_doubt(self.field()[1], self._weights, has_seen_all=self.cascade.has_seen_all)
+        holds = partial(is_beyond_doubt, weights=self._weights, has_seen_all=self.cascade.has_seen_all)
+        # Rivals can only lower the odds, and telling them from copies takes time.
+        alone = Field(sorted(self.cascade.fits.values(), key=lambda fit: fit.merit)[-1:], self._tracks, self._frames)
+        return (self.is_complete or holds(alone)) and holds(self.field()[1])
 
     def promise(self) -> float:
         return float(log_odds(self.field()[1], self._weights).max(initial=-np.inf))
@@ -151,10 +161,11 @@ class Attempt:
         return tuple(sorted(matches, key=lambda match: -match.confidence)[:_LINES])
 
 
-def best_attempt(attempts: list[Attempt], *, exact: bool = False, thorough: bool = True) -> Attempt:
+def best_attempt(untried: Iterable[Attempt], *, exact: bool = False, thorough: bool = True) -> Attempt:
     """Every part gets the quick stages and the most promising get the last one, until one is beyond doubt."""
-    for attempt in attempts:
-        attempt.parts_tried = len(attempts)
+    attempts = []
+    for attempt in untried:
+        attempts.append(attempt)
         for stage in [] if exact else attempt.cascade.quick_stages:
             stage()
             if attempt.is_settled():

@@ -40,7 +40,7 @@ class Field:
     fits: Sequence[Fit]
     tracks: int
     frames: int
-    is_complete: bool  # every stage ran, so the cohort is as strong as it gets
+    is_complete: bool = False  # every stage ran, so the cohort is as strong as it gets
     parts: int = 1  # of the clip that were searched, each one more chance
     decoy_strength: float = 0.0  # what the clip reaches when played backwards; measured only where there is no cohort
 

@@ -17,6 +17,14 @@ def test_a_full_scale_sine_reads_1_in_its_own_bin(position):
     assert middle[:, position] == pytest.approx(1, abs=0.02)
 
 
+@pytest.mark.parametrize("duration_s", [1, 3, 10, 15])
+def test_a_block_fitted_to_a_clip_gives_the_same_power(duration_s):
+    samples = compose(5, 20, RATE_HZ)[-duration_s * RATE_HZ :]
+    fitted, usual = CONSTANT_Q.fitted_to(16 * duration_s), CONSTANT_Q.power(samples)
+    assert len(fitted.blocks().push(samples, last=True)) == 1
+    assert np.abs(fitted.power(samples) - usual).sum() < 0.03 * usual.sum()
+
+
 def test_a_burst_lands_in_the_same_frame_of_the_features_and_the_peaks():
     samples = np.zeros(12 * RATE_HZ, np.float32)
     samples[130 * 640 : 131 * 640] = tone(1000)[:640] * np.hanning(640)
