@@ -44,8 +44,8 @@ class Engine:
 
 ENGINES = {
     "auto": Engine(Basis(prints=True, peaks=True), Weights()),
-    "hashprint": Engine(Basis(prints=True, peaks=False), Weights(8.4, 1.57, 0.45, 0.55)),
-    "landmark": Engine(Basis(prints=False, peaks=True), Weights(6.0, 1.88, 0.3, 0.75)),
+    "hashprint": Engine(Basis(prints=True, peaks=False), Weights(9.5, 1.48, 0.92, 0.3, 0.29)),
+    "landmark": Engine(Basis(prints=False, peaks=True), Weights(6.0, 1.88, 0.3, 0.75, 0.19)),
 }
 
 _LINES = 5

@@ -27,10 +27,10 @@ LEAST_TRACKS_FOR_COHORT = 24
 @dataclass(frozen=True)
 class Weights:
     slope: float = 11.0
-    even_strength: float = 1.45  # the odds are even here
+    even_strength: float = 1.5  # the odds are even here
     cohort_share: float = 0.9  # the rest of the chance level is what the clip alone foretells
-    size_cost: float = 0.5  # a smaller library gives a wrong track fewer chances
-    surprise_cost: float = 0.27
+    size_cost: float = 0.6  # a smaller library gives a wrong track fewer chances
+    surprise_cost: float = 0.25
 
 
 @dataclass(frozen=True)
