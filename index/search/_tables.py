@@ -1,5 +1,6 @@
 """The structures that propose candidates from a shard: written with it, and loaded once."""
 
+from concurrent.futures import ThreadPoolExecutor
 from threading import Lock
 from typing import TypeVar
 from weakref import WeakKeyDictionary
@@ -17,8 +18,10 @@ _loading = Lock()
 
 def build_tables(shard: Shard, model: Model) -> None:
     """From the stored arrays alone, so shards can be merged without their audio."""
-    write_landmark_table(shard)
-    write_graph(shard, model)
+    with ThreadPoolExecutor(1) as beside:  # the last shard is sealed when the other cores have nothing left to do
+        graph = beside.submit(write_graph, shard, model)
+        write_landmark_table(shard)
+    graph.result()
 
 
 def table_of(shard: Shard, kind: type[Table]) -> Table:
