@@ -26,11 +26,13 @@ if TYPE_CHECKING:
 ENGINE_METHODS = [name for name, method in METHODS.items() if method.prints is None]
 
 
-def read_clip(source: Source, facts: FileFacts | None = None) -> Samples:
+def read_clip(
+    source: Source, facts: FileFacts | None = None, *, rate_hz: int = RATE_HZ, limit_s: float = CLIP_LIMIT_S
+) -> Samples:
     """As much of the file as a search listens to."""
     facts = facts or FileFacts()
-    samples = read(source, RATE_HZ, limit_s=CLIP_LIMIT_S, facts=facts)
-    if facts.damaged and len(samples) < RATE_HZ:
+    samples = read(source, rate_hz, limit_s=limit_s, facts=facts)
+    if facts.damaged and len(samples) < rate_hz:
         raise cut_off()
     return samples
 

@@ -9,14 +9,15 @@ import soxr
 
 from hashprint._analysis import RATE_HZ as ENGINE_RATE_HZ
 from hashprint._arrays import Samples
-from hashprint._decode import FileFacts, Source, read
-from hashprint._errors import AudioError, cut_off
+from hashprint._decode import Source
+from hashprint._errors import AudioError
 from hashprint.methods._confidence import confidences, decoy_distance, evidence
 from hashprint.methods._protocol import Detail, Matcher, Stored
 from hashprint.methods._stretches import loudest_stretches
 from hashprint.methods._table import extra_print, method_named
 from index._answer import Answer, Match, Track, Verdict
 from index._generation import Generation
+from index._library import read_clip
 from index.search._search import search
 
 _LONGEST_CLIP_S = 120.0
@@ -45,17 +46,17 @@ def search_with(
     generation: Generation, source: Source, method: str, *, held_out: frozenset[int] = frozenset()
 ) -> Answer:
     rate_hz = extra_print(method).rate_hz
-    return search_by(generation, read_clip(source, rate_hz), rate_hz, method, held_out=held_out).answer
+    return search_by(generation, read_opening(source, rate_hz), rate_hz, method, held_out=held_out).answer
 
 
 def examine(generation: Generation, source: Source, method: str) -> Examination:
     rate_hz = extra_print(method).rate_hz
-    return _examine(generation, read_clip(source, rate_hz), rate_hz, method, frozenset(), with_detail=True)
+    return _examine(generation, read_opening(source, rate_hz), rate_hz, method, frozenset(), with_detail=True)
 
 
 def side_by_side(generation: Generation, source: Source, methods: Sequence[str]) -> Iterator[TimedAnswer]:
     """Each method's answer to one clip, which is decoded once."""
-    samples = read_clip(source, _SHARED_RATE_HZ)
+    samples = read_opening(source, _SHARED_RATE_HZ)
     for method in methods:
         warm_up(generation, method)
         yield search_by(generation, samples, _SHARED_RATE_HZ, method)
@@ -79,12 +80,9 @@ def warm_up(generation: Generation, method: str) -> None:
     search_by(generation, noise, ENGINE_RATE_HZ, method)
 
 
-def read_clip(source: Source, rate_hz: int) -> Samples:
-    facts = FileFacts()
-    samples = read(source, rate_hz, limit_s=_LONGEST_CLIP_S, facts=facts)
-    if facts.damaged and len(samples) < _SHORTEST_CLIP_S * rate_hz:
-        raise cut_off()
-    return samples
+def read_opening(source: Source, rate_hz: int) -> Samples:
+    """As much of the file as these methods listen to."""
+    return read_clip(source, rate_hz=rate_hz, limit_s=_LONGEST_CLIP_S)
 
 
 def stored_prints(generation: Generation, name: str) -> dict[Track, Stored]:

@@ -13,7 +13,7 @@ from hashprint.methods._stretches import loudest_stretches
 from hashprint.methods._timbre import PART_WIDTHS, SHORTEST_S, Timbre, standardise
 from index._answer import Track
 from index._generation import Generation
-from index._method_search import read_clip, search_by, stored_prints
+from index._method_search import read_opening, search_by, stored_prints
 from index.evaluation._trials import is_same_song
 
 _NEIGHBOURS = 5
@@ -65,7 +65,7 @@ class _Space:
 
 
 def similar_to_clip(generation: Generation, source: Source) -> Similar:
-    samples = read_clip(source, RATE_HZ)
+    samples = read_opening(source, RATE_HZ)
     answer = search_by(generation, samples, RATE_HZ, "auto").answer
     if answer.verdict == "match":
         return similar_to_track(generation, answer.matches[0].track)

@@ -1,6 +1,7 @@
 """A shard's HNSW graph over windows of its sketches."""
 
 import errno
+import os
 
 import hnswlib
 import numpy as np
@@ -29,7 +30,7 @@ def write_graph(shard: Shard, model: Model) -> None:
         if len(distinct):
             graph.add_items(vectors[distinct], words[distinct] + starts[slot], num_threads=1)
     path = shard.folder / _FILE
-    graph.save_index(str(path))
+    graph.save_index(os.fsencode(path))  # as text, it refuses a name that is not UTF-8
     if not path.exists() or path.stat().st_size != graph.index_file_size():  # hnswlib ignores write errors
         raise OSError(errno.ENOSPC, "The graph could not be written whole", str(path))
 
@@ -38,7 +39,7 @@ class Graph:
     def __init__(self, shard: Shard) -> None:
         self._starts = shard.starts("sketch")
         self._graph = hnswlib.Index("ip", DIMENSIONS)
-        self._graph.load_index(str(shard.folder / _FILE))
+        self._graph.load_index(os.fsencode(shard.folder / _FILE))
         self._graph.set_ef(_SEARCH_BREADTH)
 
     def likeness(self, vectors: Features) -> NDArray[np.float64]:

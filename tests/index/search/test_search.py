@@ -1,5 +1,6 @@
 """The main engine, on composed music whose truth is known."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from hashprint._encode import FLAC, Encoding, encode
 from hashprint._errors import AudioError
 from index._library import Library
 from index.search._search import search
+from index.search._shelf import Shelf
 from tests.support import music
 from tests.support.indexing import index_inline
 
@@ -160,6 +162,16 @@ def test_a_song_that_is_there_three_times_is_a_match_on_one_line(tmp_path, monke
     answer = search(library_of(tmp_path, monkeypatch, files, shard_tracks=3), across_a_room(heard(1, 20)))
     assert answer.verdict == "match"
     assert [match.track.title[0] for match in answer.matches] == ["a", "o", "o", "o", "o"]
+
+
+def test_a_library_in_several_shards_is_first_asked_by_its_graphs(tmp_path, monkeypatch):
+    folder = tmp_path / os.fsdecode(b"caf\xe9")  # a name that is not UTF-8 must reach hnswlib too
+    folder.mkdir()
+    files = {f"{seed}.flac": flac(music.song(seed)) for seed in range(1, 7)}
+    sharded = library_of(folder, monkeypatch, files, shard_tracks=3)
+    monkeypatch.delattr(Shelf, "scan_sketches")
+    answer = search(sharded, heard(4))
+    assert (answer.verdict, answer.matches[0].track.title, len(answer.matches)) == ("match", "4", 5)
 
 
 @pytest.mark.parametrize("method", METHODS)
