@@ -16,7 +16,8 @@ from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
 from hashprint._parts import telling_parts
-from index._library import Library, read_clip
+from index._clips import read_clip
+from index._library import Library
 from index.evaluation._recordings import read_recordings
 from index.search._search import ENGINES, Attempt, Engine, best_attempt, shelf_of
 from index.search._verdict import Field, Weights, confidences

@@ -22,8 +22,9 @@ from hashprint._allocator import keep_freed_memory
 from hashprint._errors import AudioError, HashprintError, UsageError
 from hashprint._parts import telling_parts
 from index._answer import Track
+from index._clips import read_clip
 from index._generation import Generation
-from index._library import ENGINE_METHODS, Library, read_clip
+from index._library import ENGINE_METHODS, Library
 from index.evaluation._recordings import Recording, read_recordings
 from index.evaluation._trials import is_same_song
 from index.search._search import _MOST_PARTS, ENGINES, Attempt, shelf_of, warm_up

@@ -57,7 +57,7 @@ class Overlay:
         if self.is_refined:
             return
         self.is_refined = True
-        if self._lacks_peaks and self.fit.strength > PROMISING:  # drums alone agree, as they do at any pitch
+        if self._lacks_peaks and self.fit.strength > PROMISING:  # prints agree a quarter tone off, and drums at any
             self._try([0], self.fit.shift.tempo, _SEMITONES)
         for _ in range(_MOST_ROUNDS):  # a clear clip is found even at a shift that is well off, so climb on
             began = self.fit.shift

@@ -6,16 +6,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cython_ext._hamming import kernel_in_use
-from hashprint._analysis import RATE_HZ
-from hashprint._arrays import Samples
-from hashprint._decode import FileFacts, Source, read
-from hashprint._errors import DamagedIndexError, HashprintError, NoIndexError, UsageError, cut_off
+from hashprint._decode import FileFacts, Source
+from hashprint._errors import DamagedIndexError, HashprintError, NoIndexError, UsageError
 from hashprint.methods._table import METHODS, check_method
 from index._answer import Answer
+from index._clips import read_clip
 from index._generation import Generation
 from index._summary import Failure, Status, UpdateSummary
 from index.cluster._address import ClusterAddress
-from index.search._search import CLIP_LIMIT_S, search, use_shelf
+from index.search._search import search, use_shelf
 from index.store._catalog import read_files
 from index.store._manifest import Store
 from index.store._progress import Meter, ProgressCallback
@@ -24,17 +23,6 @@ if TYPE_CHECKING:
     from index.cluster._cluster import Cluster
 
 ENGINE_METHODS = [name for name, method in METHODS.items() if method.prints is None]
-
-
-def read_clip(
-    source: Source, facts: FileFacts | None = None, *, rate_hz: int = RATE_HZ, limit_s: float = CLIP_LIMIT_S
-) -> Samples:
-    """As much of the file as a search listens to."""
-    facts = facts or FileFacts()
-    samples = read(source, rate_hz, limit_s=limit_s, facts=facts)
-    if facts.damaged and len(samples) < rate_hz:
-        raise cut_off()
-    return samples
 
 
 def _print_names(names: Iterable[str]) -> list[str]:

@@ -16,11 +16,10 @@ from hashprint.methods._protocol import Detail, Matcher, Stored
 from hashprint.methods._stretches import loudest_stretches
 from hashprint.methods._table import extra_print, method_named
 from index._answer import Answer, Match, Track, Verdict
+from index._clips import read_opening
 from index._generation import Generation
-from index._library import read_clip
 from index.search._search import search
 
-_LONGEST_CLIP_S = 120.0
 _SHORTEST_CLIP_S = 1.0
 _MATCH, _POSSIBLE = 0.9, 0.5
 _SHARED_RATE_HZ = 44_100  # no method listens at a higher one
@@ -78,11 +77,6 @@ def warm_up(generation: Generation, method: str) -> None:
     """Loads a method's code and tables, so that they are not timed with its first clip."""
     noise = np.random.default_rng(0).standard_normal(ENGINE_RATE_HZ, np.float32)
     search_by(generation, noise, ENGINE_RATE_HZ, method)
-
-
-def read_opening(source: Source, rate_hz: int) -> Samples:
-    """As much of the file as these methods listen to."""
-    return read_clip(source, rate_hz=rate_hz, limit_s=_LONGEST_CLIP_S)
 
 
 def stored_prints(generation: Generation, name: str) -> dict[Track, Stored]:

@@ -12,8 +12,9 @@ from hashprint.methods._cepstra import RATE_HZ
 from hashprint.methods._stretches import loudest_stretches
 from hashprint.methods._timbre import PART_WIDTHS, SHORTEST_S, Timbre, standardise
 from index._answer import Track
+from index._clips import read_opening
 from index._generation import Generation
-from index._method_search import read_opening, search_by, stored_prints
+from index._method_search import search_by, stored_prints
 from index.evaluation._trials import is_same_song
 
 _NEIGHBOURS = 5

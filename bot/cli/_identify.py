@@ -117,7 +117,8 @@ def _plot(library: Library, source: Path | BinaryIO, method: str, answer: Answer
 
 
 def _draw(library: Library, source: Path | BinaryIO, method: str, match: Match) -> bytes:
-    from index._library import ENGINE_METHODS, read_clip
+    from index._clips import read_clip
+    from index._library import ENGINE_METHODS
 
     if method in ENGINE_METHODS:
         from bot.plots._evidence import draw_evidence

@@ -23,7 +23,7 @@ async def why(request: Request) -> None:
 
 def draw(job: Job, clip: Path, match: Match, texts: Texts) -> bytes:
     from bot.plots._evidence import draw_evidence
-    from index._library import read_clip
+    from index._clips import read_clip
     from index.search._evidence import explain
 
     match = check_still_indexed(job, match)

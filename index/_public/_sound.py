@@ -15,7 +15,7 @@ from hashprint._encode import Encoding, encode
 from hashprint._errors import AudioError, UsageError
 from hashprint._ffmpeg import RATES_HZ
 from hashprint._mono import to_mono
-from index.search._search import CLIP_LIMIT_S
+from index._clips import CLIP_LIMIT_S
 
 _MOST_CHANNELS = 64
 _FLOAT_WAV = Encoding("wav", "pcm_f32le")

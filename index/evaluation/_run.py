@@ -7,12 +7,12 @@ from itertools import chain
 from hashprint._conditions import RATE_HZ, Condition
 from hashprint._decode import read
 from hashprint._errors import AudioError, HashprintError
+from index._clips import CLIP_LIMIT_S
 from index._generation import Generation
 from index._method_search import search_by, warm_up
 from index.evaluation._figures import Calibration, Figures, Mark, calibration_of, figures_of
 from index.evaluation._recordings import Recording
 from index.evaluation._trials import Trial, hold_out, is_same_song, simulate
-from index.search._search import CLIP_LIMIT_S
 
 Advance = Callable[[int, int], None]  # clips done, and in all
 

@@ -33,8 +33,6 @@ from index.search._verdict import (
 if TYPE_CHECKING:
     from index._generation import Generation
 
-CLIP_LIMIT_S = 600.0
-
 
 @dataclass(frozen=True)
 class Engine:

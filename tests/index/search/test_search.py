@@ -164,6 +164,12 @@ def test_a_song_that_is_there_three_times_is_a_match_on_one_line(tmp_path, monke
     assert [match.track.title[0] for match in answer.matches] == ["a", "o", "o", "o", "o"]
 
 
+def test_a_track_that_samples_another_keeps_a_line_of_its_own(tmp_path, monkeypatch):
+    files = {"song.flac": flac(music.song(1)), "remix.flac": flac(0.4 * music.song(1) + 0.6 * music.song(2))}
+    answer = search(library_of(tmp_path, monkeypatch, files), heard(1))
+    assert [match.track.title for match in answer.matches] == ["song", "remix"]
+
+
 def test_a_library_in_several_shards_is_first_asked_by_its_graphs(tmp_path, monkeypatch):
     folder = tmp_path / os.fsdecode(b"caf\xe9")  # a name that is not UTF-8 must reach hnswlib too
     folder.mkdir()

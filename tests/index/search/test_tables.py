@@ -5,8 +5,9 @@ import pytest
 
 from hashprint._analysis import FRAMES_PER_S, RATE_HZ
 from hashprint._clip import Clip
-from hashprint._degrade import change_speed, white_noise
+from hashprint._degrade import change_speed, change_tempo, white_noise
 from hashprint._embedding import embed
+from hashprint._overlay import Overlay
 from hashprint._shifts import UNSHIFTED
 from hashprint._sketch_tables import SketchTables
 from index._library import Library
@@ -38,6 +39,18 @@ def test_every_table_and_scan_puts_the_true_track_first(generation, seed):
         shelf.scan_peaks(everywhere, clip.as_in_track(clip.salience, UNSHIFTED)),
     ):
         assert (scores.argmax(), starts[true]) == (true, 14 * FRAMES_PER_S)
+
+
+@pytest.mark.parametrize("pitch_semitones", [-0.5, 0.5])
+def test_an_overlay_does_not_rest_a_quarter_tone_off(generation, pitch_semitones):
+    ratio, (track,) = 2 ** (pitch_semitones / 12), [each for each in generation.tracks if each.title == "Song 3"]
+    clip = Clip(change_tempo(change_speed(noisy(3), ratio), RATE_HZ, 1 / ratio), generation.model)
+    shard, slot = generation.locate(track.id)
+    overlay = Overlay(
+        clip, shard.track_rows("prints", slot), shard.track_rows("peaks", slot), 14 * FRAMES_PER_S, UNSHIFTED
+    )
+    overlay.refine()
+    assert overlay.fit.shift == pytest.approx((1, pitch_semitones), abs=0.05)
 
 
 def test_the_evidence_is_well_above_chance_for_the_true_track_alone(generation):
