@@ -196,5 +196,7 @@ def check_settings(values: dict[str, Any], labels: dict[str, str]) -> Settings:
             reason = fault["msg"].removeprefix("Value error, ").rstrip(".")
             if name in ("admins", "allowed_users", "allowed_chats") and fault["type"] != "value_error":
                 reason = "give numeric ids, such as 12345,67890; send /id to the bot to learn them"
+            elif fault["type"] == "path_type":
+                reason = "give one path, in quotes" + "; `hashprint index FOLDER` adds more folders" * (name == "music")
             faults.append(f"{labels.get(name, name)}: {reason}." if name else f"{reason}.")
         raise UsageError("\n".join(dict.fromkeys(faults))) from None

@@ -48,6 +48,8 @@ def test_the_file_reads_the_same_however_it_was_saved(load, tmp_path, encoding):
         ('music = "C:\\Users"', "single ones"),
         ('music = "D:\\tracks"', "single quotes"),
         ("music = 'Caf\ufffd'", "garbled"),
+        ("music = ['a', 'b']", "one path, in quotes; `hashprint index FOLDER` adds"),
+        ("data = 5", "one path, in quotes.$"),
         ("admins = ['@me']", "send /id"),
         ("admins = 1087968824", "not one person's id"),
         ("allowed_users = [-100]", "not one person's id"),
