@@ -53,12 +53,23 @@ class Overlay:
         self._try(np.arange(-3, 4) / 2, shift.tempo, shift.pitch_semitones)
 
     def refine(self) -> None:
-        """Tempo, then pitch, then both more finely. A round that finds nothing better changes nothing."""
         if self.is_refined:
             return
         self.is_refined = True
-        if self._lacks_peaks and self.fit.strength > PROMISING:  # prints agree a quarter tone off, and drums at any
-            self._try([0], self.fit.shift.tempo, _SEMITONES)
+        self._leap()
+        self._climb()
+        if self._leap():  # the climb may rest on a slope, a semitone from the top
+            self._climb()
+
+    def _leap(self) -> bool:
+        """To another key, if that is better. Prints agree a quarter tone off, and drums at any pitch."""
+        before = self.fit
+        if self._lacks_peaks and before.strength > PROMISING:
+            self._try([0], before.shift.tempo, _SEMITONES)
+        return self.fit != before
+
+    def _climb(self) -> None:
+        """Tempo, then pitch, then both more finely. A round that finds nothing better changes nothing."""
         for _ in range(_MOST_ROUNDS):  # a clear clip is found even at a shift that is well off, so climb on
             began = self.fit.shift
             self._try(np.arange(-2, 3), _around(began.tempo, 4 * _TEMPO_STEP, 3), began.pitch_semitones)

@@ -187,3 +187,17 @@ def test_a_jingle_shorter_than_the_clip_is_found(tmp_path, monkeypatch, method):
     answer = search(library_of(tmp_path, monkeypatch, files), clip, method=method)
     assert (answer.verdict, answer.matches[0].track.title) == ("match", "jingle")
     assert answer.matches[0].heard_in_track_s == pytest.approx(-3, abs=0.1)
+
+
+@pytest.mark.parametrize("pitch_semitones", [-1.5, -1.0, 1.0])
+def test_loud_drums_that_agree_at_any_pitch_do_not_hide_the_key(tmp_path, monkeypatch, pitch_semitones):
+    rng, notes = np.random.default_rng(0), heard(3, 0, 30)
+    hits = np.zeros(len(notes))
+    hits[rng.choice(len(notes), 120)] = rng.uniform(0.3, 1, 120)
+    drums = np.convolve(hits, rng.normal(size=600) * np.exp(-np.arange(600) / 150))[: len(notes)]
+    track = (notes / notes.std() + 4 * drums / drums.std()).astype(np.float32)
+    track /= np.abs(track).max()
+    generation = library_of(tmp_path, monkeypatch, {"drums.flac": encode(track, RATE_HZ, FLAC)})
+    ratio = 2 ** (pitch_semitones / 12)
+    played = degrade.change_tempo(degrade.change_speed(track[10 * RATE_HZ : 20 * RATE_HZ], ratio), RATE_HZ, 1 / ratio)
+    assert search(generation, played).matches[0].pitch_semitones == pytest.approx(pitch_semitones, abs=0.25)
