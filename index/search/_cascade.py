@@ -25,7 +25,6 @@ from index.search._threads import in_threads, shares
 _HOUR_FRAMES = 3600 * FRAMES_PER_S
 _CLEAR = 2.5  # a strength that only the true track reaches
 _MOST_TRACKS_AN_HOUR = 120  # in a budget: a shorter track costs no less
-_GRID_HOURS = 60_000  # hours of music times shifts: the whole grid fits up to about 15,000 tracks
 
 
 @dataclass(frozen=True)
@@ -106,12 +105,11 @@ class Cascade:
                 break
 
     def _shifted(self) -> None:
-        affordable = max(1, int(_GRID_HOURS * _HOUR_FRAMES / max(self._shelf.frames.sum(), 1)))
-        stand_ins = {row: sketched_as(GRID[row]) for row in np.argsort(GRID_SURPRISE, kind="stable")[1:affordable]}
-        if shifts := sorted(set().union(*stand_ins.values())):
-            scores = self._shelf.scan_sketches(SketchTables([self._clip.sketch(shift) for shift in shifts]))
-            for row, theirs in stand_ins.items():
-                self._sketch_scores[row] = scores[list(map(shifts.index, theirs))].max(axis=0) - GRID_SURPRISE[row]
+        stand_ins = {row: sketched_as(GRID[row]) for row in range(1, len(GRID))}
+        shifts = sorted(set().union(*stand_ins.values()))
+        scores = self._shelf.scan_sketches(SketchTables([self._clip.sketch(shift) for shift in shifts]))
+        for row, theirs in stand_ins.items():
+            self._sketch_scores[row] = scores[list(map(shifts.index, theirs))].max(axis=0) - GRID_SURPRISE[row]
         self._lay(self._scan_prints(self._most_promising("prints", hours=8)), 8)
         self._refine(4)
 
