@@ -46,7 +46,8 @@ class Cascade:
     def __init__(self, shelf: Shelf, model: Model, clip: Clip, basis: Basis, searched: NDArray[np.bool_]) -> None:
         self._shelf, self._model, self._clip, self._basis, self._searched = shelf, model, clip, basis, searched
         if basis.prints and basis.peaks:  # the clip's two analyses, side by side
-            in_threads(lambda analyse: analyse(), [lambda: clip.print_chance, lambda: clip.peak_chance])
+            analyses: list[Callable[[], object]] = [lambda: clip.print_chance, lambda: clip.peak_chance]
+            in_threads(lambda analyse: analyse(), analyses)
         self._overlays: dict[int, Overlay] = {}  # the best in each track
         self._tried: set[tuple[int, int, Shift]] = set()
         self._sketch_scores = np.full((len(GRID), len(searched)), -np.inf, np.float32)
