@@ -1,5 +1,7 @@
 """Indexing's tasks on the cluster. Dask runs a task again when its worker dies, so a task may run twice."""
 
+from __future__ import annotations  # older Dask cannot subscript its Future
+
 import contextlib
 import pickle
 import secrets
