@@ -22,8 +22,8 @@ from typing import Any
 
 import numpy as np
 
-from hashprint._degrade import voice_note, white_noise
-from index._library import Library
+from hashprint.simulate.degrade import voice_note, white_noise
+from index.engine import Library
 from tests.support.bot_api import TOKEN, BotApi
 from tests.support.bot_api_http import HangUp
 from tests.support.bot_api_rules import ApiError

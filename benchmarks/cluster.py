@@ -9,9 +9,9 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from index._answer import Answer
-from index._library import Library
-from index.cluster._address import cluster_address
+from index.cluster.address import cluster_address
+from index.engine import Library
+from index.results import Answer
 
 
 def timed(library: Library, clip: Path) -> tuple[Answer, float]:

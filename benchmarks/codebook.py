@@ -7,8 +7,8 @@ import time
 
 from threadpoolctl import threadpool_limits
 
-from hashprint._compose import compose
-from hashprint.methods._table import extra_print
+from hashprint.methods.registry import extra_print
+from hashprint.simulate.songs import compose
 
 
 def main() -> None:

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 from search import Outcome, memory_mb, process_times_s
 
-from hashprint._errors import HashprintError
-from index._answer import Track
-from index._workers import usable_cores
-from index.evaluation._recordings import Recording
+from hashprint.errors import HashprintError
+from index.evaluation.recordings import Recording
+from index.results import Track
+from index.workers.pool import usable_cores
 
 HASHPRINT = str(Path(sys.executable).with_name("hashprint"))
 DENSE = ("--density", "70", "--fanout", "8", "--bucketsize", "200")

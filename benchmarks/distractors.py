@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint._analysis import CONSTANT_Q, FRAMES_PER_S, RATE_HZ, Analysis, analyse
-from hashprint._arrays import Features
-from hashprint._decode import stream
-from hashprint._peaks import BIN_BITS, BINS, LOWEST_BIN, Peaks, peaks_between, unpack_peaks
-from index.store._ingest import digest_of
+from hashprint.arrays import Features
+from hashprint.audio.decode import stream
+from hashprint.fingerprint.extract import CONSTANT_Q, FRAMES_PER_S, RATE_HZ, Analysis, analyse
+from hashprint.fingerprint.peaks import BIN_BITS, BINS, LOWEST_BIN, Peaks, peaks_between, unpack_peaks
+from index.build.ingest import digest_of
 
 DURATION_S = 240
 

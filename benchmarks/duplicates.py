@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from hashprint._stillness import blanked
-from index._library import Library
-from index.duplicates._collisions import colliding_pairs
+from hashprint.fingerprint.hashprints import blanked
+from index.duplicates.collisions import colliding_pairs
+from index.engine import Library
 
 
 def main() -> None:

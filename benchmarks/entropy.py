@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hashprint._compose import compose
-from hashprint.methods._entropy_signature import BANDS, RATE_HZ, signature
+from hashprint.methods.entropy_signature import BANDS, RATE_HZ, signature
+from hashprint.simulate.songs import compose
 from tests.support.plain_entropy import plain_signature
 
 SECONDS = 60

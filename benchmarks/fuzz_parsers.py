@@ -16,19 +16,19 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["bot", "hashprint", "index", "tomllib"]):
-    from bot._settings import Settings, check_settings
-    from bot._settings_sources import parse_file, read_variables
-    from bot.chat._parsing import parse_command, parse_press, press_data
-    from bot.handlers._segment import _wishes
-    from bot.replies._html import Html, escape, plain, split, visible_length
-    from hashprint._conditions import read_condition
-    from hashprint._errors import HashprintError
-    from hashprint.methods._table import check_method
-    from hashprint.segment._cue import read_cue, write_cues
-    from hashprint.segment._tracklist import read_tracklist
-    from index._answer import Track
-    from index.cluster._address import cluster_address
-    from index.evaluation._recordings import read_recordings
+    from bot.chat.handlers.segment import _wishes
+    from bot.chat.parsing import parse_command, parse_press, press_data
+    from bot.render.html import Html, escape, plain, split, visible_length
+    from bot.settings import Settings, check_settings
+    from bot.settings_sources import parse_file, read_variables
+    from hashprint.errors import HashprintError
+    from hashprint.methods.registry import check_method
+    from hashprint.simulate.conditions import read_condition
+    from hashprint.tracklists.cue import read_cue, write_cues
+    from hashprint.tracklists.parse import read_tracklist
+    from index.cluster.address import cluster_address
+    from index.evaluation.recordings import read_recordings
+    from index.results import Track
 
 _SCRATCH = tempfile.TemporaryDirectory()
 _TRACKS = [Track(1, "/music/a/one.mp3", "One", "A", "", 100), Track(2, "/music/b/one.mp3", "Two", "B", "", 200)]

@@ -14,8 +14,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from index._workers import usable_cores
-from index.store._folder import list_music
+from index.collection.folder import list_music
+from index.workers.pool import usable_cores
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,9 @@ def run_the_codec(path: str) -> None:
 
 def decode_to_samples(path: str) -> None:
     """To mono at the engine's rate, which is what any fingerprinter starts from."""
-    from hashprint._analysis import RATE_HZ
-    from hashprint._decode import stream
-    from hashprint._errors import AudioError
+    from hashprint.audio.decode import stream
+    from hashprint.errors import AudioError
+    from hashprint.fingerprint.extract import RATE_HZ
 
     with contextlib.suppress(AudioError):
         for _ in stream(Path(path), RATE_HZ):
@@ -81,7 +81,7 @@ def decode_all(folder: str, floor: str) -> None:
 
 
 def compare(folder: str, rounds: int) -> None:
-    from index._library import Library
+    from index.engine import Library
 
     runs: dict[str, list[Cost]] = {name: [] for name in (*FLOORS, "indexing", "nothing changed")}
     for _ in range(rounds):

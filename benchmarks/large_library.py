@@ -20,15 +20,15 @@ from typing import Any
 from distractors import Splicer, cache_analysis
 from large_shard import Entry, Plan, build_shard
 
-from hashprint._errors import AudioError, HashprintError, UsageError
-from index._library import Library
-from index._workers import Task, Workers, usable_cores
-from index.store._folder import list_music
-from index.store._ingest import digest_of
-from index.store._manifest import Store
-from index.store._shard_writer import SHARD_TRACKS
-from index.store._stock import Stock
-from index.store._stored_model import save_model
+from hashprint.errors import AudioError, HashprintError, UsageError
+from index.build.existing import Stock
+from index.build.ingest import digest_of
+from index.build.shard_writer import SHARD_TRACKS
+from index.collection.folder import list_music
+from index.engine import Library
+from index.store.manifest import Store
+from index.store.model import save_model
+from index.workers.pool import Task, Workers, usable_cores
 
 
 def write_placeholder(folder: Path, number: int) -> Entry:

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from distractors import DURATION_S, Splicer
 
-from hashprint._model import fingerprint
-from index.store._ingest import Arrays
-from index.store._manifest import Store
-from index.store._placement import place, stored_tracks
-from index.store._shard_writer import Recording, ShardWriter
-from index.store._stock import Stock
-from index.store._stored_model import load_model
+from hashprint.fingerprint.model import fingerprint
+from index.build.existing import Stock
+from index.build.ingest import Arrays
+from index.build.merge_policy import place, stored_tracks
+from index.build.shard_writer import Recording, ShardWriter
+from index.store.manifest import Store
+from index.store.model import load_model
 
 
 @dataclass(frozen=True)

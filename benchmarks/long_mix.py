@@ -13,13 +13,13 @@ import av
 from indexing import measure
 from simulated_mix import simulate
 
-from hashprint._analysis import RATE_HZ
-from index._library import Library
+from hashprint.fingerprint.extract import RATE_HZ
+from index.engine import Library
 
 _COMMAND = str(Path(sys.executable).with_name("hashprint"))
 _DECODE = """
 import pathlib, sys
-from hashprint._decode import stream
+from hashprint.audio.decode import stream
 for _ in stream(pathlib.Path(sys.argv[1]), int(sys.argv[2])): pass
 """
 _TRACKS = 14

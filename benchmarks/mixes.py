@@ -12,17 +12,16 @@ from unittest.mock import patch
 
 from simulated_mix import SimulatedMix, simulate
 
-from hashprint._decode import FileFacts
-from hashprint.segment import _boundaries
-from hashprint.segment._costs import Weights
-from hashprint.segment._request import MixRequest
-from hashprint.segment._truth import accuracy, errors_s
-from index._generation import Generation
-from index._library import Library
-from index.mixes._segment import segment_mix
-from index.plays import _follow
-from index.plays._monitor import monitor
-from index.search._search import search
+from hashprint.audio.decode import FileFacts
+from hashprint.mixes.costs import Weights
+from hashprint.mixes.metrics import accuracy, errors_s
+from hashprint.mixes.options import MixRequest
+from index.engine import Library
+from index.mixes.tracklist import segment_mix
+from index.monitor import follow
+from index.monitor.monitor import monitor
+from index.search.identify import search
+from index.store.generation import Generation
 
 _SQUARE_ALONE = Weights(square=0.4, repetition=0, contrast=0, timbre=0, level_drop=0)
 
@@ -34,7 +33,7 @@ def report(
     errors, counts, names = [], [], []
     for mix in mixes:
         lacking = frozenset(track.id for at, track in enumerate(mix.tracks) if at // 2 % every)
-        with patch.object(_follow, "search", partial(search, held_out=lacking)):
+        with patch.object(follow, "search", partial(search, held_out=lacking)):
             found = segment_mix(mix.path, MixRequest(len(mix.tracks) if counted else None), generation).segments
         errors += errors_s([segment.start_s for segment in found], mix.starts_s)
         counts.append(len(found) == len(mix.tracks))
@@ -69,7 +68,7 @@ def main() -> None:
         mixes = [simulate(Path(folder, f"{seed}.mp3"), generation.tracks, 9 + seed % 7, seed) for seed in seeds]
         boundaries = f"{sum(len(mix.tracks) - 1 for mix in mixes)} boundaries"
         print(f"{boundaries:38} median   mean   30 s   10 s    5 s  count  named")
-        with patch.object(_boundaries, "Weights", lambda: _SQUARE_ALONE):
+        with patch.object(boundaries, "Weights", lambda: _SQUARE_ALONE):
             report("the 2013 cost alone, count given", mixes, None, counted=True)
         report("no library, count given", mixes, None, counted=True)
         report("no library, count unknown", mixes, None, counted=False)

@@ -13,11 +13,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
-from hashprint._compose import compose
-from hashprint._conditions import RATE_HZ, read_condition
-from hashprint._degrade import voice_note
-from index._demo import _SONG_S, _compose_songs
-from index._library import Library
+from bot.cli.demo import _SONG_S, _compose_songs
+from hashprint.simulate.conditions import RATE_HZ, read_condition
+from hashprint.simulate.degrade import voice_note
+from hashprint.simulate.songs import compose
+from index.engine import Library
 from tests.support.bot_api import BotApi, Sent
 from tests.support.chat import running_bot
 

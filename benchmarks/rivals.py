@@ -24,16 +24,16 @@ from popcount_peak import peak_words_per_second
 from scanner import CLIP_WORDS, words_per_second
 from search import Outcome, by_condition, figures, positive, print_table, subset
 
-from hashprint._conditions import RATE_HZ, read_condition
-from hashprint._degrade import voice_note
-from hashprint._errors import HashprintError, UsageError
-from index._answer import Track
-from index._library import Library
-from index._workers import usable_cores
-from index.evaluation._recordings import Recording, read_recordings
-from index.evaluation._trials import simulate
-from index.store._folder import list_music, why_no_music
-from index.store._part import checksum_file
+from hashprint.errors import HashprintError, UsageError
+from hashprint.simulate.conditions import RATE_HZ, read_condition
+from hashprint.simulate.degrade import voice_note
+from index.collection.folder import list_music, why_no_music
+from index.engine import Library
+from index.evaluation.recordings import Recording, read_recordings
+from index.evaluation.trials import simulate
+from index.results import Track
+from index.store.part import checksum_file
+from index.workers.pool import usable_cores
 
 _NEAR = "babble:5+highpass:200"
 _ROOM = f"reverb:0.6+{_NEAR}"

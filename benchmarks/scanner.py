@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 
-from cython_ext._hamming import runnable_kernels, scan
+from cython_ext.hamming import runnable_kernels, scan
 
 TRACKS = 128
 TRACK_WORDS = 4_134  # four minutes

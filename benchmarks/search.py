@@ -18,16 +18,14 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from hashprint._allocator import keep_freed_memory
-from hashprint._errors import AudioError, HashprintError, UsageError
-from hashprint._parts import telling_parts
-from index._answer import Track
-from index._clips import read_clip
-from index._generation import Generation
-from index._library import ENGINE_METHODS, Library
-from index.evaluation._recordings import Recording, read_recordings
-from index.evaluation._trials import is_same_song
-from index.search._search import _MOST_PARTS, ENGINES, Attempt, shelf_of, warm_up
+from hashprint.errors import AudioError, HashprintError, UsageError
+from hashprint.matching.excerpts import telling_parts
+from index.engine import ENGINE_METHODS, Library
+from index.evaluation.recordings import Recording, read_recordings
+from index.results import Track, is_same_song
+from index.search.identify import _MOST_PARTS, ENGINES, Attempt, read_clip, shelf_of, warm_up
+from index.store.generation import Generation
+from index.workers.limits import keep_freed_memory
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from hashprint._decode import read
-from hashprint._degrade import change_tempo
-from hashprint._encode import Encoding, encode
-from index._answer import Track
+from hashprint.audio.decode import read
+from hashprint.audio.encode import Encoding, encode
+from hashprint.simulate.degrade import change_tempo
+from index.results import Track
 
 _RATE_HZ = 22_050
 _MP3 = Encoding("mp3", "libmp3lame", bit_rate=64_000)

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import soundfile
 
-from hashprint._compose import compose
-from hashprint._encode import Encoding, encode
+from hashprint.audio.encode import Encoding, encode
+from hashprint.simulate.songs import compose
 
 FILE_COUNTS = (1_000, 10_000)
 ALBUM_TRACKS = 12

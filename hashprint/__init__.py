@@ -2,8 +2,8 @@
 
 import typing
 
-from hashprint import _exports
-from hashprint._errors import AudioError, BusyError, HashprintError, NoIndexError, UsageError
+from hashprint.errors import AudioError, BusyError, HashprintError, NoIndexError, UsageError
+from hashprint.util import lazy
 
 __all__ = [
     "AudioError",
@@ -18,6 +18,6 @@ __all__ = [
 ]
 
 if typing.TYPE_CHECKING:
-    from hashprint._series import PrintMatch, learn_filters, make_prints, match_prints
+    from hashprint.series import PrintMatch, learn_filters, make_prints, match_prints
 else:
-    __getattr__ = _exports.on_first_use(__all__, "hashprint._series")
+    __getattr__ = lazy.on_first_use(__all__, "hashprint.series")

@@ -2,11 +2,11 @@
 
 import typing
 
-from hashprint import _exports
+from hashprint.util import lazy
 
 __all__ = ["Answer", "Library", "Match", "Segment", "Track", "Update", "segment"]
 
 if typing.TYPE_CHECKING:
-    from index._public import Answer, Library, Match, Segment, Track, Update, segment
+    from index.api import Answer, Library, Match, Segment, Track, Update, segment
 else:
-    __getattr__ = _exports.on_first_use(__all__, "index._public")
+    __getattr__ = lazy.on_first_use(__all__, "index.api")

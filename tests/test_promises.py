@@ -18,10 +18,11 @@ import bot
 import cython_ext
 import hashprint
 import index
-from bot._settings import Settings
-from bot.chat._registry import Command, find_handlers
-from bot.cli._app import build_app
-from hashprint.methods._table import METHODS
+from bot.chat.handlers import find_handlers
+from bot.chat.registry import Command
+from bot.cli.app import build_app
+from bot.settings import Settings
+from hashprint.methods.registry import METHODS
 from tests.support import terminal
 from tests.support.chat import voice_note
 from tests.support.indexing import fill, index_inline

@@ -1,3 +1,1 @@
 """The terminal, a file to a verb."""
-
-__all__: list[str] = []

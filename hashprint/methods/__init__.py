@@ -1,3 +1,1 @@
 """The ways to recognise a clip, a file to a method."""
-
-__all__: list[str] = []

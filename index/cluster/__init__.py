@@ -1,3 +1,1 @@
 """Indexing and searching on the workers of a Dask cluster. One machine imports only `_address`, which needs no Dask."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """Files that hold the same recording."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """Measuring the methods on the owner's own collection."""
-
-__all__: list[str] = []

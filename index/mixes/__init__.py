@@ -1,3 +1,1 @@
 """From a DJ mix to its tracklist, with the library's help."""
-
-__all__: list[str] = []

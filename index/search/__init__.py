@@ -1,3 +1,1 @@
 """From a clip to an answer: tables propose, scans score, and the verdict weighs what they found."""
-
-__all__: list[str] = []

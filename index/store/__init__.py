@@ -1,3 +1,1 @@
-"""The index on disk: sealed parts, manifests, and the update that writes them. See docs/format.md."""
-
-__all__: list[str] = []
+"""The index on disk: sealed parts and the manifests that name them. See docs/format.md."""

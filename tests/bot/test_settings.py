@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bot._logs import redact
-from bot._settings import Settings, check_settings, load_settings
-from bot._settings_sources import parse_file
-from hashprint._errors import UsageError
+from bot.logs import redact
+from bot.settings import Settings, check_settings, load_settings
+from bot.settings_sources import parse_file
+from hashprint.errors import UsageError
 
 PROJECT = Path(__file__).parents[2]
 FILE = "# настройки\nmusic = 'Моя музыка'\nadmins = [1, 2]\nlisten = true\n"

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cython_ext._hamming import NO_FIT, distances, kernel_in_use, runnable_kernels, scan
+from cython_ext.hamming import NO_FIT, distances, kernel_in_use, runnable_kernels, scan
 
 every_kernel = pytest.mark.parametrize("kernel", runnable_kernels())
 ONES = np.uint64(2**64 - 1)

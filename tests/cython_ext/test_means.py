@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cython_ext._means import mean_over_bins, mean_over_frames
+from cython_ext.means import mean_over_bins, mean_over_frames
 
 
 def twin(values, width):

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cython_ext._lines import peak_lines, print_lines, scan_peaks
-from cython_ext._maxima import local_maxima
-from cython_ext._votes import pair_peaks, tallest, vote
+from cython_ext.lines import peak_lines, print_lines, scan_peaks
+from cython_ext.maxima import local_maxima
+from cython_ext.votes import pair_peaks, tallest, vote
 
 rngs = st.integers(0, 2**32).map(np.random.default_rng)
 

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cython_ext._hamming import runnable_kernels
-from cython_ext._sketches import best_sums
-from hashprint._prints import to_prints
-from hashprint._sketch_tables import SketchTables
+from cython_ext.hamming import runnable_kernels
+from cython_ext.sketches import best_sums
+from hashprint.fingerprint.hashprints import to_prints
+from hashprint.matching.sketch_lookup import SketchTables
 
 every_kernel = pytest.mark.parametrize("kernel", runnable_kernels())
 

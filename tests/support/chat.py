@@ -12,11 +12,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bot._settings import Settings
-from bot.chat._app import running
-from bot.chat._registry import Button, Command, find_handlers
-from bot.chat._services import Services
-from hashprint._encode import VOICE_NOTE, encode
+from bot.chat.app import running
+from bot.chat.handlers import find_handlers
+from bot.chat.registry import Button, Command
+from bot.chat.services import Services
+from bot.settings import Settings
+from hashprint.audio.encode import VOICE_NOTE, encode
 from tests.support.bot_api import TOKEN, BotApi, Sent, as_message
 from tests.support.music import RATE_HZ, clip
 

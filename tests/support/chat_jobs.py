@@ -7,8 +7,8 @@ import sys
 import time
 from pathlib import Path
 
-from bot.jobs._job import Job
-from hashprint._errors import ClusterError, HashprintError
+from bot.jobs.job import Job
+from hashprint.errors import ClusterError, HashprintError
 
 
 def process_id(job: Job) -> int:

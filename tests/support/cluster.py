@@ -10,8 +10,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from index.cluster._address import cluster_address
-from index.cluster._scheduler import Scheduler
+from index.cluster.address import cluster_address
+from index.cluster.scheduler import Scheduler
 
 _LAUNCHER = Path(__file__).with_name("dask_on_loopback.py")
 

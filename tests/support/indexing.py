@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from hashprint._encode import FLAC, encode
-from index._library import Library
-from index.store import _ingest
+from hashprint.audio.encode import FLAC, encode
+from index.build import ingest
+from index.engine import Library
 from tests.support.music import RATE_HZ, song
 
 
@@ -75,14 +75,14 @@ class BackwardWorkers(InlineWorkers):
 
 def index_inline(monkeypatch, shard_tracks: int = 256) -> Counter[str]:
     """Returns how often each file name is decoded from now on."""
-    decodes, stream_mono = Counter[str](), _ingest.stream_mono
+    decodes, stream_mono = Counter[str](), ingest.stream_mono
 
     def counting(path, *args):
         decodes[path.name] += 1
         return stream_mono(path, *args)
 
-    monkeypatch.setattr(_ingest, "stream_mono", counting)
-    monkeypatch.setattr("index.store._update.Workers", InlineWorkers)
-    monkeypatch.setattr("index.store._shard_writer.SHARD_TRACKS", shard_tracks)
-    monkeypatch.setattr("index.store._placement.SHARD_TRACKS", shard_tracks)
+    monkeypatch.setattr(ingest, "stream_mono", counting)
+    monkeypatch.setattr("index.build.update.Workers", InlineWorkers)
+    monkeypatch.setattr("index.build.shard_writer.SHARD_TRACKS", shard_tracks)
+    monkeypatch.setattr("index.build.merge_policy.SHARD_TRACKS", shard_tracks)
     return decodes

@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from hashprint._arrays import Samples
-from hashprint._degrade import change_speed
-from hashprint._encode import WAV, encode
+from hashprint.arrays import Samples
+from hashprint.audio.encode import WAV, encode
+from hashprint.simulate.degrade import change_speed
 from tests.support.music import RATE_HZ, song
 
 FADE_S = 6.0

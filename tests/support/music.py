@@ -3,9 +3,9 @@
 from functools import cache
 from pathlib import Path
 
-from hashprint._arrays import Samples
-from hashprint._compose import compose
-from hashprint._encode import FLAC, encode
+from hashprint.arrays import Samples
+from hashprint.audio.encode import FLAC, encode
+from hashprint.simulate.songs import compose
 
 RATE_HZ = 22_050
 TRACK_S = 40.0

@@ -5,8 +5,8 @@ from collections import Counter
 
 import numpy as np
 
-from hashprint._arrays import Samples
-from hashprint.methods._entropy_signature import BANDS, EDGES, FRAME, HOP, LEVELS, STEP, TIE_BITS
+from hashprint.arrays import Samples
+from hashprint.methods.entropy_signature import BANDS, EDGES, FRAME, HOP, LEVELS, STEP, TIE_BITS
 
 
 def plain_signature(samples: Samples, form: str = "own") -> list[int]:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from hashprint.methods._table import EXTRA_PRINTS
-from index._library import Library
+from hashprint.methods.registry import EXTRA_PRINTS
+from index.engine import Library
 from tests.support.indexing import index_inline
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-from bot.cli._main import main
+from bot.cli.main import main
 
 COMMAND = str(Path(sys.executable).with_name("hashprint"))
 

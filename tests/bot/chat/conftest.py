@@ -9,11 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from bot.chat import _courier, _reply, _request
-from bot.chat._registry import Button, Command
-from bot.chat._request import Request
-from bot.replies._html import Html
-from bot.replies._texts import catalogue, languages
+from bot.chat import reply, request
+from bot.chat.registry import Button, Command
+from bot.chat.request import Request
+from bot.chat.transport import limiter
+from bot.render.html import Html
+from bot.render.texts import catalogue, languages
 from tests.support import chat_jobs
 from tests.support.bot_api import BotApi
 from tests.support.chat import ADMINS, Chat, running_bot
@@ -59,10 +60,10 @@ _LABELS = {f"{'menu' if isinstance(each, Command) else 'button'}.{each.name}": e
 def extra(monkeypatch: pytest.MonkeyPatch, pytestconfig: pytest.Config) -> list[Command | Button]:
     """Also shortens the bot's pauses, and lets its workers import the tests' jobs."""
     monkeypatch.setenv("PYTHONPATH", str(pytestconfig.rootpath))
-    monkeypatch.setattr(_courier, "_FIRST_PAUSE_S", 0.005)
-    monkeypatch.setattr(_reply, "_EDIT_INTERVAL_S", 0.2)
-    monkeypatch.setattr(_reply, "_TICK_S", 0.05)
-    monkeypatch.setattr(_request, "_QUIET_S", 0.2)
+    monkeypatch.setattr(limiter, "_FIRST_PAUSE_S", 0.005)
+    monkeypatch.setattr(reply, "_EDIT_INTERVAL_S", 0.2)
+    monkeypatch.setattr(reply, "_TICK_S", 0.05)
+    monkeypatch.setattr(request, "_QUIET_S", 0.2)
     for key, label in _LABELS.items():
         monkeypatch.setitem(catalogue("en"), key, label)
     return EXTRA

@@ -3,8 +3,8 @@ import io
 import pytest
 from PIL import Image
 
-from hashprint._decode import read
-from index._library import Library
+from hashprint.audio.decode import read
+from index.engine import Library
 from tests.support.bot_api_rules import bad_request
 from tests.support.chat import Person, running_bot, voice_note
 from tests.support.media import media, noisy_picture

@@ -86,7 +86,7 @@ def test_a_call_that_times_out_is_made_again(rough, monkeypatch):
         if method == "getFile" and next(calls) == 0:
             answered.wait(90)
 
-    monkeypatch.setattr("bot.chat._downloads._SMALL_FILE_WAIT_S", 1)
+    monkeypatch.setattr("bot.chat.transport.downloads._SMALL_FILE_WAIT_S", 1)
     person, calls, answered = rough.person(), itertools.count(), threading.Event()
     rough.api.fault = stall_once
     assert "Song 3" in one_answer(rough, person, person.send_file(voice_note(3)))

@@ -3,9 +3,9 @@ import logging
 
 import numpy as np
 
-from bot._logs import LogFormatter
-from hashprint._encode import Encoding, encode
-from index._people import People
+from bot.chat.history_store import People
+from bot.logs import LogFormatter
+from hashprint.audio.encode import Encoding, encode
 from tests.support.bot_api import CLOUD_LIMIT_BYTES, TOKEN, BotApi
 from tests.support.chat import Person, running_bot, voice_note
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from hashprint._encode import WAV, encode
+from hashprint.audio.encode import WAV, encode
 from tests.support.chat import running_bot, voice_note
 from tests.support.music import RATE_HZ, clip
 

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bot.chat._pace import Windows
-from bot.chat._parsing import TypedCommand, parse_command, parse_press, press_data
+from bot.chat.parsing import TypedCommand, parse_command, parse_press, press_data
+from bot.service.rate_limit import Windows
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import shutil
 import time
 
-from index._library import Library
+from index.engine import Library
 from tests.support import chat_jobs
 from tests.support.chat import Person, running_bot, voice_note
 from tests.support.music import write_song
@@ -61,7 +61,7 @@ def test_with_no_index_and_no_music_each_is_told_what_is_missing(api, tmp_path, 
 
 
 def test_searches_go_on_during_a_reindex_and_another_admin_can_cancel_it(rough, tmp_path, monkeypatch):
-    monkeypatch.setattr("bot.handlers._reindex.update_index", chat_jobs.index_for_ever)
+    monkeypatch.setattr("bot.chat.handlers.reindex.update_index", chat_jobs.index_for_ever)
     admin, person = rough.admin(), rough.person()
     assert "/reindex full" in admin.ask("/reindex everything")
     reindex = admin.send("/reindex")

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hashprint._degrade import change_speed
-from hashprint._encode import FLAC, VOICE_NOTE, WAV, Encoding, encode
+from hashprint.audio.encode import FLAC, VOICE_NOTE, WAV, Encoding, encode
+from hashprint.simulate.degrade import change_speed
 from tests.support.chat import voice_note
 from tests.support.media import media, silent_film
 from tests.support.music import RATE_HZ, clip

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hashprint._encode import VOICE_NOTE, WAV, encode
+from hashprint.audio.encode import VOICE_NOTE, WAV, encode
 from tests.support.indexing import index_inline
 from tests.support.media import media, silent_film
 from tests.support.music import RATE_HZ, clip

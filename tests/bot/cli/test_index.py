@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from cython_ext._hamming import kernel_in_use
+from cython_ext.hamming import kernel_in_use
 from tests.support.indexing import fill, index_inline
 from tests.support.terminal import COMMAND, hashprint
 

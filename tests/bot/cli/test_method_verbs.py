@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 import soundfile
 
-from bot.plots._method import draw_method
-from index._answer import Answer, Match, Track
-from index._method_search import Examination
+from bot.render.plots.method import draw_method
+from index.results import Answer, Match, Track
+from index.search.by_method import Examination
 from tests.support.chat import voice_note
 from tests.support.indexing import fill, index_inline
 from tests.support.prints import with_all_prints
@@ -38,7 +38,7 @@ def test_the_demo_names_its_clip_and_leaves_the_owners_index_alone(tmp_path, mon
 
 
 def test_the_demo_takes_a_sample_of_the_owners_music(music_folder, monkeypatch):
-    monkeypatch.setattr("index._demo._MOST_FILES", 3)
+    monkeypatch.setattr("bot.cli.demo._MOST_FILES", 3)
     out = hashprint("demo", music_folder).out
     played = out.partition(" s of ")[2].partition(" from ")[0]
     assert "Indexed 3 tracks, a sample that leaves out 5 files." in out

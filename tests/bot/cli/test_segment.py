@@ -9,8 +9,8 @@ import av
 import numpy as np
 import pytest
 
-from hashprint.segment._tempo_key import has_essentia
-from hashprint.segment._tracklist import load_tracklist
+from hashprint.mixes.tempo_key import has_essentia
+from hashprint.tracklists.parse import load_tracklist
 from tests.support.mixes import known_mix
 from tests.support.terminal import COMMAND, hashprint
 

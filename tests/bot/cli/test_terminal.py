@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 import typer
 
-from bot.cli._app import build_app
-from bot.cli._output import write_whole
+from bot.cli.app import build_app
+from bot.cli.output import write_whole
 from tests.support.indexing import fill
 from tests.support.mixes import known_mix
 from tests.support.terminal import COMMAND, hashprint

@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 import pytest
 
-from hashprint._compose import compose
-from hashprint._degrade import high_pass, white_noise
-from hashprint._errors import UsageError
-from hashprint.methods._stretches import loudest_stretches
-from hashprint.methods._table import EXTRA_PRINTS, as_kept, check_method, extra_print
+from hashprint.errors import UsageError
+from hashprint.methods.registry import EXTRA_PRINTS, as_kept, check_method, extra_print
+from hashprint.methods.stretches import loudest_stretches
+from hashprint.simulate.degrade import high_pass, white_noise
+from hashprint.simulate.songs import compose
 
 NAMES = ["entropy", "mfcc", "codebook"]
 

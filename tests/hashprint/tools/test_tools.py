@@ -5,11 +5,11 @@ import pytest
 import soundfile
 import soxr
 
-from hashprint._degrade import white_noise
-from hashprint._errors import AudioError, UsageError
-from hashprint.tools._compare import compare, load
-from hashprint.tools._histogram import histograms
-from hashprint.tools._quantize import quantize
+from hashprint.errors import AudioError, UsageError
+from hashprint.simulate.degrade import white_noise
+from hashprint.tools.compare import compare, load
+from hashprint.tools.histogram import histograms
+from hashprint.tools.quantize import quantize
 from tests.support.music import RATE_HZ, clip
 
 SINE = np.sin(np.arange(RATE_HZ) * 0.1234)
@@ -119,6 +119,6 @@ def test_different_music_lines_up_nowhere():
 
 @pytest.mark.parametrize("tool", [load, histograms, lambda source: quantize(source, 8, 100)])
 def test_a_file_over_the_limit_is_refused(monkeypatch, tool):
-    monkeypatch.setattr("hashprint.tools._limits._LONGEST_S", 7)
+    monkeypatch.setattr("hashprint.tools.limits._LONGEST_S", 7)
     with pytest.raises(AudioError, match="shorter"):
         tool(wav(clip(1)))

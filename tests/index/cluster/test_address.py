@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
-from hashprint._errors import UsageError
-from index._library import Library
-from index.cluster._address import cluster_address
+from hashprint.errors import UsageError
+from index.cluster.address import cluster_address
+from index.engine import Library
 
 
 @pytest.mark.parametrize(
@@ -38,14 +38,14 @@ def test_tls_is_never_half_set_up(tmp_path):
 
 
 def test_without_dask_it_says_what_to_install(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "index.cluster._cluster", None)
+    monkeypatch.setitem(sys.modules, "index.cluster.client", None)
     with pytest.raises(UsageError, match=r"pip install '\.\[cluster\]'"):
         Library(tmp_path, cluster_address("127.0.0.1:1"))
 
 
 def test_one_machine_never_imports_dask(data_folder, music_folder):
     script = (
-        "import sys, index.store._update; from bot.cli._main import main\n"
+        "import sys, index.build.update; from bot.cli.main import main\n"
         "try: main()\n"
         "finally: print('imported:', sorted({'dask', 'distributed'} & set(sys.modules)))"
     )

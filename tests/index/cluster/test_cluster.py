@@ -15,17 +15,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hashprint._degrade import change_speed
-from hashprint._encode import FLAC, encode
-from hashprint._errors import CancelledError, ClusterError, DamagedIndexError
-from index._library import Library
-from index._workers import Task, WorkerLostError
-from index.cluster._address import cluster_address
-from index.cluster._indexing import ClusterWorkers
-from index.cluster._resident import Residents
-from index.search import _tables
-from index.store._part import Part
-from index.store._shard_writer import ShardWriter, StoredShard
+from hashprint.audio.encode import FLAC, encode
+from hashprint.errors import CancelledError, ClusterError, DamagedIndexError
+from hashprint.simulate.degrade import change_speed
+from index.build.shard_writer import ShardWriter, StoredShard
+from index.candidates import cache
+from index.cluster.address import cluster_address
+from index.cluster.pool import ClusterWorkers
+from index.cluster.shard_cache import Residents
+from index.engine import Library
+from index.store.part import Part
+from index.workers.pool import Task, WorkerLostError
 from tests.support.bot_api import BotApi
 from tests.support.chat import Person, running_bot, voice_note
 from tests.support.cluster import LoopbackCluster, closed_port, make_certificates, wait_until
@@ -41,8 +41,8 @@ OWN_FOLDER = Path("/proc/self/cwd")  # one path that is another folder for the w
 @pytest.fixture(scope="module", autouse=True)
 def _patient():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("index.cluster._scheduler.CONNECT_S", 90)
-        patch.setattr("index.cluster._scatter.ANSWER_S", 180)
+        patch.setattr("index.cluster.scheduler.CONNECT_S", 90)
+        patch.setattr("index.cluster.scatter.ANSWER_S", 180)
         yield
 
 
@@ -77,7 +77,7 @@ def as_file(samples):
 
 def loaded_shards(cluster, data):
     def loaded():
-        from index.cluster._resident import RESIDENTS
+        from index.cluster.shard_cache import RESIDENTS
 
         return [str(folder) for folder in RESIDENTS.loaded()]
 
@@ -114,7 +114,7 @@ def test_answers_equal_those_of_one_machine(cluster, on_cluster, sharded):
     shards = spread.generation().shards
     first, second = loaded_shards(cluster, sharded).values()
     assert len(first) == len(second) == 2 and first | second == {shard.folder for shard in shards}
-    assert not any(shard in _tables._loaded or "sketch" in shard._rows for shard in shards)
+    assert not any(shard in cache._loaded or "sketch" in shard._rows for shard in shards)
 
 
 def test_the_bot_searches_on_the_cluster(cluster, sharded, tmp_path):
@@ -160,7 +160,7 @@ def test_a_worker_killed_while_searching_changes_no_answer(cluster, on_cluster, 
 def test_a_silent_worker_is_passed_over(cluster, on_cluster, sharded, monkeypatch):
     frozen, library = cluster.process_of(cluster.staff(2)[0]), on_cluster(sharded)
     before = library.identify(as_file(clip(5)))
-    monkeypatch.setattr("index.cluster._scatter.ANSWER_S", 5)
+    monkeypatch.setattr("index.cluster.scatter.ANSWER_S", 5)
     frozen.send_signal(signal.SIGSTOP)
     try:
         assert library.identify(as_file(clip(5))) == before
@@ -195,7 +195,7 @@ def test_storage_that_is_not_shared_is_named_and_no_file_is_blamed(on_cluster, s
 
 
 def test_workers_of_another_version_are_refused(on_cluster, sharded, tmp_path, monkeypatch):
-    for module in ("_scatter", "_indexing"):
+    for module in ("scatter", "pool"):
         monkeypatch.setattr(f"index.cluster.{module}.current_parameters", dict)
     with pytest.raises(ClusterError, match="another version"):
         on_cluster(sharded).identify(as_file(clip(1)))
@@ -244,14 +244,14 @@ def test_a_worker_lets_go_of_shards_that_have_moved(sharded, monkeypatch):
     assert sum(residents.ask(folder, lambda shelf: len(shelf.ids)) for folder in folders) == 10
     residents.keep(folders[:1])
     assert residents.loaded() == set(folders)
-    monkeypatch.setattr("index.cluster._resident._KEPT_S", 0)
+    monkeypatch.setattr("index.cluster.shard_cache._KEPT_S", 0)
     residents.keep(folders[:1])
     assert residents.loaded() == {folders[0]}
 
 
 @pytest.mark.parametrize("verb", ["index", "identify"])
 def test_an_unreachable_scheduler_is_a_clear_error(verb, sharded, music_folder, tmp_path, monkeypatch):
-    monkeypatch.setattr("index.cluster._scheduler.CONNECT_S", 0.5)
+    monkeypatch.setattr("index.cluster.scheduler.CONNECT_S", 0.5)
     address, data = f"tcp://127.0.0.1:{closed_port()}", shutil.copytree(sharded, tmp_path / "data")
     subject = music_folder if verb == "index" else music_folder / "song1.flac"
     outcome = hashprint(verb, subject, "--data", data, "--cluster", address)
@@ -264,13 +264,13 @@ def test_a_lost_scheduler_is_reported_and_found_again(cluster, on_cluster, shard
     library = on_cluster(shutil.copytree(sharded, tmp_path / "data"))
     assert library.check_cluster() == 2
     with monkeypatch.context() as patch, pytest.raises(ClusterError, match="The scheduler at"):
-        patch.setattr("index.cluster._scheduler.CONNECT_S", 1)
+        patch.setattr("index.cluster.scheduler.CONNECT_S", 1)
         music = fill(tmp_path / "music", 2, 3, 4)
         library.update([music], progress=lambda progress: progress.done and cluster.kill(cluster.scheduler_process))
     cluster.close()
     cluster.start_scheduler()
     cluster.staff(0)
-    monkeypatch.setattr("index.cluster._scheduler.RESTART_S", 0.1)
+    monkeypatch.setattr("index.cluster.scheduler.RESTART_S", 0.1)
     for work in (partial(library.identify, as_file(clip(1))), partial(library.update, [music])):
         with pytest.raises(ClusterError, match="has no workers"):
             work()
@@ -295,7 +295,7 @@ def test_over_tls_only_the_authoritys_certificates_are_let_in(tmp_path, monkeypa
         assert hashprint("identify", music / "t2.flac", *options).records[0]["matches"][0]["title"] == "t2"
         assert [len(shards) for shards in loaded_shards(cluster, tmp_path).values()] == [1]
 
-        monkeypatch.setattr("index.cluster._scheduler.CONNECT_S", 1)
+        monkeypatch.setattr("index.cluster.scheduler.CONNECT_S", 1)
         place = cluster.address.url.removeprefix("tls://")
         for certificates in ((), theirs, (ours[0], *theirs[1:])):
             with pytest.raises(ClusterError, match="cannot be reached"):

@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hashprint._conditions import read_condition
-from hashprint._errors import HashprintError, UsageError
-from index._answer import Track
-from index._library import Library
-from index.evaluation._figures import Mark, calibration_of, figures_of
-from index.evaluation._recordings import read_recordings
-from index.evaluation._trials import hold_out, simulate
+from hashprint.errors import HashprintError, UsageError
+from hashprint.simulate.conditions import read_condition
+from index.engine import Library
+from index.evaluation.metrics import Mark, calibration_of, figures_of
+from index.evaluation.recordings import read_recordings
+from index.evaluation.trials import hold_out, simulate
+from index.results import Track
 
 TRACKS = [
     Track(1, "/music/a/01.mp3", "Café", "Zoë", "", 100),

@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hashprint import _degrade as degrade
-from hashprint._analysis import RATE_HZ
-from hashprint._compose import compose
-from hashprint._encode import FLAC, Encoding, encode
-from hashprint._errors import AudioError
-from index._library import Library
-from index.search._search import search
-from index.search._shelf import Shelf
+from hashprint.audio.encode import FLAC, Encoding, encode
+from hashprint.errors import AudioError
+from hashprint.fingerprint.extract import RATE_HZ
+from hashprint.simulate import degrade
+from hashprint.simulate.songs import compose
+from index.engine import Library
+from index.search.identify import search
+from index.search.searcher import Shelf
 from tests.support import music
 from tests.support.indexing import index_inline
 

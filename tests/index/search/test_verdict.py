@@ -1,8 +1,8 @@
 import pytest
 
-from hashprint._overlay import Fit
-from hashprint._shifts import UNSHIFTED
-from index.search._verdict import Field, Weights, confidences, is_beyond_doubt, verdict_of
+from hashprint.matching.align import Fit
+from hashprint.matching.shifts import UNSHIFTED
+from index.search.verdict import Field, Weights, confidences, is_beyond_doubt, verdict_of
 
 
 def field(*strengths, surprise=0.0, is_complete=True):

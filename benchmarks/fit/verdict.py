@@ -1,0 +1,94 @@
+"""Checks that confidences mean what they say, in libraries of several sizes, and fits the verdict's weights afresh.
+
+    python benchmarks/calibration.py DATA RECORDINGS.csv [DATA RECORDINGS.csv ...] [--method auto] [--every 1]
+
+The table names recordings and their true tracks, as for `hashprint evaluate --recordings`. Each recording is searched
+in the whole library or in 1, 3 or 10 of its tracks, with or without its true track.
+"""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import minimize
+from threadpoolctl import threadpool_limits
+
+from hashprint.matching.excerpts import telling_parts
+from index.engine import Library
+from index.evaluation.recordings import read_recordings
+from index.search.identify import ENGINES, Attempt, Engine, best_attempt, read_clip, shelf_of
+from index.search.verdict import Field, Weights, confidences
+
+_SMALL_SIZES = (1, 3, 10)
+
+
+@dataclass(frozen=True)
+class Trial:
+    field: Field
+    right: int | None  # the true track's rank in the field
+    is_known: bool
+
+
+def trials(data: Path, table: Path, engine: Engine, every: int) -> Iterator[Trial]:
+    generation = Library(data).generation()
+    shelf, rng = shelf_of(generation), np.random.default_rng(0)
+    for number, recording in enumerate(read_recordings(table, generation.tracks)[::every]):
+        samples = read_clip(recording.path)
+        is_true = shelf.ids == (recording.truth.id if recording.truth else None)
+        others = np.flatnonzero((shelf.ids >= 0) & ~is_true)
+        few = np.isin(np.arange(len(is_true)), rng.permutation(others)[: _SMALL_SIZES[number % 3]])
+        with_true = few | is_true
+        with_true[few.argmax()] = False
+        whole = (shelf.ids >= 0) & ~(is_true & (number % 4 == 0))
+        for searched in (whole, with_true if number % 2 and is_true.any() else few):
+            parts = telling_parts(samples, 1)
+            if attempts := [Attempt(shelf, generation.model, engine, searched, samples, part) for part in parts]:
+                positions, field = best_attempt(attempts).field()
+                right = next((rank for rank, position in enumerate(positions) if is_true[position]), None)
+                yield Trial(field, right, bool((is_true & searched).any()))
+
+
+def surprisal(found: Sequence[Trial], weights: Weights) -> float:
+    """The small constant keeps a piece that is really in two tracks from bending the fit."""
+    total = 0.0
+    for trial in found:
+        shares = confidences(trial.field, weights)
+        total -= np.log((1 - shares.sum() if trial.right is None else shares[trial.right]) + 1e-3)
+    return total
+
+
+def report(found: Sequence[Trial], weights: Weights) -> None:
+    print(f"{weights}: surprisal {surprisal(found, weights):.0f}")
+    shares = [confidences(trial.field, weights) for trial in found]
+    best = np.array([each.max() for each in shares])
+    right = np.array([each.argmax() == trial.right for each, trial in zip(shares, found, strict=True)])
+    sizes, known = np.array([(min(trial.field.tracks, 99), trial.is_known) for trial in found]).T
+    for size in np.unique(sizes):
+        sure, ours, foreign = best >= 0.9, (sizes == size) & (known == 1), (sizes == size) & (known == 0)
+        print(
+            f"  {size if size < 99 else 'all':>4} tracks: right and sure {(sure & right)[ours].mean():6.1%} of "
+            f"{ours.sum()} known, sure {sure[foreign].mean():5.1%} of {foreign.sum()} unknown"
+        )
+    for low, high in ((0.1, 0.4), (0.4, 0.7), (0.7, 0.9), (0.9, 0.99), (0.99, 1.0)):
+        if (within := (best > low) & (best <= high)).any():
+            print(f"  confidence {best[within].mean():.2f}: right {right[within].mean():.2f} of {within.sum()}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("pairs", nargs="+", type=Path)
+    parser.add_argument("--method", choices=ENGINES, default="auto")
+    parser.add_argument("--every", type=int, default=1, help="take only every n-th recording")
+    options = parser.parse_args()
+    threadpool_limits(1)
+    engine, pairs = ENGINES[options.method], zip(options.pairs[::2], options.pairs[1::2], strict=True)
+    found = [trial for data, table in pairs for trial in trials(data, table, engine, options.every) if trial.field.fits]
+    report(found, engine.weights)
+    fitted = minimize(lambda values: surprisal(found, Weights(*values)), astuple(engine.weights), method="L-BFGS-B")
+    report(found, Weights(*fitted.x.round(2).tolist()))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,138 @@
+"""Starting the bot's parts, and stopping them in the opposite order."""
+
+import asyncio
+import contextlib
+import logging
+import signal
+from collections.abc import AsyncIterator, Coroutine, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+from telegram.error import InvalidToken, TelegramError
+
+from bot.chat.dispatcher import Dispatcher
+from bot.chat.handlers import find_handlers
+from bot.chat.history import Memory
+from bot.chat.history_store import People
+from bot.chat.menu import publish_menu
+from bot.chat.polling import polling
+from bot.chat.registry import Registry
+from bot.chat.request import Handler, Request
+from bot.chat.services import Services
+from bot.chat.transport.connection import Bot, build_bot
+from bot.chat.transport.downloads import Downloads
+from bot.chat.transport.limiter import Courier
+from bot.chat.webhook import metrics, webhook
+from bot.logs import log, redact
+from bot.render.texts import languages
+from bot.service.pools import Lanes
+from bot.service.rate_limit import Windows
+from bot.service.reindex import Upkeep
+from bot.settings import Settings
+from hashprint.errors import HashprintError, UsageError
+
+
+async def serve(settings: Settings) -> None:
+    """Until SIGTERM or Ctrl-C."""
+    task = asyncio.current_task()
+    assert task
+
+    def stop_once() -> None:
+        if not task.cancelling():
+            task.cancel()
+
+    for number in (signal.SIGTERM, signal.SIGINT):
+        with contextlib.suppress(NotImplementedError):  # on Windows, where asyncio.run cancels us at Ctrl-C
+            asyncio.get_running_loop().add_signal_handler(number, stop_once)
+    with contextlib.suppress(asyncio.CancelledError):
+        async with running(settings):
+            await asyncio.Future()
+    log(logging.INFO, "stopped")
+
+
+@contextlib.asynccontextmanager
+async def running(settings: Settings, handlers: Sequence[Handler] | None = None) -> AsyncIterator[Services[Request]]:
+    async with contextlib.AsyncExitStack() as stack:
+        services = await _start_services(stack, settings, Registry(handlers or find_handlers()))
+        for chore in (services.upkeep.run(), publish_menu(services), _expire_hourly(services.memory)):
+            await stack.enter_async_context(_in_background(chore))
+        if settings.metrics_port:
+            await stack.enter_async_context(metrics(services, settings.metrics_port))
+        dispatcher = Dispatcher(services)
+        stack.push_async_callback(dispatcher.finish)
+        await dispatcher.replay_unanswered()
+        updates = webhook(services, dispatcher) if settings.webhook_url else polling(services.bot, dispatcher)
+        await stack.enter_async_context(updates)
+        log(logging.INFO, "ready", bot=f"@{services.bot.username}", by="webhook" if settings.webhook_url else "polling")
+        if not settings.admins:
+            log(logging.WARNING, "no admins", advice="send /id to the bot, and set HASHPRINT_ADMINS to that number")
+        yield services
+
+
+async def _start_services(
+    stack: contextlib.AsyncExitStack, settings: Settings, registry: Registry[Request]
+) -> Services[Request]:
+    if settings.language not in languages():
+        raise UsageError(f"There are no messages in the language {settings.language!r}: {', '.join(languages())}.")
+    courier = Courier()
+    bot = build_bot(settings, courier)
+    stack.push_async_callback(bot.shutdown)
+    await _connect(bot, settings)
+    # File ids are good only for the bot that received them.
+    folder = stack.enter_context(_own_folder(settings.data / "chat" / str(bot.id)))
+    people = stack.enter_context(contextlib.closing(People(folder / "people.sqlite", settings.history_days)))
+    downloads, lanes = Downloads(bot, settings), Lanes(settings)
+    stack.push_async_callback(downloads.close)
+    stack.push_async_callback(lanes.stop)
+    await lanes.start()
+    rate = Windows(settings.requests_per_minute, 60)
+    return Services(settings, bot, courier, registry, Memory(people), downloads, lanes, Upkeep(settings, lanes), rate)
+
+
+async def _connect(bot: Bot, settings: Settings) -> None:
+    try:
+        await bot.initialize()
+    except InvalidToken:
+        advice = "Copy it again from @BotFather" + ("." if settings.uses_cloud else ", and check api_url.")
+        raise UsageError(f"The Bot API server refused the token. {advice}") from None
+    except TelegramError as error:
+        reason = redact(str(error), settings)
+        raise HashprintError(f"The Bot API server cannot be used: {reason}. Check api_url and proxy.") from None
+
+
+@contextlib.contextmanager
+def _own_folder(folder: Path) -> Iterator[Path]:
+    lock = FileLock(folder / "serve.lock", timeout=0)
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise HashprintError("This bot is already running on this data folder. Stop that one first.") from None
+    except OSError as error:
+        raise HashprintError(f"Cannot write to {folder}: {error.strerror}. Choose another with --data.") from None
+    try:
+        yield folder
+    finally:
+        lock.release()
+
+
+@contextlib.asynccontextmanager
+async def _in_background(chore: Coroutine[Any, Any, None]) -> AsyncIterator[None]:
+    def report(task: asyncio.Task[None]) -> None:
+        if not task.cancelled() and (error := task.exception()):
+            log(logging.ERROR, "a background task failed", error=error)
+
+    task = asyncio.create_task(chore)
+    task.add_done_callback(report)
+    try:
+        yield
+    finally:
+        task.cancel()
+        await asyncio.wait([task])
+
+
+async def _expire_hourly(memory: Memory) -> None:
+    while True:
+        await asyncio.sleep(3600)
+        memory.expire()

@@ -1,0 +1,143 @@
+"""Takes each update once, runs its handler, and sees to it that the person gets exactly one answer."""
+
+import asyncio
+import contextlib
+import json
+import logging
+import time
+from collections import OrderedDict
+from collections.abc import Coroutine
+from typing import Any
+
+from telegram import CallbackQuery, Update
+from telegram.error import TelegramError
+
+from bot.chat.errors import apology_for
+from bot.chat.request import Handle, Request
+from bot.chat.routing import Route, route_message, route_press
+from bot.chat.services import Services
+from bot.logs import log
+from bot.render.html import plain
+from bot.render.texts import Refusal, Texts
+from hashprint.errors import HashprintError
+
+_REMEMBERED_UPDATES = 5000
+_IN_HAND_PER_PERSON = 200  # beyond it even refusals would pile up, at one message a second
+_FINISH_S = 15
+_REPORT_S = 10
+
+
+class Dispatcher:
+    def __init__(self, services: Services[Request]) -> None:
+        self._services = services
+        self._seen: OrderedDict[int, None] = OrderedDict()
+        self._tasks: set[asyncio.Task[None]] = set()
+
+    async def take(self, raw: dict[str, Any], *, is_replay: bool = False) -> None:
+        """Returns once the update is safely in hand, so that the caller may confirm it to Telegram."""
+        try:
+            update = Update.de_json(raw, self._services.bot)
+            route = self._route(update) if self._is_new(update) else None
+        except Exception as error:
+            log(logging.ERROR, "an update could not be read", error=error)
+            return
+        if route is None:
+            return
+        handle, request = route
+        person = request.sender.person
+        if sum(other.sender.person == person for other in self._services.in_hand) >= _IN_HAND_PER_PERSON:
+            self._services.stats.outcomes["dropped"] += 1
+            return
+        # A replay is not held again, lest one message bring the bot down at every start.
+        held = None if is_replay else self._services.memory.people.hold(person, json.dumps(raw))
+        self._services.in_hand.add(request)
+        request.task = self._spawn(self._answer(handle, request, held))
+        await asyncio.sleep(0)  # the handler starts, and may await a file, before the next update is routed
+
+    async def replay_unanswered(self) -> None:
+        for message in self._services.memory.people.take_unanswered():
+            await self.take(json.loads(message), is_replay=True)
+
+    async def finish(self) -> None:
+        """Short work is finished, and the rest is reported. What cannot be delivered is answered at the next start."""
+        for request in list(self._services.in_hand):
+            if request.is_long:
+                request.stop("stopped.shutdown")
+        await self._wait(_FINISH_S)
+        for request in list(self._services.in_hand):
+            request.stop("stopped.shutdown")
+        await self._wait(_REPORT_S)
+        for request in self._services.in_hand:
+            request.stopped_by = None
+        for task in self._tasks:
+            task.cancel()
+        await self._wait(_REPORT_S)
+
+    async def _wait(self, limit_s: float) -> None:
+        if self._tasks:
+            await asyncio.wait(self._tasks, timeout=limit_s)
+
+    def _is_new(self, update: Update) -> bool:
+        """Telegram repeats an update that it is unsure of, and reports an edit even when the words are the same."""
+        if message := update.message or update.edited_message:
+            mark = hash((message.chat_id, message.message_id, message.date, message.text, message.caption))
+            marks = [hash((update.update_id, mark)), mark]
+        else:
+            marks = [hash((update.update_id, update.callback_query and update.callback_query.id))]
+        is_new = marks[-1 if update.edited_message else 0] not in self._seen
+        self._seen.update(dict.fromkeys(marks))
+        while len(self._seen) > _REMEMBERED_UPDATES:
+            self._seen.popitem(last=False)
+        return is_new
+
+    def _route(self, update: Update) -> Route | None:
+        if update.callback_query is None:
+            return route_message(update, self._services)
+        route = route_press(update.callback_query, self._services)
+        self._spawn(self._acknowledge(update.callback_query, route if isinstance(route, Refusal) else None))
+        return None if isinstance(route, Refusal) else route
+
+    def _spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+        return task
+
+    async def _acknowledge(self, query: CallbackQuery, refusal: Refusal | None) -> None:
+        texts = Texts.for_person(query.from_user.language_code, self._services.settings.language)
+        text = plain(texts.say(refusal.key)) if refusal else None
+        with contextlib.suppress(TelegramError):  # such as "query is too old": the work is still wanted
+            await self._services.bot.answer_callback_query(query.id, text)
+
+    async def _answer(self, handle: Handle, request: Request, held: int | None) -> None:
+        try:
+            outcome = await self._run(handle, request)
+            await request.reply.close()
+        except TelegramError as error:  # such as a person who has blocked the bot
+            outcome = "undelivered"
+            log(logging.WARNING, "an answer was not delivered", reason=str(error))
+        finally:
+            request.reply.abandon()
+            self._services.in_hand.discard(request)
+        self._services.memory.people.release(held)
+        self._services.stats.outcomes[outcome] += 1
+        seconds = round(time.monotonic() - request.arrived_at, 3)
+        log(logging.INFO, "request", command=request.inputs.command, outcome=outcome, seconds=seconds)
+
+    async def _run(self, handle: Handle, request: Request) -> str:
+        try:
+            async with request.downloads:
+                await handle(request)
+            if request.reply.is_owed:
+                raise AssertionError(f"/{request.inputs.command} did not answer")
+        except asyncio.CancelledError:
+            if request.stopped_by is None or request.task is None or request.task.uncancel():
+                raise
+            await request.reply.text(request.say(request.stopped_by))
+            return "stopped"
+        except Exception as error:
+            apology = apology_for(error, request)
+            if request.reply.is_owed or isinstance(error, HashprintError):
+                await request.reply.text(apology)
+            return "refused" if isinstance(error, HashprintError) else "failed"
+        return "answered"

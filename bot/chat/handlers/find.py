@@ -1,0 +1,23 @@
+"""/find, which is also what a plain voice note gets, and the same search by one half of the main engine."""
+
+from dataclasses import replace
+from functools import partial
+
+from bot.chat.answers import send_answer
+from bot.chat.registry import Command
+from bot.chat.request import Request
+from bot.jobs.tasks.identify import identify
+
+
+async def find(request: Request, method: str = "auto") -> None:
+    file = request.audio(or_last_clip=method != "auto")
+    path = await request.download(file)
+    found = await request.run(identify, path, method, with_cover=request.settings.cover_art)
+    await send_answer(request, replace(file, duration_s=found.duration_s), found.answer, picture=found.cover)
+
+
+HANDLERS = [
+    Command("find", find, order=10),
+    Command("hashprint", partial(find, method="hashprint"), order=40),
+    Command("landmark", partial(find, method="landmark"), order=40),
+]

@@ -1,0 +1,38 @@
+"""/start, /help and /id."""
+
+from bot.chat.registry import Command
+from bot.chat.request import Request
+from bot.render.html import join
+
+
+async def start(request: Request) -> None:
+    paragraphs = [request.say("help.welcome"), request.say("help.more")]
+    if not request.settings.admins:
+        paragraphs.append(request.say("help.first_run"))
+    await request.reply.text(join(paragraphs, "\n\n"))
+
+
+async def help_(request: Request) -> None:
+    lines = [
+        request.say("help.command", name=command.name, description=request.say(f"menu.{command.name}"))
+        for command in request.services.registry.commands_for(admin=request.sender.is_admin)
+    ]
+    privacy = request.say("help.privacy", days=request.settings.history_days)
+    await request.reply.text(join([request.say("help.welcome"), join(lines), request.say("help.how"), privacy], "\n\n"))
+
+
+async def id_(request: Request) -> None:
+    sender = request.sender
+    lines = [request.say("id.person", person=sender.person) if sender.person > 0 else request.say("id.anonymous")]
+    if not sender.is_private:
+        lines.append(request.say("id.chat", chat=sender.chat))
+    elif not request.settings.admins:
+        lines.append(request.say("id.become_admin", person=sender.person))
+    await request.reply.text(join(lines))
+
+
+HANDLERS = [
+    Command("id", id_, order=85, for_anyone=True),
+    Command("help", help_, order=86),
+    Command("start", start, order=87),
+]

@@ -1,0 +1,89 @@
+"""/segment: a DJ mix's tracklist, picture and cue sheet."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+
+from telegram.error import BadRequest
+
+from bot.chat.registry import Button, Command
+from bot.chat.request import Request
+from bot.jobs.job import Job
+from bot.render.html import Html
+from bot.render.mix import render_mix
+from bot.render.texts import Refusal, Texts
+from hashprint.errors import NoIndexError
+from hashprint.mixes.options import MixRequest, check_duration, read_count
+from hashprint.tracklists.cue import write_cues
+from hashprint.tracklists.entry import Tracklist
+from hashprint.tracklists.notes import RequestError
+from hashprint.tracklists.parse import read_tracklist
+from hashprint.util.text import safe_stem
+
+_LIMIT = re.compile(r"\b(shortest|longest)=(\S*)")
+
+
+@dataclass(frozen=True)
+class _Results:
+    text: Html
+    picture: bytes
+    cue_sheets: list[str]
+
+
+async def segment(request: Request) -> None:
+    try:
+        wishes = _wishes(request.arguments)
+        file = request.audio()
+        check_duration(file.duration_s or 0)
+        if (raw := await request.read_text_file()) is not None:
+            wishes = replace(wishes, tracklist=await request.run(_read, raw))
+        name = file.name or "mix.ogg"
+        results = await request.run_long(_segment, await request.download(file), name, wishes, request.texts)
+    except RequestError as error:
+        raise Refusal(f"mix_note.{error.note.code}", **error.note.values) from None
+    await request.reply.text(results.text)
+    with suppress(BadRequest):  # such as a group that allows no pictures
+        await request.reply.photo(results.picture, request.say("segment.picture"))
+    for number, sheet in enumerate(results.cue_sheets, 1):
+        stem = safe_stem(PurePosixPath(name).stem) + (f"-{number}" if number > 1 else "")
+        await request.reply.document(sheet.encode(), f"{stem}.cue", request.say("segment.cue"))
+
+
+def _wishes(arguments: str) -> MixRequest:
+    """The first line may hold a count and limits such as `shortest=60`. All else is a tracklist."""
+    first_line, _, listed = arguments.partition("\n")
+    limits = dict(_LIMIT.findall(first_line))
+    if not all(re.fullmatch(r"\d{1,6}", seconds) for seconds in limits.values()):
+        raise Refusal("segment.usage")
+    first_line, count = _LIMIT.sub("", first_line).strip(), None
+    if re.fullmatch(r"[-+]?\d+", first_line) or (first_line and not listed and not re.search(r"\s[-–—]\s", first_line)):
+        count = read_count(first_line)
+    elif first_line:
+        listed = f"{first_line}\n{listed}"
+    tracklist = read_tracklist(listed.encode(errors="replace")) if listed.strip() else None
+    return MixRequest(count, tracklist, **{f"{name}_s": float(seconds) for name, seconds in limits.items()})
+
+
+def _read(_: Job, raw: bytes) -> Tracklist:
+    return read_tracklist(raw)
+
+
+def _segment(job: Job, path: Path, name: str, wishes: MixRequest, texts: Texts) -> _Results:
+    from bot.jobs.tasks.listening import listener
+    from bot.render.plots.mix import draw_mix
+    from index.mixes.tracklist import segment_mix
+
+    try:
+        generation = job.library.generation()
+    except NoIndexError:
+        generation = None
+    mix = segment_mix(path, wishes, generation, tempo_key=True, progress=listener(job))
+    title = mix.title or PurePosixPath(name).stem
+    return _Results(render_mix(mix, texts), draw_mix(mix, title), write_cues(mix.entries, name, title))
+
+
+HANDLERS = [
+    Command("segment", segment, order=20, takes_text_file=True),
+    Button("segment", segment, lambda offer: offer.file.is_long, order=5),
+]

@@ -1,0 +1,38 @@
+"""The "Why?" button: a picture of the evidence for the best match."""
+
+from pathlib import Path
+
+from bot.chat.registry import Button, Offer
+from bot.chat.request import Request
+from bot.jobs.job import Job
+from bot.jobs.tasks.identify import check_still_indexed
+from bot.render.answer import track_name
+from bot.render.texts import Texts
+from hashprint.methods.registry import method_named
+from hashprint.util.timefmt import clock
+from index.results import Match
+
+
+async def why(request: Request) -> None:
+    assert request.earlier_answer
+    match = request.earlier_answer.matches[0]
+    picture = await request.run(draw, await request.download(request.audio()), match, request.texts)
+    caption = request.say("why.caption", track=track_name(match.track), place=clock(match.offset_s))
+    await request.reply.photo(picture, caption)
+
+
+def draw(job: Job, clip: Path, match: Match, texts: Texts) -> bytes:
+    from bot.render.plots.evidence import draw_evidence
+    from index.search.explain import explain
+    from index.search.identify import read_clip
+
+    match = check_still_indexed(job, match)
+    return draw_evidence(explain(job.library.generation(), read_clip(clip), match), texts.language)
+
+
+def _is_offered(offer: Offer) -> bool:
+    """A method with prints of its own comes with a picture of its own."""
+    return offer.is_found and not method_named(offer.answer.method).prints
+
+
+HANDLERS = [Button("why", why, _is_offered, order=10)]

@@ -1,0 +1,96 @@
+"""What the bot remembers between messages: clips by their Telegram ids, answers, and commands that await a file."""
+
+import json
+import time
+from dataclasses import asdict, dataclass, field
+
+from pydantic import TypeAdapter
+
+from bot.chat.attachment import Attachment
+from bot.chat.history_store import ClipRecord, People
+from bot.chat.sender import Sender
+from index.results import Answer
+
+_AWAIT_S = 1800  # long enough to upload a mix
+_FILE = TypeAdapter(Attachment)
+_ANSWER = TypeAdapter(Answer)
+
+
+@dataclass(frozen=True)
+class Clip:
+    time: float
+    file: Attachment
+    answer: Answer | None
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What a command has been given so far, perhaps over several messages."""
+
+    command: str
+    arguments: str = ""
+    files: tuple[Attachment, ...] = ()
+    text_file: Attachment | None = None
+    given_at: float = field(default_factory=time.monotonic)
+
+
+class Memory:
+    def __init__(self, people: People) -> None:
+        self.people = people
+        self._awaiting: dict[tuple[int, int], Inputs] = {}
+
+    def add_clip(self, sender: Sender, file: Attachment) -> str:
+        return self.people.add_clip(sender.person, sender.chat, _FILE.dump_json(file).decode())
+
+    def set_answer(self, key: str, file: Attachment, answer: Answer) -> None:
+        self.people.set_answer(key, _FILE.dump_json(file).decode(), _dump_answer(answer))
+
+    def clip(self, key: str, chat: int) -> Clip | None:
+        record = self.people.clip(key, chat)
+        return _restore(record) if record else None
+
+    def last_clip(self, sender: Sender) -> Attachment | None:
+        """In this chat: what was sent in private is not brought up in a group."""
+        records = self.people.clips_of(sender.person, sender.chat)
+        clip = _restore(records[0]) if records else None
+        return clip.file if clip else None
+
+    def history(self, sender: Sender) -> list[Clip]:
+        records = self.people.clips_of(sender.person, None if sender.is_private else sender.chat)
+        return [clip for record in records if (clip := _restore(record))]
+
+    def await_file(self, sender: Sender, inputs: Inputs) -> None:
+        self._awaiting[sender.person, sender.chat] = inputs
+
+    def awaiting(self, sender: Sender) -> Inputs | None:
+        inputs = self._awaiting.get((sender.person, sender.chat))
+        return inputs if inputs and _is_fresh(inputs) else None
+
+    def stop_awaiting(self, sender: Sender) -> bool:
+        inputs = self._awaiting.pop((sender.person, sender.chat), None)
+        return inputs is not None and _is_fresh(inputs)
+
+    def expire(self) -> None:
+        self.people.expire()
+        self._awaiting = {key: inputs for key, inputs in self._awaiting.items() if _is_fresh(inputs)}
+
+    def forget(self, person: int) -> bool:
+        self._awaiting = {key: inputs for key, inputs in self._awaiting.items() if key[0] != person}
+        return self.people.forget(person)
+
+
+def _is_fresh(inputs: Inputs) -> bool:
+    return time.monotonic() - inputs.given_at < _AWAIT_S
+
+
+def _dump_answer(answer: Answer) -> str:
+    """The standard library's JSON keeps a path that is not valid UTF-8, which pydantic's refuses."""
+    return json.dumps(asdict(answer), default=lambda number: number.item())
+
+
+def _restore(record: ClipRecord) -> Clip | None:
+    try:
+        answer = _ANSWER.validate_python(json.loads(record.answer)) if record.answer else None
+        return Clip(record.time, _FILE.validate_json(record.file), answer)
+    except ValueError:
+        return None  # garbled, or written by a later release

@@ -1,0 +1,57 @@
+"""Commands and buttons. Every module in handlers/ that defines `HANDLERS` adds its own."""
+
+from collections.abc import Awaitable, Callable, Iterable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from bot.chat.attachment import Attachment
+from bot.settings import Settings
+from index.results import Answer
+
+RequestT = TypeVar("RequestT")  # always request.Request, which holds the registry and so cannot be imported here
+
+
+@dataclass(frozen=True)
+class Command(Generic[RequestT]):
+    """The message `menu.NAME` describes it in the menu and in /help."""
+
+    name: str
+    handle: Callable[[RequestT], Awaitable[None]]
+    order: int = 50
+    admin: bool = False
+    for_anyone: bool = False  # also for people who may not use the bot
+    takes_text_file: bool = False  # a text document then becomes `request.text_file`, and is not taken for audio
+
+
+@dataclass(frozen=True)
+class Offer:
+    """An answer on its way out, under which a button may ask to be shown."""
+
+    answer: Answer
+    file: Attachment
+    settings: Settings
+
+    @property
+    def is_found(self) -> bool:
+        return self.answer.verdict != "none"
+
+
+@dataclass(frozen=True)
+class Button(Generic[RequestT]):
+    """The message `button.NAME` is its label. When it is pressed, `request.audio()` is the answer's clip."""
+
+    name: str
+    handle: Callable[[RequestT], Awaitable[None]]
+    offered: Callable[[Offer], bool]  # asked again at each press
+    order: int = 50
+    admin: bool = False
+
+
+class Registry(Generic[RequestT]):
+    def __init__(self, handlers: Iterable[Command[RequestT] | Button[RequestT]]) -> None:
+        ordered = sorted(handlers, key=lambda handler: (handler.order, handler.name))
+        self.commands = {handler.name: handler for handler in ordered if isinstance(handler, Command)}
+        self.buttons = {handler.name: handler for handler in ordered if isinstance(handler, Button)}
+
+    def commands_for(self, *, admin: bool) -> list[Command[RequestT]]:
+        return [command for command in self.commands.values() if admin or not command.admin]

@@ -1,0 +1,182 @@
+"""The answer to one message. While it is worked on there is at most one status message, which becomes the answer."""
+
+import asyncio
+import contextlib
+import logging
+import time
+from collections.abc import Callable
+from typing import Any
+
+from telegram import InlineKeyboardMarkup, InputFile, MaybeInaccessibleMessage, Message, ReplyParameters
+from telegram.constants import ChatAction
+from telegram.error import BadRequest, TelegramError
+
+from bot.chat.transport.connection import Bot
+from bot.chat.transport.limiter import ONCE, Courier, is_cancelled
+from bot.logs import log
+from bot.render.html import CAPTION_LIMIT, Html, escape, plain, split, visible_length
+from bot.render.texts import Refusal
+
+_UPLOAD_LIMIT_BYTES = 50_000_000
+_PHOTO_LIMIT_BYTES = 10_000_000
+_TYPING_INTERVAL_S = 4.5  # Telegram shows it for five seconds
+_EDIT_INTERVAL_S = 3.0
+_GROUP_EDIT_INTERVAL_S = 10.0
+_TICK_S = 0.25
+
+
+def _address_of(message: MaybeInaccessibleMessage) -> dict[str, Any]:
+    quoting = ReplyParameters(message.message_id, allow_sending_without_reply=True)
+    address: dict[str, Any] = {"chat_id": message.chat.id, "reply_parameters": quoting}
+    if isinstance(message, Message):
+        if message.direct_messages_topic:
+            address["direct_messages_topic_id"] = message.direct_messages_topic.topic_id
+        elif message.is_topic_message:  # outside forums replies carry a thread id too, which Telegram would refuse
+            address["message_thread_id"] = message.message_thread_id
+    return address
+
+
+class Reply:
+    def __init__(self, bot: Bot, courier: Courier, to: MaybeInaccessibleMessage) -> None:
+        self._bot, self._courier, self._chat = bot, courier, to.chat.id
+        self._address = _address_of(to)
+        self.status: Callable[[], Html | None] = lambda: None  # what to show while the person waits
+        self.is_owed = True  # until part of an answer has arrived, and again once more work begins
+        self.is_sending = False
+        self._attendant: asyncio.Task[None] | None = None
+        self._showing = asyncio.Lock()
+        self._status_id: int | None = None
+
+    def show_work(self) -> None:
+        """The typing indicator, then `status`, until the next part of the answer."""
+        self.is_owed, self.is_sending = True, False
+        self._attendant = self._attendant or asyncio.create_task(self._attend())
+
+    async def text(self, text: str, buttons: InlineKeyboardMarkup | None = None) -> None:
+        """Split over several messages if it is long. A string that is not Html is escaped."""
+        await self._begin()
+        *leading, last = split(escape(text))
+        for part in leading:
+            await self._put(part, None)
+        await self._put(last, buttons)
+
+    async def photo(self, picture: bytes, caption: str = "", buttons: InlineKeyboardMarkup | None = None) -> None:
+        """A picture that Telegram will not take as a photo goes as a file."""
+        if len(picture) <= _PHOTO_LIMIT_BYTES:
+            caption = await self._fit(caption)
+            with contextlib.suppress(BadRequest):
+                return await self._upload(self._bot.send_photo, "photo", picture, "picture", caption, buttons)
+        return await self.document(picture, "picture.png" if b"PNG" in picture[:4] else "picture.jpg", caption, buttons)
+
+    async def document(
+        self, content: bytes, name: str, caption: str = "", buttons: InlineKeyboardMarkup | None = None
+    ) -> None:
+        await self._upload(self._bot.send_document, "document", content, name, caption, buttons)
+
+    async def audio(
+        self, mp3: bytes, name: str, caption: str = "", *, title: str, performer: str, cover: bytes | None = None
+    ) -> None:
+        details = {"title": title, "performer": performer or None, "thumbnail": cover}
+        await self._upload(self._bot.send_audio, "audio", mp3, name, caption, None, **details)
+
+    async def close(self) -> None:
+        await self._begin()
+        await self._remove_status()
+
+    def abandon(self) -> None:
+        if self._attendant:
+            self._attendant.cancel()
+
+    async def _begin(self) -> None:
+        self.is_sending = True
+        async with self._showing:  # a status message on its way must arrive, or we could not replace it
+            self.abandon()
+            self._attendant = None
+
+    async def _fit(self, caption: str) -> Html:
+        """A caption that is too long goes ahead as a text."""
+        if visible_length(escape(caption)) <= CAPTION_LIMIT:
+            return escape(caption)
+        await self.text(caption)
+        return Html()
+
+    async def _upload(
+        self, send: Any, field: str, content: bytes, name: str, caption: str, buttons: object, **details: object
+    ) -> None:
+        if len(content) > _UPLOAD_LIMIT_BYTES:
+            raise Refusal("file.too_large_to_send")
+        await self._begin()
+        details[field] = InputFile(content, filename=name)
+        await self._send(send, **details, caption=await self._fit(caption) or None, reply_markup=buttons)
+        self.is_owed = False
+        await self._remove_status()
+
+    async def _put(self, text: Html, buttons: InlineKeyboardMarkup | None) -> None:
+        if self._status_id is not None:
+            with contextlib.suppress(BadRequest):  # the person deleted it
+                await self._edit(text, reply_markup=buttons)
+                self._status_id, self.is_owed = None, False
+                return
+        try:
+            await self._send(self._bot.send_message, text=text, reply_markup=buttons)
+        except BadRequest as error:
+            if "parse entities" not in error.message:
+                raise
+            log(logging.ERROR, "a message's markup is wrong", reason=error.message)
+            await self._send(self._bot.send_message, text=plain(text), parse_mode=None, reply_markup=buttons)
+        self.is_owed = False
+        await self._remove_status()
+
+    async def _send(self, send: Any, **fields: object) -> Message:
+        try:
+            return await send(**self._address, **fields)
+        except BadRequest as error:
+            # Across topics, Telegram ignores allow_sending_without_reply.
+            if "replied not found" not in error.message or not self._address.pop("reply_parameters", None):
+                raise
+        return await send(**self._address, **fields)
+
+    async def _edit(self, text: Html, **options: Any) -> None:
+        try:
+            await self._bot.edit_message_text(text, self._chat, self._status_id, **options)
+        except BadRequest as error:
+            if "not modified" not in error.message:  # a retry of an edit that had arrived
+                raise
+
+    async def _remove_status(self) -> None:
+        status_id, self._status_id = self._status_id, None
+        if status_id is not None:
+            with contextlib.suppress(TelegramError):
+                await self._bot.delete_message(self._chat, status_id)
+
+    async def _attend(self) -> None:
+        began_at = type_at = edit_at = time.monotonic()
+        shown = None
+        while not is_cancelled():
+            status, now = self.status(), time.monotonic()
+            with contextlib.suppress(TelegramError):  # the answer matters, and these do not
+                if self._status_id is None and now >= type_at:
+                    type_at = now + _TYPING_INTERVAL_S
+                    await self._show_typing()
+                elif status and status != shown and now >= edit_at and not self._courier.is_busy(self._chat):
+                    shown, edit_at = status, now + self._edit_interval_s(now - began_at)
+                    await self._show(status)
+            await asyncio.sleep(_TICK_S)
+
+    def _edit_interval_s(self, waited_s: float) -> float:
+        """Edits count towards the flood limits, and the longer a job takes, the less each one tells."""
+        return max(_EDIT_INTERVAL_S if self._chat > 0 else _GROUP_EDIT_INTERVAL_S, min(30.0, waited_s / 20))
+
+    async def _show_typing(self) -> None:
+        if "direct_messages_topic_id" in self._address:
+            return  # a channel's direct messages have no such indicator
+        topic = self._address.get("message_thread_id")
+        await self._bot.send_chat_action(self._chat, ChatAction.TYPING, topic, read_timeout=3, rate_limit_args=ONCE)
+
+    async def _show(self, status: Html) -> None:
+        async with self._showing:
+            if self._status_id is None:
+                sent = await self._send(self._bot.send_message, text=status)
+                self._status_id = sent.message_id
+            else:
+                await self._edit(status, rate_limit_args=ONCE)

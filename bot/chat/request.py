@@ -1,0 +1,159 @@
+"""What a handler is given: one message or press, and the means to answer it. See docs/contributing.md."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Awaitable, Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from telegram import Message
+
+from bot.chat.attachment import Attachment
+from bot.chat.history import Inputs
+from bot.chat.progress import render_progress
+from bot.chat.registry import Button, Command
+from bot.chat.reply import Reply
+from bot.chat.sender import Sender
+from bot.chat.services import Services
+from bot.jobs.pool import Arguments, JobFunction, Lane, Result, Ticket
+from bot.render.html import Html, join
+from bot.render.texts import Refusal, Texts
+from index.results import Answer
+
+_QUIET_S = 3.0  # a short job that waits less than this shows only the typing indicator
+_LONG_JOBS_PER_PERSON = 2
+_TEXT_FILE_LIMIT_BYTES = 1 << 20
+
+
+class Request:
+    def __init__(
+        self,
+        services: "Services[Request]",
+        sender: Sender,
+        reply: Reply,
+        inputs: Inputs,
+        *,
+        message: Message | None = None,
+        earlier_answer: Answer | None = None,
+    ) -> None:
+        self.services, self.settings = services, services.settings
+        self.sender, self.reply, self.inputs = sender, reply, inputs
+        self.message = message  # None for a button
+        self.earlier_answer = earlier_answer  # the one under which the button was pressed
+        self.arguments, self.text_file = inputs.arguments, inputs.text_file
+        self.texts = Texts.for_person(sender.language_code, self.settings.language)
+        self.say = self.texts.say
+        self.arrived_at = time.monotonic()
+        self.clip_key: str | None = None
+        self.was_awaiting_file = False
+        self.is_admitted = False
+        self.is_long = False
+        self.stopped_by: str | None = None  # the key of the message that says why
+        self.task: asyncio.Task[None] | None = None
+        self.downloads = contextlib.AsyncExitStack()
+
+    def audio(self, *, or_last_clip: bool = False) -> Attachment:
+        """The file in this message or in the one it replies to. See `audios` for when there is none."""
+        last = self.last_clip() if or_last_clip and not self.inputs.files else None
+        return self._remember(last) if last else self.audios(1)[0]
+
+    def audios(self, count: int) -> list[Attachment]:
+        """With too few, the person is asked for more, and the handler runs again from its start when they come.
+
+        Call it before the first `await`, so that a file sent straight after the command finds it waiting.
+        """
+        files = self.inputs.files
+        if len(files) >= count:
+            self._remember(files[-1])
+            return list(files[-count:])
+        self.services.memory.await_file(self.sender, replace(self.inputs, given_at=time.monotonic()))
+        how = self.say("ask.how_in_private" if self.sender.is_private else "ask.how_in_group")
+        key = "ask.next_file" if files else "ask.file" if count == 1 else "ask.files"
+        raise Refusal(key, command=self.inputs.command, count=count, how=how)
+
+    def last_clip(self) -> Attachment | None:
+        return self.services.memory.last_clip(self.sender)
+
+    async def download(self, file: Attachment) -> Path:
+        """The file is deleted when the handler returns. One that is too large is refused first."""
+        self._admit()
+        return await self.downloads.enter_async_context(self.services.downloads.fetch(file))
+
+    async def read_text_file(self) -> bytes | None:
+        if self.text_file is None:
+            return None
+        if (self.text_file.size_bytes or 0) <= _TEXT_FILE_LIMIT_BYTES:
+            path = await self.download(self.text_file)
+            if path.stat().st_size <= _TEXT_FILE_LIMIT_BYTES:
+                return await asyncio.to_thread(path.read_bytes)
+        raise Refusal("file.text_too_large")
+
+    async def run(
+        self, job: JobFunction[Arguments, Result], /, *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Result:
+        """For work of a few seconds, on a worker that has the index loaded."""
+        with self._watch(self.services.lanes.short) as ticket:
+            return await self.services.lanes.short.run(ticket, job, *args, **kwargs)
+
+    async def run_long(
+        self, job: JobFunction[Arguments, Result], /, *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Result:
+        """For work of minutes, with a progress message."""
+        with self._watch(self.services.lanes.long) as ticket:
+            return await self.services.lanes.long.run(ticket, job, *args, **kwargs)
+
+    async def run_indexing(
+        self, job: JobFunction[Arguments, Result], /, *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Result:
+        """For work on the whole library: one job at a time, with no limits, so never on a stranger's file."""
+        with self._watch(self.services.lanes.index) as ticket:
+            return await self.services.lanes.index.run(ticket, job, *args, **kwargs)
+
+    def stop(self, reason: str) -> bool:
+        """Ends the work, and answers with the message `reason`. It is too late once the answer is going out."""
+        if self.task is None or not self.is_admitted or self.reply.is_sending or self.stopped_by:
+            return False
+        self.stopped_by = reason
+        return self.task.cancel()
+
+    def _remember(self, file: Attachment) -> Attachment:
+        self.clip_key = self.services.memory.add_clip(self.sender, file)
+        return file
+
+    def _admit(self) -> None:
+        if not self.is_admitted and not self.sender.is_admin:
+            rate, person, now = self.services.request_rate, self.sender.person, time.monotonic()
+            if wait_s := rate.wait_s(person, now):
+                raise Refusal("limit.rate", limit=self.settings.requests_per_minute, wait_s=int(wait_s) + 1)
+            if sum(other.is_admitted for other in self.services.in_hand) >= self.settings.queue_length:
+                raise Refusal("limit.queue")
+            rate.add(person, now)
+        self.is_admitted = True
+        self.reply.show_work()
+
+    @contextlib.contextmanager
+    def _watch(self, lane: Lane) -> Iterator[Ticket]:
+        self.is_long = lane is not self.services.lanes.short
+        if self.is_long and lane.jobs_of(self.sender.person) >= _LONG_JOBS_PER_PERSON:
+            raise Refusal("limit.long_jobs", limit=_LONG_JOBS_PER_PERSON)
+        self._admit()
+        ticket, quiet_until = Ticket(self.sender.person), time.monotonic() + (0 if self.is_long else _QUIET_S)
+        self.reply.status = lambda: self._status(lane, ticket) if time.monotonic() >= quiet_until else None
+        try:
+            yield ticket
+        finally:
+            self.reply.status = lambda: None
+
+    def _status(self, lane: Lane, ticket: Ticket) -> Html | None:
+        if place := lane.place(ticket):
+            return join([self.say("progress.queued", place=place), self.say("progress.cancel")])
+        if self.is_long or ticket.progress:
+            return join([render_progress(ticket, self.texts), self.say("progress.cancel")])
+        return None
+
+
+Handler = Command[Request] | Button[Request]
+
+
+Handle = Callable[[Request], Awaitable[None]]

@@ -1,0 +1,36 @@
+"""Who wrote, and what they may do. This is worked out anew for every message and every press."""
+
+from dataclasses import dataclass
+
+from telegram import Chat, User
+
+from bot.settings import SHARED_USER_IDS, Settings
+
+
+@dataclass(frozen=True)
+class Sender:
+    person: int  # a user's id, or the id of the group or channel in whose name they write
+    chat: int
+    is_private: bool
+    is_admin: bool
+    is_allowed: bool
+    language_code: str | None
+
+    @property
+    def may_see_paths(self) -> bool:
+        """In a group, others read what an admin is told."""
+        return self.is_admin and self.is_private
+
+
+def sender_of(user: User | None, on_behalf_of: Chat | None, chat: Chat, settings: Settings) -> Sender:
+    user_id = user.id if user and not on_behalf_of and user.id not in SHARED_USER_IDS else None
+    is_admin = user_id in settings.admins
+    is_open = not settings.allowed_users and not settings.allowed_chats
+    return Sender(
+        person=user_id or (on_behalf_of or chat).id,
+        chat=chat.id,
+        is_private=chat.type == Chat.PRIVATE,
+        is_admin=is_admin,
+        is_allowed=is_open or is_admin or user_id in settings.allowed_users or chat.id in settings.allowed_chats,
+        language_code=user.language_code if user else None,
+    )

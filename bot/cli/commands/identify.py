@@ -1,0 +1,153 @@
+"""`hashprint identify`"""
+
+from __future__ import annotations
+
+import io
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, BinaryIO
+
+import typer
+
+from bot.cli.opening import with_prints
+from bot.cli.options import ClusterOption, ConfigOption, DataOption, JsonOption, method_names
+from bot.cli.output import check_output, write_whole
+from bot.cli.sources import answering, source_of
+from bot.cli.terminal import say, say_json, warn
+from bot.render.exports import answer_json, error_json
+from hashprint.errors import AudioError, ClusterError, UsageError
+from hashprint.methods.registry import METHODS, check_method, method_named
+from hashprint.util.timefmt import clock
+from index.results import Answer, Match
+
+if TYPE_CHECKING:
+    from index.engine import Library
+
+_PLOTTED_PIPE_BYTES = 256 << 20
+
+
+def command(
+    files: Annotated[list[str], typer.Argument(metavar="FILE", help="Clips to name; - is standard input.")],
+    data: DataOption = None,
+    config: ConfigOption = None,
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help=f"One of: {', '.join(METHODS)}.", autocompletion=method_names)
+    ] = "auto",
+    exact: Annotated[bool, typer.Option("--exact", help="Scan every track, without the pre-filter.")] = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="PNG", help="Draw why the best match won. For one file.", dir_okay=False)
+    ] = None,
+    cluster: ClusterOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Name the music in each file.
+
+    Each gets a verdict and the five best matches.
+
+    \b
+    Example:
+      hashprint identify voice.oga
+    """
+    method = check_method(method)
+    if plot and len(files) > 1:
+        raise UsageError("--plot draws one clip. Give one file, as in: hashprint identify voice.oga --plot why.png")
+    if plot:
+        check_output(plot, (".png",), map(Path, files))
+    if files.count("-") > 1:
+        raise UsageError("Standard input can be read only once. Give the other clips as files.")
+    sources = [_source(file, rereadable=plot is not None) for file in files]
+    with answering(*files, as_json=as_json):
+        library = _ready_library(data, config, cluster, method)
+    answers = []
+    with closing(library):
+        for file, source in zip(files, sources, strict=True):
+            answers.append(answer := _answer(library, file, source, method, exact, as_json))
+            if plot and answer:
+                _plot(library, source, method, answer, plot)
+    if None in answers:
+        raise typer.Exit(1)
+
+
+def _ready_library(data: Path | None, config: Path | None, cluster: str | None, method: str) -> Library:
+    from bot.settings import cluster_of, load_settings
+    from index.engine import Library
+
+    settings = load_settings(data=data, config=config, cluster=cluster)
+    library = Library(settings.data, cluster_of(settings))
+    library.check_cluster()
+    with_prints(library, [method_named(method).prints])
+    return library
+
+
+def _source(file: str, *, rereadable: bool) -> Path | BinaryIO:
+    source = source_of(file)
+    return io.BytesIO(source.read(_PLOTTED_PIPE_BYTES)) if rereadable and not isinstance(source, Path) else source
+
+
+def _answer(
+    library: Library, file: str, source: Path | BinaryIO, method: str, exact: bool, as_json: bool
+) -> Answer | None:
+    from hashprint.audio.decode import FileFacts
+
+    try:
+        answer = library.identify(source, method=method, exact=exact, facts=(facts := FileFacts()))
+    except (AudioError, ClusterError) as error:
+        if as_json:
+            say_json(error_json(file, error))
+        else:
+            warn(f"{file}: {error}")
+        return None
+    if facts.damaged:
+        warn(f"{file}: The file is cut off or damaged. The answer is from what is left of it.")
+    if as_json:
+        say_json({"query": file} | answer_json(answer))
+    else:
+        say(f"{file}: {_answer_text(answer)}")
+        if answer.reranked:
+            say(f"  The library is large, so {method} only reordered the main engine's candidates.")
+    return answer
+
+
+def _plot(library: Library, source: Path | BinaryIO, method: str, answer: Answer, path: Path) -> None:
+    if answer.matches:
+        write_whole(path, _draw(library, source, method, answer.matches[0]))
+    else:
+        warn("No picture was drawn: there is no match to show.")
+
+
+def _draw(library: Library, source: Path | BinaryIO, method: str, match: Match) -> bytes:
+    from index.engine import ENGINE_METHODS
+    from index.search.identify import read_clip
+
+    if method in ENGINE_METHODS:
+        from bot.render.plots.evidence import draw_evidence
+        from index.search.explain import explain
+
+        return draw_evidence(explain(library.generation(), read_clip(source), match))
+    from bot.render.plots.method import draw_method
+    from index.search.by_method import examine
+
+    return draw_method(examine(library.generation(), source, method))
+
+
+def _answer_text(answer: Answer) -> str:
+    if not answer.matches:
+        return "No match: nothing can be heard in it. Check the microphone, and record closer to the music."
+    if answer.verdict == "none":
+        return "No match. If the track is in the collection, a longer recording from closer to the music helps."
+    lead = "Match" if answer.verdict == "match" else "Possible match, not sure"
+    lines = [f"  {rank}. {_match_text(match)}" for rank, match in enumerate(answer.matches, 1)]
+    return "\n".join([f"{lead}: {_name(answer.matches[0])}", *lines])
+
+
+def _match_text(match: Match) -> str:
+    details = [f"at {clock(match.offset_s)}"]
+    if abs(match.pitch_semitones) >= 0.25:
+        details.append(f"{match.pitch_semitones:+.1f} semitones")
+    if abs(match.tempo - 1) >= 0.01:
+        details.append(f"tempo {match.tempo - 1:+.0%}")
+    return f"{match.confidence:4.0%}  {_name(match)}  ({', '.join(details)})"
+
+
+def _name(match: Match) -> str:
+    return " - ".join(filter(None, (match.track.artist, match.track.title)))

@@ -1,0 +1,89 @@
+"""`hashprint index`"""
+
+from contextlib import closing
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bot.cli.options import ClusterOption, ConfigOption, DataOption, JsonOption
+from bot.cli.progress import indexing_bar
+from bot.cli.terminal import counted, say, say_json, warn
+from bot.render.exports import failure_json
+from hashprint.util.timefmt import clock
+from index.results import UpdateSummary
+
+
+def command(
+    folders: Annotated[
+        list[Path] | None, typer.Argument(metavar="DIR", help="Music folders to add.", readable=False)
+    ] = None,
+    data: DataOption = None,
+    config: ConfigOption = None,
+    full: Annotated[bool, typer.Option("--full", help="Learn the filters again, and read every file.")] = False,
+    forget: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="DIR", help="Stop following a folder, and drop its tracks.", readable=False),
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="How many processes. Default: one a core.")
+    ] = None,
+    cluster: ClusterOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Build the index, or bring it up to date.
+
+    The index follows every folder that it was ever given, and reads only what was added or changed. After
+    Ctrl-C, the same command resumes.
+
+    \b
+    Example:
+      hashprint index ~/Music
+    """
+    from bot.settings import cluster_of, load_settings
+    from index.engine import Library
+
+    settings = load_settings(data=data, config=config, cluster=cluster)
+    if not folders and not forget and settings.music:
+        folders = [settings.music]
+    with closing(Library(settings.data, cluster_of(settings))) as library, indexing_bar() as progress:
+        summary = library.update(
+            folders or (),
+            full=full,
+            forget=forget or (),
+            extra_prints=settings.methods,
+            workers=workers,
+            progress=progress,
+        )
+    if as_json:
+        failed = list(map(failure_json, summary.failed))
+        say_json(asdict(summary) | {"failed": failed, "elapsed_s": round(summary.elapsed_s, 2)})
+    else:
+        _report(summary)
+    if summary.failed or summary.missing_folders:
+        raise typer.Exit(1)
+
+
+def _report(summary: UpdateSummary) -> None:
+    from index.collection.folder import why_no_music
+
+    for failure in summary.failed:
+        warn(f"Not indexed: {failure.path}: {failure.reason}")
+    for path in summary.damaged:
+        warn(f"Indexed in part: {path}: It is cut off or damaged. Replace it with a whole copy.")
+    for folder in summary.missing_folders:
+        kept = " Its tracks stay in the index; --forget drops them." if folder in summary.folders else ""
+        warn(why_no_music(folder) + kept)
+    if summary.repaired:
+        say("The index was damaged, and has been mended.")
+    counts = {name: getattr(summary, name) for name in ("added", "changed", "moved", "removed")}
+    counts["failed"] = len(summary.failed)
+    changes = ", ".join(f"{count:,} {name}" for name, count in counts.items() if count) or "nothing changed"
+    say(f"{counted(summary.tracks, 'track')} in the index: {changes} ({clock(summary.elapsed_s)}).")
+    if summary.learned and summary.added < summary.tracks:
+        say("The filters were learned again, so every track was read.")
+    if summary.copies:
+        say(f"Left out as exact copies: {counted(summary.copies, 'file')}.")
+    if len(summary.folders) > 1:
+        say("It follows these folders (--forget DIR drops one):\n  " + "\n  ".join(summary.folders))

@@ -1,0 +1,57 @@
+"""`hashprint status`"""
+
+import time
+from pathlib import Path
+from typing import Any
+
+from bot.cli.opening import open_library
+from bot.cli.options import ConfigOption, DataOption, JsonOption
+from bot.cli.terminal import counted, say, say_json
+from bot.render.exports import failure_json
+from index.results import Status
+
+
+def command(data: DataOption = None, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Show what the index holds, and which kernel scans it.
+
+    \b
+    Example:
+      hashprint status --json
+    """
+    library = open_library(data, config)
+    status = library.status()
+    if as_json:
+        say_json(_status_json(status, library.data))
+    else:
+        _report(status, library.data)
+
+
+def _status_json(status: Status, data: Path) -> dict[str, Any]:
+    return {
+        "data": str(data),
+        "tracks": status.tracks,
+        "duration_s": round(status.hours * 3600, 1),
+        "size_bytes": status.size_bytes,
+        "updated_at": status.updated_at,
+        "folders": status.folders,
+        "extra_prints": status.extra_prints,
+        "failed": list(map(failure_json, status.failed)),
+        "kernel": status.kernel,
+    }
+
+
+def _report(status: Status, data: Path) -> None:
+    updated = time.strftime("%Y-%m-%d %H:%M", time.localtime(status.updated_at))
+    rows = {
+        "Tracks": [f"{status.tracks:,} ({status.hours:,.1f} hours)"],
+        "Folders": status.folders,
+        "Data": [str(data)],
+        "Index": [f"{status.size_bytes / 1e6:,.1f} MB in {counted(status.shards, 'shard')}"],
+        "Updated": [f"{updated} (generation {status.generation})"],
+        "Extra prints": [", ".join(status.extra_prints) or "none"],
+        "Kernel": [status.kernel],
+        "Not indexed": [f"{failure.path}: {failure.reason}" for failure in status.failed],
+    }
+    for label, values in rows.items():
+        for position, value in enumerate(values):
+            say(f"{'' if position else label:14}{value}")

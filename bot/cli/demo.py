@@ -1,0 +1,101 @@
+"""The whole path from music to answer, in a temporary index that is gone afterwards."""
+
+import io
+import shutil
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from hashprint.audio.encode import FLAC, encode
+from hashprint.errors import HashprintError, UsageError
+from hashprint.simulate.conditions import RATE_HZ, read_condition
+from hashprint.simulate.degrade import voice_note
+from hashprint.simulate.songs import compose
+from index.collection.folder import list_music
+from index.engine import Library
+from index.evaluation.trials import cut_audible
+from index.results import Answer, ProgressCallback, Track
+
+_MOST_FILES = 60  # of the owner's: the index is thrown away, so a whole collection is not worth the wait
+_HEARD_AS = "reverb:0.4+babble:8+white:20+highpass:200"
+_CLIP_S = 10
+_SONG_S = 45
+_SONGS = (
+    ("The Sine Waves", "Morning Tram"),
+    ("Hamming Quartet", "Nearest Neighbour"),
+    ("Low Pass", "Under the Floor"),
+    ("The Sine Waves", "Paper Lanterns"),
+    ("Octave Band", "Second Harmonic"),
+    ("Low Pass", "Night Ferry"),
+    ("Hamming Quartet", "Sixty-Four Steps"),
+    ("Octave Band", "Rain on Tin"),
+    ("Window Function", "Slow Thaw"),
+    ("Window Function", "Last Bus Home"),
+)
+
+
+@dataclass(frozen=True)
+class Demo:
+    tracks: int
+    files_left_out: int
+    played: Track
+    start_s: float
+    answer: Answer
+
+
+def run_demo(music: Path | None, *, seed: int = 0, progress: ProgressCallback | None = None) -> Demo:
+    """On a sample of the music in that folder, or else on songs composed for the purpose."""
+    rng = np.random.default_rng(seed)
+    with tempfile.TemporaryDirectory(prefix="hashprint-demo-", ignore_cleanup_errors=True) as scratch:
+        folder, library = Path(scratch) / "music", Library(Path(scratch) / "data")
+        folder.mkdir()
+        originals, left_out = _borrow(music, folder, rng) if music else (_compose_songs(folder, seed), 0)
+        library.update([folder], progress=progress)
+        played, start_s, note = _record(library.generation().tracks, rng)
+        answer = library.identify(io.BytesIO(note))
+
+        def at_home(track: Track) -> Track:
+            return replace(track, path=originals[Path(track.path).parent.name])
+
+        answer = replace(answer, matches=tuple(replace(match, track=at_home(match.track)) for match in answer.matches))
+        tracks = library.generation().track_count
+        return Demo(tracks, left_out, at_home(played), start_s, answer)
+
+
+def _compose_songs(folder: Path, seed: int) -> dict[str, str]:
+    """Like `_borrow`, it gives each file a subfolder, and returns what to call the file in each."""
+    names = {}
+    for number, (artist, title) in enumerate(_SONGS):
+        song = compose(seed * len(_SONGS) + number, _SONG_S, RATE_HZ)
+        names[str(number)] = name = f"{artist} - {title}.flac"
+        (folder / str(number)).mkdir()
+        (folder / str(number) / name).write_bytes(encode(song, RATE_HZ, FLAC, tags={"artist": artist, "title": title}))
+    return names
+
+
+def _borrow(music: Path, folder: Path, rng: np.random.Generator) -> tuple[dict[str, str], int]:
+    if not music.is_dir():
+        raise UsageError(f"{music} is not a folder. Give the folder that holds your music, or nothing.")
+    files = [row.path for row in list_music(str(music.absolute()), skip=folder.parent).files]
+    if not files:
+        raise HashprintError(f"There is no music in {music}. Give a folder with MP3, FLAC, Ogg, M4A or WAV files.")
+    originals = {str(place): files[place] for place in rng.permutation(len(files))[:_MOST_FILES]}
+    for subfolder, path in originals.items():
+        link = folder / subfolder / Path(path).name
+        link.parent.mkdir()
+        try:
+            link.symlink_to(path)
+        except OSError:  # Windows lets few people make links
+            shutil.copyfile(path, link)
+    return originals, len(files) - len(originals)
+
+
+def _record(tracks: list[Track], rng: np.random.Generator) -> tuple[Track, float, bytes]:
+    by_name = sorted(tracks, key=lambda track: track.path)
+    shuffled = [by_name[place] for place in rng.permutation(len(by_name))]
+    for track in sorted(shuffled, key=lambda track: track.duration_s < _CLIP_S):
+        if found := cut_audible(track, min(_CLIP_S, track.duration_s), rng):
+            return track, found[0], voice_note(read_condition(_HEARD_AS).apply(found[1], rng), RATE_HZ)
+    raise HashprintError("Every track in that folder is nearly silent. Try another folder.")

@@ -1,0 +1,131 @@
+"""The checks behind `hashprint doctor`."""
+
+import asyncio
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+import httpx
+
+from bot.chat.transport.connection import client_options, token_of
+from bot.logs import redact
+from bot.settings import Settings, cluster_of, load_settings, settings_file
+from hashprint.errors import HashprintError
+from index.collection.folder import has_music, why_no_music
+from index.engine import Library
+
+_SPARE_BYTES = 200_000_000
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: str
+    state: Literal["ok", "note", "fault"]
+    message: str
+
+
+def check_everything(data: Path | None, config: Path | None) -> Iterator[Finding]:
+    try:
+        settings = load_settings(config=config, data=data)
+        library = Library(settings.data, cluster_of(settings))
+    except HashprintError as error:
+        yield Finding("settings", "fault", f"{error}\nThe other checks wait for this to be mended.")
+        return
+    for findings in (_settings(settings, settings_file(config)), _token(settings), _folders(settings, library)):
+        yield from (replace(finding, message=redact(finding.message, settings)) for finding in findings)
+    if settings.cluster:
+        yield _cluster(library)
+
+
+def _settings(settings: Settings, file: Path) -> Iterator[Finding]:
+    if not os.path.exists(file):  # noqa: PTH110 (never raises)
+        yield Finding("settings", "ok", f"There is no {file}, so variables and defaults apply.")
+    elif os.name == "posix" and file.stat().st_mode & 0o004 and settings.token and "HASHPRINT_TOKEN" not in os.environ:
+        yield Finding("settings", "note", f"Every user of this machine can read the token. Run: chmod o-r {file}")
+    else:
+        yield Finding("settings", "ok", f"Read from {file}.")
+    if settings.token and not settings.admins:
+        yield Finding(
+            "admins", "note", "Nobody may /reindex. Send /id to the bot, and set HASHPRINT_ADMINS to that id."
+        )
+
+
+def _token(settings: Settings) -> Iterator[Finding]:
+    try:
+        response = asyncio.run(_get_me(settings))
+    except HashprintError as error:
+        yield Finding("token", "fault" if settings.token else "note", str(error))
+    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+        cause = str(error) or type(error).__name__
+        yield Finding("token", "fault", f"{settings.api_url} cannot be reached ({cause}). Check api_url and proxy.")
+    else:
+        yield _judge_get_me(response, settings.api_url)
+
+
+async def _get_me(settings: Settings) -> httpx.Response:
+    url = f"{settings.api_url}/bot{token_of(settings)}/getMe"
+    async with httpx.AsyncClient(timeout=10, **client_options(settings)) as client:
+        return await client.post(url)
+
+
+def _judge_get_me(response: httpx.Response, api_url: str) -> Finding:
+    try:
+        answer = response.json()
+        if answer["ok"]:
+            return Finding("token", "ok", f"It belongs to @{answer['result']['username']}.")
+        if response.status_code in (401, 404):
+            return Finding("token", "fault", "The server refuses the token. Copy it again from @BotFather.")
+        return Finding("token", "fault", f"The server says: {answer['description']}. Try again later.")
+    except (ValueError, KeyError, TypeError):
+        message = f"{api_url} answers (HTTP {response.status_code}), but not as a Bot API server. Check api_url."
+        return Finding("token", "fault", message)
+
+
+def _folders(settings: Settings, library: Library) -> Iterator[Finding]:
+    folders, size_bytes = [str(settings.music)] if settings.music else [], 0
+    try:
+        status = library.status()
+        folders, size_bytes = [*folders, *status.folders], status.size_bytes
+        library.verify()
+    except HashprintError as error:
+        yield Finding("index", "fault", str(error))
+    else:
+        yield Finding("index", "ok", f"Every checksum is right. Tracks: {status.tracks:,}.")
+        if status.failed:
+            yield Finding("index", "note", f"Files not indexed: {len(status.failed):,}. `hashprint status` says why.")
+    yield _data_folder(library.data, size_bytes)
+    for folder in dict.fromkeys(folders):
+        yield Finding("music", "ok", folder) if has_music(folder) else Finding("music", "fault", why_no_music(folder))
+    if not folders:
+        yield Finding("music", "note", "No folder is known. Set HASHPRINT_MUSIC, or run `hashprint index FOLDER`.")
+
+
+def _cluster(library: Library) -> Finding:
+    try:
+        workers = library.check_cluster()
+    except HashprintError as error:
+        return Finding("cluster", "fault", str(error))
+    finally:
+        library.close()
+    if not workers:
+        return Finding("cluster", "fault", "The scheduler answers, but has no workers. Start some with `dask worker`.")
+    return Finding("cluster", "ok", f"The scheduler answers. Workers: {workers:,}.")
+
+
+def _data_folder(data: Path, index_bytes: int) -> Finding:
+    try:
+        existing = next(folder for folder in (data / "store", data, *data.parents) if folder.exists())
+        tempfile.TemporaryFile(dir=existing).close()
+        free_bytes = shutil.disk_usage(existing).free
+    except OSError as error:
+        return Finding(
+            "data", "fault", f"{data} cannot be written: {error.strerror}. Mend that, or set HASHPRINT_DATA."
+        )
+    room = f"{data} has {free_bytes / 1e9:,.1f} GB free"
+    if free_bytes < index_bytes + _SPARE_BYTES:
+        return Finding("data", "note", f"{room}. Make room: a full reindex keeps the old index until the new is whole.")
+    return Finding("data", "ok", f"{room}.")

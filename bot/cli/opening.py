@@ -1,0 +1,33 @@
+"""The library that the settings name, and the prints that a method needs in it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from bot.cli.progress import indexing_bar
+from bot.cli.terminal import warn
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from index.engine import Library
+    from index.store.generation import Generation
+
+
+def open_library(data: Path | None, config: Path | None) -> Library:
+    """On this machine, also if the settings name a cluster."""
+    from bot.settings import load_settings
+    from index.engine import Library
+
+    return Library(load_settings(data=data, config=config).data)
+
+
+def with_prints(library: Library, names: Iterable[str | None]) -> Generation:
+    """A name of None stands for the main engine, whose prints are always there."""
+    kept = library.generation().extra_prints
+    if missing := [name for name in names if name and name not in kept]:
+        warn(f"Making the {', '.join(missing)} prints of every track. This is done once.")
+        with indexing_bar() as progress:
+            library.ensure_prints(missing, progress=progress)
+    return library.generation()

@@ -1,3 +1,0 @@
-"""The chat, a file to a command."""
-
-__all__: list[str] = []

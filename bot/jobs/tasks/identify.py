@@ -1,0 +1,60 @@
+"""Jobs that name a clip, and that fetch a piece of the track that was named."""
+
+import contextlib
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from bot.jobs.job import Job
+from bot.render.texts import Refusal
+from hashprint.audio.metadata import FileFacts
+from hashprint.errors import AudioError
+from index.results import Answer, Match
+
+_EXCERPT_S = 20
+_EXCERPT_RATE_HZ = 44_100
+
+
+@dataclass(frozen=True)
+class Identified:
+    answer: Answer
+    duration_s: float  # of the whole file, searched or not; Telegram gives none for a document, as mixes often are
+    cover: bytes | None
+
+
+def warm_up(job: Job) -> None:
+    """Loads the search and the index, so that the first person does not wait for them."""
+    from index.search.identify import warm_up as load_search
+
+    load_search(job.library.generation())
+
+
+def identify(job: Job, path: Path, method: str, *, with_cover: bool) -> Identified:
+    from hashprint.audio.cover_art import cover_art
+
+    facts = FileFacts()
+    answer = job.library.identify(path, method=method, facts=facts)
+    cover = cover_art(Path(answer.matches[0].track.path)) if with_cover and answer.verdict == "match" else None
+    return Identified(answer, max(facts.claimed_s or 0, facts.decoded_s), cover)
+
+
+def check_still_indexed(job: Job, match: Match) -> Match:
+    """The match, with its track as it is now. An answer may be months old."""
+    with contextlib.suppress(KeyError):
+        track = job.library.generation().track(match.track.id)
+        if (track.title, track.artist) == (match.track.title, match.track.artist):
+            return replace(match, track=track)
+    raise Refusal("answer.track_gone")
+
+
+def cut_excerpt(job: Job, match: Match) -> tuple[bytes, bytes | None]:
+    """An MP3 of the track from the matched place, and its cover."""
+    from hashprint.audio.cover_art import cover_art
+    from hashprint.audio.decode import read
+    from hashprint.audio.encode import Encoding, encode
+
+    path = Path(check_still_indexed(job, match).track.path)
+    try:
+        samples = read(path, _EXCERPT_RATE_HZ, start_s=max(0.0, match.offset_s), limit_s=_EXCERPT_S)
+    except AudioError:
+        raise Refusal("answer.track_gone") from None
+    return encode(samples, _EXCERPT_RATE_HZ, Encoding("mp3", "libmp3lame", bit_rate=128_000)), cover_art(path)

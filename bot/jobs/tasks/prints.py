@@ -1,0 +1,44 @@
+"""Jobs on the optional prints: making them, and searching by them."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from bot.jobs.job import Job
+from bot.jobs.tasks.identify import check_still_indexed
+from bot.jobs.tasks.indexing import indexing_progress
+from bot.render.html import Html
+from bot.render.methods import render_side_by_side, render_similar
+from bot.render.texts import Texts
+from index.results import Answer, Match
+
+
+def missing_prints(job: Job, names: Sequence[str]) -> list[str]:
+    kept = job.library.generation().extra_prints
+    return [name for name in names if name not in kept]
+
+
+def make_prints(job: Job, names: Sequence[str]) -> None:
+    job.library.ensure_prints(names, progress=indexing_progress(job), cancel=job.cancel)
+
+
+def answer_with_picture(job: Job, path: Path, method: str, texts: Texts) -> tuple[Answer, bytes | None]:
+    from bot.render.plots.method import draw_method
+    from index.search.by_method import examine
+
+    examination = examine(job.library.generation(), path, method)
+    return examination.answer, draw_method(examination, texts.language) if examination.answer.matches else None
+
+
+def answer_side_by_side(job: Job, path: Path, methods: Sequence[str], texts: Texts) -> Html:
+    from index.search.by_method import side_by_side
+
+    return render_side_by_side(list(side_by_side(job.library.generation(), path, methods)), texts)
+
+
+def find_similar(job: Job, subject: Path | Match, texts: Texts) -> Html:
+    from index.search.similar import similar_to_clip, similar_to_track
+
+    if isinstance(subject, Path):
+        return render_similar(similar_to_clip(job.library.generation(), subject), texts)
+    track = check_still_indexed(job, subject).track
+    return render_similar(similar_to_track(job.library.generation(), track), texts)

@@ -1,3 +1,0 @@
-"""Pictures, each returned as PNG bytes."""
-
-__all__: list[str] = []

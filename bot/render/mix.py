@@ -1,0 +1,58 @@
+"""A mix's tracklist, and the plays in a recording, as messages."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from bot.render.answer import describe_change, track_name
+from bot.render.html import Html, join, shorten
+from bot.render.texts import Texts
+from hashprint.tracklists.notes import Note
+from hashprint.util.timefmt import clock
+from index.monitor.play import Play
+
+if TYPE_CHECKING:
+    from index.mixes.mix import Mix, Segment
+
+_MOST_NOTES = 20
+_MOST_PLAYS = 100
+
+
+def render_mix(mix: "Mix", texts: Texts) -> Html:
+    lines = [texts.say("segment.heading", count=len(mix.segments), duration=clock(mix.duration_s))]
+    lines += [_segment_line(number, segment, texts) for number, segment in enumerate(mix.segments, 1)]
+    remarks = [texts.say("segment.unsure")] if any(segment.is_unsure for segment in mix.segments) else []
+    remarks += [render_note(note, texts) for note in mix.notes[:_MOST_NOTES]]
+    if len(mix.notes) > _MOST_NOTES:
+        remarks.append(texts.say("segment.more_notes", count=len(mix.notes) - _MOST_NOTES))
+    return join([join(part) for part in (lines, remarks) if part], "\n\n")
+
+
+def render_note(note: Note, texts: Texts) -> Html:
+    return texts.say(f"mix_note.{note.code}", **note.values)
+
+
+def _segment_line(number: int, segment: "Segment", texts: Texts) -> Html:
+    name = " – ".join(shorten(part) for part in (segment.artist, segment.title or "ID") if part)
+    start = "≈" * segment.is_unsure + clock(segment.start_s)
+    parts = [texts.say("segment.line", number=number, start=start, name=name)]
+    if play := segment.play:
+        parts.append(texts.say("segment.tempo", change=round(play.tempo - 1, 3) + 0.0))
+        if abs(play.pitch_semitones) >= 0.2:
+            parts.append(texts.say("segment.pitch", semitones=play.pitch_semitones))
+    if found := segment.tempo_key:
+        key = "segment.minor" if found.minor else "segment.major"
+        parts.append(texts.say(key, bpm=found.bpm, tonic=found.tonic, camelot=found.camelot))
+    return join(parts, " · ")
+
+
+def render_plays(plays: Sequence[Play], heard_s: float, is_damaged: bool, texts: Texts) -> Html:
+    lines = [texts.say("monitor.heading" if plays else "monitor.nothing", count=len(plays), duration=clock(heard_s))]
+    for play in plays[:_MOST_PLAYS]:
+        span = f"{clock(play.start_s)}–{clock(play.end_s)}"
+        line = texts.say("monitor.line", span=span, name=track_name(play.track), confidence=play.confidence)
+        lines.append(join(filter(None, [line, describe_change(play.tempo, play.pitch_semitones, texts)]), " · "))
+    if len(plays) > _MOST_PLAYS:
+        lines.append(texts.say("monitor.more", count=len(plays) - _MOST_PLAYS))
+    if is_damaged:
+        lines.append(texts.say("mix_note.cut_off", decoded=clock(heard_s)))
+    return join(lines)

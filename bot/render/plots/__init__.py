@@ -1,0 +1,1 @@
+"""Pictures, each returned as PNG bytes."""

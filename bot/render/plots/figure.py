@@ -1,0 +1,42 @@
+"""What the pictures share: a size that reads on a phone, colours, and safe labels."""
+
+import io
+import warnings
+from collections.abc import Callable
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bot.render.html import plain
+from bot.render.texts import Texts
+from hashprint.util.text import one_line
+
+BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#8a8f94"
+Words = Callable[..., str]  # from a message's name and values to its plain text
+
+
+def new_figure(height_in: float, width_in: float = 6.0) -> Figure:
+    return Figure(figsize=(width_in, height_in), dpi=180, layout="constrained")
+
+
+def tidy(axes: Axes) -> Axes:
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def words_for(table: str, language: str) -> Words:
+    return lambda name, **values: plain(Texts(language).say(f"{table}.{name}", **values))
+
+
+def label(text: str, limit: int = 48) -> str:
+    """People's text, which Matplotlib must not read as mathematics."""
+    text = one_line(text)
+    return (text if len(text) <= limit else text[: limit - 1] + "…").replace("$", r"\$")
+
+
+def as_png(figure: Figure) -> bytes:
+    file = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(file, format="png")
+    return file.getvalue()

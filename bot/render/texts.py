@@ -1,0 +1,73 @@
+"""The catalogue of messages: bot/messages/LANGUAGE/TOPIC.toml. A message's key is `table.name`, in whichever file."""
+
+import functools
+import string
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bot.render.html import Html, escape
+from hashprint.errors import HashprintError
+
+MESSAGES = Path(__file__).parent.parent / "messages"
+
+
+class Refusal(HashprintError):
+    """Raised by a handler or a job to answer with a message from the catalogue."""
+
+    def __init__(self, key: str, /, **values: object) -> None:
+        super().__init__(key)
+        self.key = key
+        self.values = values
+
+    def __str__(self) -> str:
+        return Texts().say(self.key, **self.values)
+
+
+@functools.cache
+def languages() -> tuple[str, ...]:
+    return tuple(sorted(folder.name for folder in MESSAGES.iterdir() if folder.is_dir()))
+
+
+@functools.cache
+def catalogue(language: str) -> dict[str, str]:
+    return {
+        f"{table}.{name}": template
+        for file in sorted((MESSAGES / language).glob("*.toml"))
+        for table, templates in tomllib.loads(file.read_text(encoding="utf-8")).items()
+        for name, template in templates.items()
+    }
+
+
+@dataclass(frozen=True)
+class Texts:
+    """The messages in one language. What has not been translated is said in English."""
+
+    language: str = "en"
+
+    @classmethod
+    def for_person(cls, language_code: str | None, default: str) -> "Texts":
+        code = (language_code or "").lower()
+        return cls(next((found for found in (code, code.partition("-")[0]) if found in languages()), default))
+
+    def has(self, key: str) -> bool:
+        return key in catalogue("en")
+
+    def say(self, key: str, /, **values: object) -> Html:
+        """Values are escaped unless they are Html. Fractional numbers get the language's decimal mark."""
+        return Html(_Filler(self._template("format.decimal_mark")).format(self._template(key), **values))
+
+    def _template(self, key: str) -> str:
+        return catalogue(self.language).get(key) or catalogue("en")[key]
+
+
+class _Filler(string.Formatter):
+    def __init__(self, decimal_mark: str) -> None:
+        self._decimal_mark = decimal_mark
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, Html):
+            return value
+        text = format(value, format_spec)
+        return escape(text.replace(".", self._decimal_mark) if isinstance(value, float) else text)

@@ -1,3 +1,0 @@
-"""What the bot says: the catalogue of messages, and results rendered as Telegram's HTML."""
-
-__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""What any server needs: worker pools, rate limits, metrics and automatic indexing."""

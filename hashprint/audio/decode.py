@@ -1,0 +1,179 @@
+"""From a file of any usual format to blocks of samples, in bounded memory. Nothing but that file is ever opened."""
+
+import tempfile
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import ExitStack, closing
+from itertools import groupby
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import soxr
+
+from hashprint.arrays import Channels as Channels
+from hashprint.arrays import Samples
+from hashprint.audio import ffmpeg
+from hashprint.audio.downmix import Downmix
+from hashprint.audio.downmix import to_mono as to_mono
+from hashprint.audio.metadata import FileFacts as FileFacts
+from hashprint.audio.readers import CHUNK_BYTES, Pipe, Window
+from hashprint.audio.sniff import looks_like_audio, openings
+from hashprint.errors import AudioError, cut_off, not_audio, unreadable
+
+Source = Path | BinaryIO
+_Blocks = Iterator[tuple[Channels, int]]
+
+_LARGEST_SAMPLE = 2.0**31  # some programs write floats on the scale of integers; beyond that they are not sound
+_SPOOL_LIMIT_BYTES = 2 << 30
+
+
+def read(
+    source: Source, rate_hz: int, *, start_s: float = 0.0, limit_s: float | None = None, facts: FileFacts | None = None
+) -> Samples:
+    """Mono, from `start_s` for at most `limit_s` seconds. Empty if the sound ends before `start_s`."""
+    wanted = None if limit_s is None else round(limit_s * rate_hz)
+    blocks, count = [np.zeros(0, np.float32)], 0
+    with closing(stream_mono(source, facts, start_s=start_s)) as native:
+        for block in resample(native, rate_hz):
+            blocks.append(block)
+            count += len(block)
+            if wanted is not None and count >= wanted:
+                break
+    return np.concatenate(blocks)[:wanted]
+
+
+def stream(source: Source, rate_hz: int, facts: FileFacts | None = None) -> Iterator[Samples]:
+    """Mono blocks of a few seconds each. `facts` is filled in on the way."""
+    return resample(stream_mono(source, facts), rate_hz)
+
+
+def stream_mono(
+    source: Source, facts: FileFacts | None = None, *, start_s: float = 0.0
+) -> Generator[tuple[Samples, int]]:
+    """Mono blocks, each with the file's own sample rate."""
+    downmix = Downmix()
+    for channels, rate_hz in stream_channels(source, facts, start_s=start_s):
+        yield downmix(channels), rate_hz
+
+
+def resample(blocks: Iterable[tuple[Samples, int]], rate_hz: int) -> Iterator[Samples]:
+    for native_rate_hz, run in groupby(blocks, key=lambda block: block[1]):
+        if native_rate_hz == rate_hz:
+            yield from (samples for samples, _ in run)
+            continue
+        resampler = soxr.ResampleStream(native_rate_hz, rate_hz, 1, quality="MQ")
+        for samples, _ in run:
+            yield resampler.resample_chunk(samples)
+        yield resampler.resample_chunk(np.zeros(0, np.float32), last=True)
+
+
+def stream_channels(source: Source, facts: FileFacts | None = None, *, start_s: float = 0.0) -> _Blocks:
+    """Blocks of every channel, each with its sample rate. Both may change within a file. Every sample is finite."""
+    facts = facts or FileFacts()
+    with ExitStack() as stack:
+        reader = _open(source, stack)
+        blocks = _decode_pipe(reader, facts) if isinstance(reader, Pipe) else _decode_file(reader, facts, start_s)
+        try:
+            for channels, rate_hz in blocks:
+                early = max(0, round((start_s - facts.decoded_s) * rate_hz))
+                facts.decoded_s += channels.shape[1] / rate_hz
+                if early < channels.shape[1]:
+                    yield _finite(channels[:, early:]), rate_hz
+        except AudioError:
+            if not reader.errors:
+                raise
+        for error in reader.errors:
+            raise unreadable(error) if isinstance(error, OSError) else error
+
+
+def _open(source: Source, stack: ExitStack) -> Window | Pipe:
+    try:
+        file = stack.enter_context(source.open("rb")) if isinstance(source, Path) else source
+        reader = Window(file, 0, file.seek(0, 2)) if file.seekable() else Pipe(file)
+        if isinstance(reader, Pipe) and reader.peek(4, 4) == b"ftyp":
+            reader = _spool(reader, stack.enter_context(tempfile.TemporaryFile()))  # noqa: SIM115
+    except OSError as error:
+        raise unreadable(error) from None
+    if not reader.peek(0, 1) and not reader.errors:
+        raise AudioError("empty", "The file is empty. Record or copy it again.")
+    return reader
+
+
+def _spool(pipe: Pipe, file: BinaryIO) -> Window:
+    """MP4 usually keeps its table of contents at the end."""
+    while chunk := pipe.read(CHUNK_BYTES):
+        file.write(chunk)
+        if file.tell() > _SPOOL_LIMIT_BYTES:
+            raise AudioError("too_long", "An MP4 of over 2 GB cannot be read from a pipe. Give it as a file.")
+    return Window(file, 0, file.tell(), pipe.errors)
+
+
+def _decode_pipe(pipe: Pipe, facts: FileFacts) -> _Blocks:
+    if pipe.peek(0, 4) == b"OggS":
+        yield from _chain((ffmpeg.decode(link, "ogg", facts) for link in pipe.ogg_links()), facts)
+    else:
+        yield from ffmpeg.decode(pipe, None, facts)
+    if not facts.decoded_s:
+        raise cut_off()
+
+
+def _decode_file(file: Window, facts: FileFacts, start_s: float) -> _Blocks:
+    refusals = []
+    for window, container_format in openings(file):
+        links = list(window.ogg_links()) if window.peek(0, 4) == b"OggS" else [window]
+        seek_s = start_s if len(links) == 1 else 0.0
+        try:
+            yield from _chain((_decode_link(link, container_format, facts, seek_s) for link in links), facts)
+        except AudioError as refusal:
+            refusals.append(refusal)
+        if facts.decoded_s:
+            return
+        vars(facts).update(vars(FileFacts()))
+    if telling := [refusal for refusal in refusals if refusal.code == "no_sound_track"]:
+        raise telling[0]
+    raise cut_off() if looks_like_audio(file) else not_audio()
+
+
+def _chain(links: Iterable[_Blocks], facts: FileFacts) -> _Blocks:
+    """One bad link costs only itself."""
+    refusal = None
+    for link in links:
+        try:
+            yield from link
+        except AudioError as error:
+            refusal, facts.damaged = error, True
+    if refusal and not facts.decoded_s:
+        raise refusal
+
+
+def _decode_link(window: Window, container_format: str | None, facts: FileFacts, start_s: float) -> _Blocks:
+    """FFmpeg refuses some real Ogg files that libsndfile reads."""
+    before_s, is_ogg = facts.decoded_s, window.peek(0, 4) == b"OggS"
+    try:
+        yield from ffmpeg.decode(window.since(0), container_format, facts, start_s)
+    except AudioError as refusal:
+        if refusal.code == "no_sound_track" or not is_ogg:
+            raise
+    if facts.decoded_s == before_s and is_ogg:
+        yield from _decode_with_libsndfile(window.since(0), facts)
+
+
+def _decode_with_libsndfile(window: Window, facts: FileFacts) -> _Blocks:
+    import soundfile
+
+    try:
+        with soundfile.SoundFile(window) as sound:
+            if sound.samplerate not in ffmpeg.RATES_HZ:
+                raise cut_off()
+            facts.tags, facts.damaged = facts.tags or sound.copy_metadata(), False
+            block_frames = int(ffmpeg.BLOCK_S * sound.samplerate) // max(1, sound.channels // 8)
+            while len(block := sound.read(block_frames, dtype="float32", always_2d=True)):
+                yield np.ascontiguousarray(block.T), sound.samplerate
+    except soundfile.SoundFileError:
+        raise cut_off() from None
+
+
+def _finite(channels: Channels) -> Channels:
+    if not -_LARGEST_SAMPLE <= channels.min() <= channels.max() <= _LARGEST_SAMPLE:
+        channels[~(np.abs(channels) <= _LARGEST_SAMPLE)] = 0
+    return channels

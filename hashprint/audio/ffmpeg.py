@@ -1,0 +1,195 @@
+"""Decoding one container with FFmpeg, through PyAV."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+import av
+import numpy as np
+from av.container import InputContainer
+from av.stream import Discard, Disposition
+
+from hashprint.arrays import Channels
+from hashprint.audio.metadata import FileFacts, readable_tags
+from hashprint.audio.readers import CHUNK_BYTES, Pipe, Window
+from hashprint.audio.sniff import is_cut_off, states_its_length
+from hashprint.errors import AudioError, not_audio
+
+BLOCK_S = 3.0
+# Containers that hold their own sound. Playlists and concat scripts would make FFmpeg open other files.
+_CONTAINERS = (
+    "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,eac3,flac,flv,matroska,mov,mp3,mpc,mpc8,mpeg,mpegts,ogg,tta,w64,wav,wv"
+)
+RATES_HZ = range(1_000, 768_001)  # outside these the header is nonsense, and resampling would exhaust memory
+_JITTER_S = 0.5  # time stamps are only roughly right in some containers
+_ROUNDING_S = 0.005
+_HARMLESS_HOLE_S = 0.05  # such as the tag between two MP3 files that were joined
+_LONGEST_HOLE_S = 30.0  # a longer jump is a clock that was reset
+_SEEK_MARGIN_S = 0.5  # codecs need a run-up
+_HOPELESS_ERRORS = 1000
+_SAMPLE_TYPES: dict[str, tuple[Any, float]] = {
+    "u8": (np.uint8, 2.0**-7),
+    "s16": (np.int16, 2.0**-15),
+    "s32": (np.int32, 2.0**-31),
+    "s64": (np.int64, 2.0**-63),
+    "flt": (np.float32, 1.0),
+    "dbl": (np.float64, 1.0),
+}
+
+
+def open_container(reader: Window | Pipe, container_format: str | None = None) -> InputContainer:
+    options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
+    try:
+        return av.open(
+            reader,
+            "r",
+            format=container_format,
+            container_options=options,
+            metadata_errors="surrogateescape",
+            buffer_size=CHUNK_BYTES,
+        )
+    except (av.FFmpegError, ValueError):
+        raise not_audio() from None
+
+
+def decode(
+    reader: Window | Pipe, container_format: str | None, facts: FileFacts, start_s: float = 0.0
+) -> Iterator[tuple[Channels, int]]:
+    """Blocks with their sample rate. If it can seek to shortly before `start_s`, `facts.decoded_s` jumps there."""
+    with open_container(reader, container_format) as container:
+        sound = _choose_sound(container)
+        is_id3 = container.format.name in ("mp3", "aac", "aiff")
+        facts.tags = facts.tags or readable_tags(sound.metadata | container.metadata, labelled_latin=is_id3)
+        claimed_s = _claimed_s(container, sound)
+        if claimed_s and isinstance(reader, Window):
+            facts.claimed_s = facts.decoded_s + claimed_s
+        seek_s = min(start_s, (claimed_s or 0) - 1) - _SEEK_MARGIN_S
+        has_sought = isinstance(reader, Window) and _seek(container, sound, seek_s)
+        yield from _blocks(_frames(container, sound, facts), _Clock(sound), facts, has_sought)
+        if isinstance(reader, Window):
+            may_end_early = not sound.duration and bool(container.streams.video)  # the length is the pictures'
+            is_short = not may_end_early and facts.decoded_s < 0.99 * (facts.claimed_s or 0) - 1
+            facts.damaged |= is_cut_off(reader) or (is_short and states_its_length(reader, container.format.name))
+
+
+def _choose_sound(container: InputContainer) -> av.AudioStream:
+    if not container.streams.audio:
+        raise AudioError("no_sound_track", "The file has no sound track. Use one with sound.")
+    decodable = [sound for sound in container.streams.audio if sound.codec_context is not None]
+    if not decodable:
+        raise not_audio()
+    sound = max(decodable, key=lambda sound: bool(sound.disposition & Disposition.default))
+    for other in container.streams:
+        if other.index != sound.index:
+            other.discard = Discard.all  # a video's pictures are then not even read
+    sound.codec_context.thread_count = 1
+    return sound
+
+
+def _claimed_s(container: InputContainer, sound: av.AudioStream) -> float | None:
+    if sound.duration and sound.time_base:
+        return float(sound.duration * sound.time_base)
+    return container.duration / av.time_base if container.duration else None
+
+
+def _seek(container: InputContainer, sound: av.AudioStream, time_s: float) -> bool:
+    if time_s > _SEEK_MARGIN_S and sound.time_base:
+        with contextlib.suppress(av.FFmpegError):
+            container.seek((sound.start_time or 0) + round(time_s / sound.time_base), stream=sound)
+            return True
+    return False
+
+
+def _frames(container: InputContainer, sound: av.AudioStream, facts: FileFacts) -> Iterator[av.AudioFrame | None]:
+    """None stands for a packet that was lost. PyAV's own `decode` gives up at the first."""
+    decode_packet, errors_in_a_row = sound.codec_context.decode, 0
+    while errors_in_a_row < _HOPELESS_ERRORS:
+        try:
+            for packet in container.demux(sound):
+                if packet.size:  # an empty one would tell the codec that the file has ended
+                    yield from decode_packet(packet)
+                    errors_in_a_row = 0
+            break
+        except av.FFmpegError:
+            errors_in_a_row += 1
+            yield None
+        except IndexError:  # PyAV's, at the end of a file in which a further stream turned up
+            break
+    facts.damaged |= errors_in_a_row == _HOPELESS_ERRORS
+    with contextlib.suppress(av.FFmpegError):
+        yield from decode_packet(None)
+
+
+class _Clock:
+    """Follows the frames' time stamps, to notice holes between them."""
+
+    def __init__(self, sound: av.AudioStream) -> None:
+        self._tick_s = float(sound.time_base or 0)
+        self._origin = sound.start_time or 0
+        self.due_s: float | None = None  # when the next frame should start
+        self._jitter_s = _ROUNDING_S if sound.codec_context.name == "flac" else _JITTER_S
+        self.tolerance_s = self._jitter_s
+
+    def hole_before(self, pts: int | None, duration_s: float) -> float:
+        hole_s = 0.0
+        if pts is not None:
+            time_s = (pts - self._origin) * self._tick_s
+            if self.due_s is None:
+                self.due_s = time_s
+            elif abs(time_s - self.due_s) > self.tolerance_s:
+                hole_s, self.due_s = time_s - self.due_s, time_s
+            self.tolerance_s = self._jitter_s
+        if self.due_s is not None:
+            self.due_s += duration_s
+        return hole_s if 0 < hole_s < _LONGEST_HOLE_S else 0.0
+
+
+def _blocks(
+    frames: Iterator[av.AudioFrame | None], clock: _Clock, facts: FileFacts, has_sought: bool
+) -> Iterator[tuple[Channels, int]]:
+    """Frames are gathered, because converting each alone would cost more than decoding it."""
+    waiting, waiting_s = av.AudioFifo(), 0.0
+    for frame in frames:
+        if frame is None or (rate_hz := frame.sample_rate) not in RATES_HZ:
+            clock.tolerance_s = _ROUNDING_S  # a hole is expected now
+            continue
+        duration_s = frame.samples / rate_hz
+        if hole_s := clock.hole_before(frame.pts, duration_s):
+            facts.damaged |= hole_s > _HARMLESS_HOLE_S
+            yield from _drain(waiting)
+            for left in range(round(hole_s * rate_hz), 0, -rate_hz):
+                yield np.zeros((frame.layout.nb_channels, min(left, rate_hz)), np.float32), rate_hz
+        if has_sought and clock.due_s is not None:
+            facts.decoded_s, has_sought = max(0.0, clock.due_s - duration_s), False
+        frame.pts = None
+        try:
+            waiting.write(frame)
+        except ValueError:  # the rate or the channels have changed
+            yield from _drain(waiting)
+            waiting = av.AudioFifo()
+            waiting.write(frame)
+        waiting_s += duration_s
+        if waiting_s >= BLOCK_S:
+            yield from _drain(waiting)
+            waiting_s = 0.0
+    yield from _drain(waiting)
+
+
+def _drain(waiting: av.AudioFifo) -> Iterator[tuple[Channels, int]]:
+    frame = waiting.read()
+    if frame is None:
+        return
+    sample_type, scale = _SAMPLE_TYPES[frame.format.packed.name]
+    channels = np.empty((frame.layout.nb_channels, frame.samples), np.float32)
+    planes: tuple[Any, ...] = frame.planes
+    with np.errstate(over="ignore", invalid="ignore"):
+        if frame.format.is_planar:
+            for channel, plane in zip(channels, planes, strict=True):
+                channel[:] = np.frombuffer(plane, sample_type, frame.samples)
+        else:
+            channels[:] = np.frombuffer(planes[0], sample_type, channels.size).reshape(frame.samples, -1).T
+    if sample_type is np.uint8:
+        channels -= 128
+    if scale != 1:
+        channels *= scale
+    yield channels, frame.sample_rate

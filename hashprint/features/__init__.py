@@ -1,0 +1,1 @@
+"""From samples to spectrograms and what is derived from them."""

@@ -1,0 +1,47 @@
+"""What of a spectrogram survives a room and a microphone: how far each point stands out, not how loud it is."""
+
+import numpy as np
+
+from cython_ext.means import mean_over_bins, mean_over_frames
+from hashprint.arrays import Features
+
+_TINY = 1e-9  # below any recorded sound
+
+
+def tonal_contrast(magnitude: Features, *, width_bins: int, softness: float, floor_share: float) -> Features:
+    """Each bin against its neighbours in frequency. Silence gives 0.
+
+    `softness` flattens the valleys, which any noise fills. Bands below that share of their frame's mean fade out.
+    """
+    lifted = _lifted(magnitude, mean_over_bins(magnitude, width_bins), softness, floor_share)
+    lifted -= mean_over_bins(lifted, width_bins)
+    return lifted
+
+
+def rhythmic_contrast(bands: Features, *, width_frames: int, softness: float, floor_share: float) -> Features:
+    """Likewise against its neighbours in time, which is all the mark that drums have."""
+    lifted = _lifted(bands, mean_over_frames(bands, width_frames), softness, floor_share)
+    lifted -= mean_over_frames(lifted, width_frames)
+    return lifted
+
+
+def _lifted(magnitude: Features, around: Features, softness: float, floor_share: float) -> Features:
+    around += floor_share * magnitude.mean(axis=1, keepdims=True) + _TINY
+    ratio = np.divide(magnitude, around, out=around)
+    ratio *= 1 / softness
+    ratio += 1
+    return np.log(ratio, out=ratio)
+
+
+def trust(magnitude: Features, band_bins: int) -> Features:
+    """From 0 to 1 for each point of a clip: less where its band is louder than usual, as when someone speaks."""
+    bins = magnitude.shape[1]
+    edges = np.arange(0, bins, band_bins)
+    bands = mean_over_bins(np.add.reduceat(magnitude**2, edges, axis=1), 3)
+    loudness = bands.sum(axis=1)
+    sounding = loudness > 1e-6 * loudness.max()
+    if not sounding.any():
+        return np.zeros_like(magnitude)
+    usual = np.sort(bands[sounding], axis=0)[sounding.sum() * 3 // 10]
+    weights = np.clip((usual + _TINY**2) / (np.abs(bands) + _TINY**2), 1e-3, 1) ** 0.25 * sounding[:, None]
+    return np.repeat(weights, band_bins, axis=1)[:, :bins]

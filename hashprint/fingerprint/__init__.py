@@ -1,0 +1,1 @@
+"""From a track to the prints that are stored for it."""

@@ -1,0 +1,37 @@
+"""Spectro-temporal filters: the leading principal components of a few frames stacked together."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint.arrays import Features
+
+
+@dataclass(frozen=True)
+class Filters:
+    weights: NDArray[np.float32]  # (context frames, bins, filters)
+
+    def apply(self, features: Features) -> Features:
+        """(frames, filters). A frame's context is itself and those after it."""
+        outputs = features @ self.weights[0]
+        for lag in range(1, len(self.weights)):
+            outputs[:-lag] += features[lag:] @ self.weights[lag]
+        return outputs
+
+
+def learn_filters(examples: Iterable[Features], *, context_frames: int, count: int = 64) -> Filters:
+    """The components are mixed by a fixed rotation. Bits all count alike, so each should carry a like share."""
+    moments, bins = None, 0
+    for features in examples:
+        bins, rows = features.shape[1], max(0, len(features) - context_frames + 1)
+        stacked = np.hstack([features[lag : lag + rows] for lag in range(context_frames)])
+        product = (stacked.T @ stacked).astype(np.float64)
+        moments = product if moments is None else moments + product
+    if moments is None:
+        raise ValueError("Filters are learned from at least one example.")
+    variances, components = (part[..., -count:] for part in np.linalg.eigh(moments))
+    components *= np.maximum(variances / (variances[-1] or 1), 1e-2) ** -0.15
+    rotation = np.linalg.qr(np.random.default_rng(0).normal(size=(count, count)))[0][: len(variances)]
+    return Filters((components @ rotation).astype(np.float32).reshape(context_frames, bins, count))

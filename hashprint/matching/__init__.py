@@ -1,0 +1,1 @@
+"""Comparing a clip with the prints of one track."""

@@ -1,0 +1,127 @@
+"""Lays a clip over one place in one track, and finds the start, tempo and pitch at which they agree best."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cython_ext.lines import peak_lines, print_lines
+from hashprint.arrays import Prints
+from hashprint.fingerprint.extract import FRAMES_PER_S
+from hashprint.fingerprint.hashprints import BITS, to_signs
+from hashprint.fingerprint.peaks import PEAKS_PER_S, Peaks, peaks_between
+from hashprint.matching.query import OUTPUT_UNIT, STEPS_PER_FRAME, Clip
+from hashprint.matching.shifts import Shift, surprise
+
+SURPRISE_COST = 0.2  # in strength
+
+_TOGETHER, _ALONE = 0.82, 1.45  # so that chance gives 1, by prints and peaks, or by only one of them
+_LEAST_PEAK_SHARE = 0.35  # of what the prints score; a true fit seldom has less
+_SEMITONES = np.arange(-4, 5) / 2
+_SLACK_FRAMES = 16
+_MOST_ROUNDS = 4
+PROMISING = 1.45  # a strength at which a match is as likely as not
+_TEMPO_STEP = 0.0025
+_PITCH_STEP = 0.04  # semitones: about one linear bin at 2 kHz
+
+Lines = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Fit:
+    start_frame: float  # where the clip starts in the track
+    shift: Shift
+    strength: float  # the best wrong tracks among a hundred reach about 1
+    surprise: float
+
+    @property
+    def merit(self) -> float:
+        return self.strength - SURPRISE_COST * self.surprise
+
+
+class Overlay:
+    """Without `prints` or without `peaks` it goes by the other alone."""
+
+    def __init__(self, clip: Clip, prints: Prints | None, peaks: Peaks | None, start_frame: float, shift: Shift):
+        self._clip = clip
+        self._first = max(0, int(start_frame) - _SLACK_FRAMES)
+        end = max(0, int(start_frame + clip.frames * shift.tempo) + _SLACK_FRAMES)
+        self._signs = None if prints is None else to_signs(prints[self._first : end])
+        self._peaks = None if peaks is None else peaks_between(peaks, self._first, end)
+        self.is_refined = self._lacks_peaks = False
+        self.fit = Fit(start_frame, shift, -np.inf, 0.0)
+        self._try(np.arange(-3, 4) / 2, shift.tempo, shift.pitch_semitones)
+
+    def refine(self) -> None:
+        if self.is_refined:
+            return
+        self.is_refined = True
+        self._leap()
+        self._climb()
+        if self._leap():  # the climb may rest on a slope, a semitone from the top
+            self._climb()
+
+    def _leap(self) -> bool:
+        """To another key, if that is better. Prints agree a quarter tone off, and drums at any pitch."""
+        before = self.fit
+        if self._lacks_peaks and before.strength > PROMISING:
+            self._try([0], before.shift.tempo, _SEMITONES)
+        return self.fit != before
+
+    def _climb(self) -> None:
+        """Tempo, then pitch, then both more finely. A round that finds nothing better changes nothing."""
+        for _ in range(_MOST_ROUNDS):  # a clear clip is found even at a shift that is well off, so climb on
+            began = self.fit.shift
+            self._try(np.arange(-2, 3), _around(began.tempo, 4 * _TEMPO_STEP, 3), began.pitch_semitones)
+            self._try([0], self.fit.shift.tempo, _around(began.pitch_semitones, _PITCH_STEP, 8))
+            tempo, pitch = self.fit.shift
+            if abs(12 * np.log2(tempo) - pitch) < 0.5:  # perhaps a record at another speed: both change together
+                speeds = _around(tempo, _TEMPO_STEP, 8)
+                self._try(np.arange(-1, 2), speeds, 12 * np.log2(speeds))
+            tempo, pitch = self.fit.shift
+            self._try(np.arange(-1, 2) / 2, _around(tempo, _TEMPO_STEP, 3), pitch)
+            has_settled = abs(tempo - began.tempo) < 0.015 and abs(pitch - began.pitch_semitones) < 0.2
+            if has_settled or self.fit.strength < PROMISING:
+                break
+
+    def _try(self, moves_frames: ArrayLike, tempos: ArrayLike, pitches_semitones: ArrayLike) -> None:
+        """Every shift at every move. Lines turn about the clip's middle, which a move carries along the track."""
+        moves = np.asarray(moves_frames, float)[:, None]
+        lines = np.empty((3, len(moves), max(np.size(tempos), np.size(pitches_semitones))))
+        lines[0], lines[1], lines[2] = moves, tempos, pitches_semitones
+        moves, tempos, pitches = lines.reshape(3, -1)
+        starts = self.fit.start_frame + moves + (self.fit.shift.tempo - tempos) * self._clip.frames / 2
+        by_prints, by_peaks = self._by_prints(starts, tempos, pitches), self._by_peaks(starts, tempos, pitches)
+        # The stronger evidence wins, agreement adds to it, and a weak score never takes from a clear one.
+        strengths = np.sqrt(by_prints**2 + by_prints * by_peaks + by_peaks**2)
+        strengths *= _ALONE if self._signs is None or self._peaks is None else _TOGETHER
+        surprises = surprise(tempos, pitches)
+        best = (strengths - SURPRISE_COST * surprises).argmax()
+        shift = Shift(float(tempos[best]), float(pitches[best]))
+        fit = Fit(float(starts[best]), shift, float(strengths[best]), float(surprises[best]))
+        if fit.merit > self.fit.merit:
+            self.fit, self._lacks_peaks = fit, by_peaks[best] < _LEAST_PEAK_SHARE * by_prints[best]
+
+    def _by_prints(self, starts: Lines, tempos: Lines, pitches: Lines) -> Lines:
+        sums = np.zeros(len(starts))
+        if self._signs is None:
+            return sums
+        nearest = np.rint(4 * pitches) / 4  # the constant-Q tells no finer
+        for pitch in set(nearest.tolist()):
+            lines = nearest == pitch
+            paces = STEPS_PER_FRAME / tempos[lines]
+            sums[lines] = print_lines(self._clip.outputs(pitch), self._signs, starts[lines] - self._first, paces)
+        deviations = sums / OUTPUT_UNIT / np.sqrt(BITS * self._clip.frames * tempos)
+        return np.maximum(deviations, 0) / self._clip.print_chance
+
+    def _by_peaks(self, starts: Lines, tempos: Lines, pitches: Lines) -> Lines:
+        if self._peaks is None:
+            return np.zeros(len(starts))
+        sums = peak_lines(self._clip.salience, self._peaks, starts, STEPS_PER_FRAME / tempos, 2 ** (pitches / 12))
+        deviations = sums / np.sqrt(PEAKS_PER_S / FRAMES_PER_S * self._clip.frames * tempos)
+        return np.maximum(deviations, 0) / self._clip.peak_chance
+
+
+def _around(value: float, step: float, reach: int) -> Lines:
+    """On a lattice through whole numbers, so that "unchanged" and whole semitones are among them."""
+    return np.multiply(round(value / step) + np.arange(-reach, reach + 1), step, dtype=np.float64)

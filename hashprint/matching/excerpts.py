@@ -1,0 +1,39 @@
+"""Which parts of a long clip to search: those that sound most like music, and not silence, talk or noise."""
+
+import numpy as np
+
+from cython_ext.means import mean_over_frames
+from hashprint.arrays import Samples
+from hashprint.fingerprint.extract import CONSTANT_Q, FRAMES_PER_S, HOP_SAMPLES
+from hashprint.fingerprint.hashprints import track_contrast, without_steady
+
+WHOLE_FRAMES = 15 * FRAMES_PER_S  # a clip up to this long is one part
+PART_FRAMES = 12 * FRAMES_PER_S
+
+_SILENCE = 1e-7  # of full scale
+_HELD_FRAMES = 3  # notes last this long; a voice has moved on
+
+
+def telling_parts(samples: Samples, most: int) -> list[slice]:
+    """The likeliest first. They overlap by at most half. Silence has none."""
+    frames = len(samples) // HOP_SAMPLES
+    levels = np.abs(samples[: frames * HOP_SAMPLES]).reshape(frames, HOP_SAMPLES).max(axis=1)
+    sounding = np.flatnonzero(levels > max(_SILENCE, 1e-4 * levels.max(initial=0)))
+    if not len(sounding):
+        return []
+    # A click still makes a part of a second, which is the least that can be searched.
+    first = max(0, min(int(sounding[0]), frames - FRAMES_PER_S))
+    end = max(int(sounding[-1]) + 1, first + FRAMES_PER_S)
+    if end - first <= WHOLE_FRAMES:
+        return [slice(first * HOP_SAMPLES, end * HOP_SAMPLES)]
+    features = without_steady(track_contrast(CONSTANT_Q.power(samples[first * HOP_SAMPLES : end * HOP_SAMPLES])))
+    held = np.einsum("tb,tb->t", features[_HELD_FRAMES:], features[:-_HELD_FRAMES])
+    promise = mean_over_frames(held.reshape(-1, 1), PART_FRAMES)[PART_FRAMES // 2 : -PART_FRAMES // 2, 0]
+    parts: list[slice] = []
+    while len(parts) < most and np.isfinite(promise.max()):
+        start = int(promise.argmax())
+        parts.append(slice((first + start) * HOP_SAMPLES, (first + start + PART_FRAMES) * HOP_SAMPLES))
+        # In a long clip the parts keep further apart, so that one tuneful wrong stretch cannot take them all.
+        apart = max(PART_FRAMES // 2, len(promise) // (2 * most))
+        promise[max(0, start - apart) : start + apart] = -np.inf
+    return parts

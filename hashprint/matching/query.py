@@ -1,0 +1,138 @@
+"""A clip, made ready to be laid over tracks at any tempo and pitch.
+
+Its time runs in steps of half a frame, so that it never lies more than 16 ms off a track's frames.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cython_ext.maxima import local_maxima
+from cython_ext.means import mean_over_frames
+from hashprint.arrays import Features, Prints, Samples
+from hashprint.features.contrast import tonal_contrast, trust
+from hashprint.fingerprint.extract import CONSTANT_Q, HOP_SAMPLES
+from hashprint.fingerprint.hashprints import SKETCH_FRAMES, STEADY_SHARE, clip_contrast, to_prints
+from hashprint.fingerprint.landmarks import CLIP_FAN_OUT, Landmarks, landmarks
+from hashprint.fingerprint.model import Model
+from hashprint.fingerprint.peaks import BINS, LOWEST_BIN, WINDOW_SAMPLES, magnitudes, strongest
+from hashprint.matching.shifts import Shift, lowered
+
+STEPS_PER_FRAME = 2
+OUTPUT_UNIT = 256  # filter outputs are whole numbers with about this root mean square
+
+_STEP_SAMPLES = HOP_SAMPLES // STEPS_PER_FRAME
+_HALF_STEP_PADDING = (WINDOW_SAMPLES - HOP_SAMPLES) // 2
+_PEAKS_PER_S = 70
+_RINGING_STEPS = 7
+
+
+@dataclass(frozen=True)
+class Words:
+    """A clip's prints at a track's pace. Silent ones are left out, so each has its place."""
+
+    prints: Prints
+    places: NDArray[np.intp]
+
+
+class Clip:
+    def __init__(self, samples: Samples, model: Model) -> None:
+        self._samples: Samples = samples / np.float32(np.abs(samples).max() or 1)
+        self._model = model
+        self.frames = len(samples) // HOP_SAMPLES
+        self.steps = self.frames * STEPS_PER_FRAME - 1
+        self._outputs: dict[int, NDArray[np.int16]] = {}
+        self._sketches: dict[int, Features] = {}
+
+    @cached_property
+    def features(self) -> Features:
+        """(steps, constant-Q bins), like a track's but with less weight where noise is likely."""
+        halves = CONSTANT_Q.fitted_to(self.frames).power(self._samples, parts=STEPS_PER_FRAME)
+        magnitude = np.sqrt((halves[: self.steps] + halves[1 : self.steps + 1]) / 2)
+        weighted = _weighted(clip_contrast(magnitude, STEPS_PER_FRAME), trust(magnitude, band_bins=3), STEADY_SHARE)
+        return _with_unit_size(weighted, least=0.06)
+
+    @cached_property
+    def magnitude(self) -> Features:
+        """(steps, linear bins)"""
+        return magnitudes(np.pad(self._samples, _HALF_STEP_PADDING), _STEP_SAMPLES)[: self.steps]
+
+    @cached_property
+    def salience(self) -> Features:
+        """(steps, linear bins): how much each point looks like a peak of the music. Its root mean square is 1."""
+        lifted = tonal_contrast(self.magnitude, width_bins=97, softness=1.5, floor_share=0.01)
+        weighted = _weighted(lifted, trust(self.magnitude, band_bins=16), steady_share=0.9)
+        weighted += mean_over_frames(weighted, _RINGING_STEPS)  # a room draws a note out, past its peak
+        return _with_unit_size(weighted, least=0.21)
+
+    # What a wrong track scores by chance, in standard deviations of a sum of independent points. It grows with how
+    # long the clip holds its notes, since any track with those chords then agrees. This stands in for a cohort of
+    # wrong tracks in a library too small to have one. The numbers are fitted to what such cohorts scored.
+
+    @cached_property
+    def print_chance(self) -> float:
+        return 7.2 * (1 + 2.2 * _held(np.divide(self.outputs(0), OUTPUT_UNIT, dtype=np.float32)))
+
+    @cached_property
+    def peak_chance(self) -> float:
+        return 4.2 * (1 + 1.9 * _held(self.salience[:, LOWEST_BIN:200]) + 5.5 * _held(self.salience[:, 200:]))
+
+    def outputs(self, pitch_semitones: float) -> NDArray[np.int16]:
+        """(steps, 64): the filters' outputs as they would be in the track's key."""
+        eighth_tones = round(4 * pitch_semitones)
+        if eighth_tones not in self._outputs:
+            outputs = self._model.print_filters.apply(lowered(self.features, pitch_semitones))
+            self._outputs[eighth_tones] = (_with_unit_size(outputs, least=1) * OUTPUT_UNIT).astype(np.int16)
+        return self._outputs[eighth_tones]
+
+    def words(self, shift: Shift, *, every: int = 1) -> Words:
+        prints = to_prints(self.outputs(shift.pitch_semitones)[self.steps_at(shift, every)])
+        return Words(prints[prints != 0], np.flatnonzero(prints) * every)
+
+    def sketch(self, shift: Shift, *, late_frames: int = 0) -> Features:
+        """(words, 64): the sketch's filter outputs, starting that much into the clip."""
+        eighth_tones = round(4 * shift.pitch_semitones)
+        if eighth_tones not in self._sketches:
+            self._sketches[eighth_tones] = self._model.sketch_filters.apply(lowered(self._slow, shift.pitch_semitones))
+        return self._sketches[eighth_tones][self.steps_at(shift, SKETCH_FRAMES, late_frames + 2)]
+
+    def as_in_track(self, spectrogram: Features, shift: Shift) -> Features:
+        """The salience or the magnitude as (frames, linear bins), at the track's pace and pitch."""
+        bins = np.rint(np.arange(BINS) * shift.ratio).astype(np.intp)
+        return spectrogram[self.steps_at(shift)].take(bins[bins < BINS], axis=1)
+
+    def landmarks(self, late_steps: int) -> Landmarks:
+        """From every other step, starting at that one."""
+        salience = np.ascontiguousarray(self.salience[late_steps::STEPS_PER_FRAME])
+        frames, bins = local_maxima(salience, 1, 3, 0.5)
+        frames, bins = frames[bins >= LOWEST_BIN], bins[bins >= LOWEST_BIN]
+        kept = strongest(frames, salience[frames, bins], _PEAKS_PER_S)
+        return landmarks(frames[kept], bins[kept], CLIP_FAN_OUT)
+
+    @cached_property
+    def _slow(self) -> Features:
+        return mean_over_frames(self.features, SKETCH_FRAMES * STEPS_PER_FRAME)
+
+    def steps_at(self, shift: Shift, every_frames: int = 1, first_frame: int = 0) -> NDArray[np.intp]:
+        pace = STEPS_PER_FRAME / shift.tempo
+        return np.rint(np.arange(first_frame * pace, self.steps - 1, every_frames * pace)).astype(np.intp)
+
+
+def _weighted(features: Features, weights: Features, steady_share: float) -> Features:
+    features -= steady_share * np.einsum("sb,sb->b", features, weights) / (weights.sum(axis=0) + 1e-6)
+    features *= weights
+    return features
+
+
+def _held(values: Features) -> float:
+    """The mean product of points a quarter of a second apart."""
+    frames = values[::STEPS_PER_FRAME]
+    return max(0.0, float(np.einsum("tb,tb->", frames[4:], frames[:-4])) / frames.size)
+
+
+def _with_unit_size(values: Features, *, least: float) -> Features:
+    """`least` is a little under what hiss gives. Less than that, as from a click, is not blown up into a pattern."""
+    values /= max(least, np.sqrt(np.einsum("sb,sb->", values, values) / values.size))
+    return values

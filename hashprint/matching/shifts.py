@@ -1,0 +1,60 @@
+"""The ways in which a clip may differ from its track in tempo and pitch, and how unlikely each is."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint.arrays import Features
+
+
+class Shift(NamedTuple):
+    tempo: float  # the clip's pace over the track's
+    pitch_semitones: float
+
+    @property
+    def ratio(self) -> float:
+        """Of frequencies."""
+        return 2 ** (self.pitch_semitones / 12)
+
+
+UNSHIFTED = Shift(1.0, 0.0)
+
+_TEMPOS = (1.0, 0.96, 1.04, 0.92, 1.08)  # each covers 2% either way
+_SPEEDS = [Shift(2 ** (step / 48), step / 4) for step in range(-7, 8) if step]
+_PLAYBACKS = [*(Shift(tempo, 0.0) for tempo in _TEMPOS), *_SPEEDS]  # what a player does to the same recording
+GRID = (*_PLAYBACKS, *(Shift(tempo, step / 2) for step in (-2, 2, -4, 4, -1, 1, -3, 3) for tempo in _TEMPOS))
+PLAYBACK_SHIFTS = len(_PLAYBACKS)  # the grid starts with these, and the first of them is no shift
+
+
+def surprise(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.float64]) -> NDArray[np.float64]:
+    """0 for no shift, and more for each freedom taken: every further guess is one more chance for a wrong track."""
+    same_tempo, same_pitch = np.abs(tempos - 1) < 1e-3, np.abs(pitches_semitones) < 0.02
+    like_a_record = np.abs(12 * np.log2(tempos) - pitches_semitones) < 0.06
+    in_another_key = np.abs(pitches_semitones - np.round(pitches_semitones)) < 0.06
+    transposed = np.where(in_another_key, 1.6, 2.2) - 0.3 * same_tempo
+    return np.where(same_pitch, 1.0 - same_tempo, np.where(like_a_record, 1.2, transposed))
+
+
+GRID_SURPRISE = surprise(*np.array(GRID).T)
+
+
+def sketched_as(shift: Shift) -> list[Shift]:
+    """A sketch's half-second frames hardly feel 5% of tempo, so two tempos stand for all five."""
+    tempo, pitch_semitones = shift
+    if shift == UNSHIFTED or pitch_semitones % 0.5:
+        return [shift]
+    reach = 0.045 if pitch_semitones else 0.07
+    return [Shift(1 + way * reach, pitch_semitones) for way in (-1, 1) if way * (tempo - 1) >= 0]
+
+
+def lowered(features: Features, pitch_semitones: float) -> Features:
+    """Constant-Q features moved down, to the nearest half of a bin. What would come from beyond the edge is 0."""
+    halves = round(4 * pitch_semitones)
+    if not halves:
+        return features
+    bins, reach = features.shape[1], abs(halves) // 2 + 1
+    padded = np.zeros((len(features), bins + 2 * reach), np.float32)
+    padded[:, reach:-reach] = features
+    below, above = reach + halves // 2, reach - -halves // 2
+    return (padded[:, below : below + bins] + padded[:, above : above + bins]) / 2

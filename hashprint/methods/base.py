@@ -1,0 +1,67 @@
+"""What a method with its own stored prints must offer.
+
+Distances share one scale: 0 for the same sound, and about 1 for sound that has nothing in common.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint.arrays import Samples
+
+Stored = NDArray[Any]  # one track's rows
+
+
+@dataclass(frozen=True)
+class Scores:
+    distances: NDArray[np.float64]  # (tracks,)
+    offsets_s: NDArray[np.float64]  # (tracks,), where the clip starts in each
+    in_step: NDArray[np.float64] | None = None  # (tracks,), how well the order agrees, if the distance ignores order
+
+
+@dataclass(frozen=True)
+class Detail:
+    """How a clip compares with one track, for the method's picture."""
+
+    hop_s: float
+    curve: NDArray[np.float64]  # the distance at each offset
+    agreement: NDArray[np.bool_] | None = None  # (frames, bits), at the best offset
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A logistic regression, fitted on simulated voice notes of 1.5 to 10 s against libraries of 1 to 128 tracks.
+
+    The bias was then lowered until unknown music was a "match" about once in a hundred clips.
+    """
+
+    bias: float
+    nearness: float
+    lead_over_decoys: float
+    lead_over_rival: float
+    log_clip_s: float
+    log_tracks: float
+    in_step: float = 0
+
+
+class Matcher(Protocol):
+    @property
+    def weights(self) -> Weights: ...
+
+    @property
+    def shortest_s(self) -> float:
+        """The shortest clip that it can compare."""
+
+    @property
+    def row_limit(self) -> int:
+        """The most stored rows that one clip is compared with: about a second of work."""
+
+    def fingerprint(self, blocks: Iterable[Samples]) -> Stored: ...
+
+    def compare(self, clip: Samples, tracks: Sequence[Stored]) -> Scores: ...
+
+    def detail(self, clip: Samples, track: Stored) -> Detail | None:
+        """None if the method does not slide the clip along the track."""

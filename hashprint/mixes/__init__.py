@@ -1,0 +1,1 @@
+"""Splitting a DJ mix by its self-similarity."""

@@ -1,0 +1,47 @@
+"""What a person knows of a mix beforehand."""
+
+from dataclasses import dataclass
+
+from hashprint.errors import AudioError
+from hashprint.mixes.lengths import check_lengths
+from hashprint.tracklists.entry import Entry, Tracklist
+from hashprint.tracklists.notes import Note, RequestError
+
+_MOST_TRACKS = 300
+_LONGEST_MIX_S = 12 * 3600
+
+
+@dataclass(frozen=True)
+class MixRequest:
+    """Making one raises RequestError if it makes no sense for any mix."""
+
+    tracks: int | None = None
+    tracklist: Tracklist | None = None
+    shortest_s: float | None = None
+    longest_s: float | None = None
+
+    def __post_init__(self) -> None:
+        check_lengths(self.shortest_s, self.longest_s)
+        if self.count is not None and not 1 <= self.count <= _MOST_TRACKS:
+            raise RequestError(Note("bad_count", {"most": _MOST_TRACKS}))
+        if self.tracks not in (None, self.count):
+            raise RequestError(Note("count_differs", {"listed": len(self.entries), "count": self.tracks or 0}))
+
+    @property
+    def entries(self) -> tuple[Entry, ...]:
+        return self.tracklist.entries if self.tracklist else ()
+
+    @property
+    def count(self) -> int | None:
+        return len(self.entries) or self.tracks
+
+
+def read_count(text: str) -> int:
+    if not (text.strip().isdecimal() and len(text) < 10):
+        raise RequestError(Note("bad_count", {"most": _MOST_TRACKS}))
+    return int(text)
+
+
+def check_duration(duration_s: float) -> None:
+    if duration_s > _LONGEST_MIX_S + 1:
+        raise AudioError("mix_too_long", "The mix is longer than 12 hours. Cut it into parts, and give each alone.")

@@ -1,0 +1,37 @@
+"""The self-similarity matrix. Only a band as wide as the longest track is ever needed."""
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from hashprint.arrays import Features
+from hashprint.mixes.tiles import Tiles
+
+_CHUNK_TILES = 128
+_OVERVIEW_SIDE = 400
+
+
+def band(tiles: Tiles, width: int) -> Features:
+    """`[i, lag]` is the similarity of tile i to the tile `lag` before it, and 0 before the mix starts."""
+    rows = np.empty((len(tiles), width), np.float32)
+    recent = np.zeros((width - 1, tiles.vectors.shape[1]), np.float32)
+    for first in range(0, len(tiles), _CHUNK_TILES):
+        chunk = tiles.vectors[first : first + _CHUNK_TILES].astype(np.float32)
+        recent = np.concatenate([recent[len(recent) - width + 1 :], chunk])
+        square = chunk @ recent.T
+        down, across = square.strides
+        rows[first : first + len(chunk)] = as_strided(square, (len(chunk), width), (down + across, across))[:, ::-1]
+    return rows
+
+
+def looking_ahead(behind: Features) -> Features:
+    """The same band as `[i, lag]` for the tile `lag` after i, and 0 after the mix ends."""
+    ahead = np.zeros_like(behind)
+    for lag in range(min(behind.shape)):
+        ahead[: len(behind) - lag, lag] = behind[lag:, lag]
+    return ahead
+
+
+def overview(tiles: Tiles) -> Features:
+    """The whole matrix, small enough to draw."""
+    vectors = tiles.pooled(-(-len(tiles) // _OVERVIEW_SIDE)).vectors.astype(np.float32)
+    return vectors @ vectors.T

@@ -1,0 +1,39 @@
+"""A mix as tiles of about three seconds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint.arrays import Features
+from hashprint.fingerprint.extract import RATE_HZ
+
+TILE_SAMPLES = 1 << 15
+TILE_S = TILE_SAMPLES / RATE_HZ
+
+
+@dataclass(frozen=True)
+class Tiles:
+    vectors: NDArray[np.float16]  # (tiles, dimensions), of unit length: a dot product is a similarity
+    timbre: Features  # (tiles, dimensions), whitened against how much it varies within a track
+    log_power: NDArray[np.float32]  # (tiles,)
+
+    def __len__(self) -> int:
+        return len(self.vectors)
+
+    def take(self, rows: NDArray[np.intp]) -> "Tiles":
+        return Tiles(self.vectors[rows], self.timbre[rows], self.log_power[rows])
+
+    def pooled(self, factor: int) -> "Tiles":
+        """With `factor` tiles made one."""
+        if factor == 1:
+            return self
+        vectors, timbre, log_power = (
+            np.stack([rows[at : at + factor].mean(axis=0, dtype=np.float32) for at in range(0, len(self), factor)])
+            for rows in (self.vectors, self.timbre, self.log_power)
+        )
+        return Tiles(unit(vectors).astype(np.float16), timbre, log_power)
+
+
+def unit(rows: Features) -> Features:
+    return rows / (np.linalg.norm(rows, axis=-1, keepdims=True) + np.float32(1e-9))

@@ -1,0 +1,40 @@
+"""What a person should be told about a mix, kept as a code and values so that it can be said in any language."""
+
+from dataclasses import dataclass, field
+
+from hashprint.errors import UsageError
+
+ENGLISH = {
+    "adapted": "To fit this mix, tracks were allowed to last from {shortest} to {longest}.",
+    "cut_off": "The file is cut off or damaged. What could be decoded was used, up to {decoded}.",
+    "skipped_line": "Line {line} of the tracklist was skipped: {text}",
+    "overlay_line": "Line {line} of the tracklist is played over the track above, so it has no segment: {text}",
+    "bad_time": "The time on line {line} of the tracklist was ignored, as it is not like 12:30: {text}",
+    "times_ignored": "Times in the tracklist that cannot be starts in this mix were ignored: {count}.",
+    "count_differs": "The tracklist names {listed} tracks, but the count is {count}. Leave the count out, or mend one.",
+    "fewer_found": "The library accounts for the whole mix with {found} tracks, not {count}.",
+    "more_found": "The library recognised {found} tracks, so the briefest were left out to make {count}.",
+    "bad_count": "The number of tracks must be in digits, from 1 to {most}. Leave it out to have it estimated.",
+    "too_many": "{count} tracks do not fit into {duration}. Give at most {most}, or leave the count out.",
+    "bad_lengths": "The shortest track must last at least {least} s, and the longest must be longer than the shortest.",
+    "lengths_do_not_fit": "Tracks of {shortest} to {longest} cannot fill this mix of {duration}. Widen the limits.",
+    "empty_tracklist": "The tracklist names no tracks. Give a line to each, such as: 12:30 Artist - Title",
+    "not_a_tracklist": "This is not a tracklist. Give a text, CSV or cue file of at most {most_kb} kB.",
+}
+
+
+@dataclass(frozen=True)
+class Note:
+    code: str
+    values: dict[str, str | int] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return ENGLISH[self.code].format(**self.values)
+
+
+class RequestError(UsageError):
+    """A count, a length or a tracklist that cannot be followed."""
+
+    def __init__(self, note: Note) -> None:
+        super().__init__(note)
+        self.note = note

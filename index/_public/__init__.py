@@ -1,6 +1,0 @@
-"""What `index` promises to other programs: a thin shell, so that everything behind it may change."""
-
-from index._public._library import Library, segment
-from index._public._results import Answer, Match, Segment, Track, Update
-
-__all__ = ["Answer", "Library", "Match", "Segment", "Track", "Update", "segment"]

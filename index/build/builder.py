@@ -1,0 +1,145 @@
+"""Turning files into sealed shards on all cores. The same files give the same shards, whichever worker is fastest."""
+
+import pickle
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from hashprint.arrays import Features
+from hashprint.errors import AudioError
+from hashprint.fingerprint.model import LEARNING_TRACKS, excerpt, learn
+from index.workers.pool import Pool, Task, WorkerLostError, in_order
+from index.store.catalog import FileRow
+from index.build.ingest import Arrays, analyse_file, print_analysed, print_file
+from index.store.part import Part
+from index.results import Meter
+from index.build.shard_writer import Recording, ShardWriter, StoredShard, fullness
+from index.store.model import save_model
+from index.build.scan import Survey
+
+_HELD_BYTES = 200 << 20  # analyses kept while the filters are learned; tracks past this are decoded a second time
+
+
+def file_task(row: FileRow, call: Callable[[], Any]) -> Task:
+    """Its time limit is far beyond what the slowest machine needs: it is there for a codec that hangs."""
+    return Task(call, row, limit_s=600 + row.size_bytes / 50_000, reads=Path(row.path))
+
+
+class Builder:
+    """Notes each file's digest or fault in the survey as it goes."""
+
+    def __init__(self, parts: Path, survey: Survey, extra_prints: Sequence[str], workers: Pool, meter: Meter) -> None:
+        self._parts, self._survey, self._extra_prints = parts, survey, extra_prints
+        self._workers, self._meter = workers, meter
+        self._held: dict[str, bytes] = {}  # path: its pickled Analysed, straight from a worker
+        self._counted: set[str] = set()
+        self._writer: ShardWriter | None = None
+
+    def learn_filters(self, rows: Sequence[FileRow]) -> Part | None:
+        """From tracks spread evenly over the collection. None if no file can be read."""
+        excerpts: dict[str, Features] = {}
+        untried = list(rows)
+        while untried and (wanted := min(LEARNING_TRACKS - len(excerpts), len(untried))):
+            sample = {untried[position * len(untried) // wanted] for position in range(wanted)}
+            untried = [row for row in untried if row not in sample]
+            tasks = deque(
+                file_task(row, partial(_sample_file, Path(row.path), self._extra_prints))
+                for row in _longest_first(sample)
+            )
+            for task, outcome in self._workers.run(tasks):
+                if self._succeeded(task.subject, outcome):
+                    excerpts[task.subject.path] = outcome[0]
+                    self._hold(task.subject, outcome[1])
+        if not excerpts:
+            return None
+        with threadpool_limits(1):  # sums that are shared among threads round differently
+            model = learn([excerpts[path] for path in sorted(excerpts)])
+        return save_model(self._parts, model, [row.size_bytes for row in rows])
+
+    def build_shards(
+        self, rows: Iterable[FileRow], carried: Iterable[tuple[Recording, Arrays]], model: Part
+    ) -> list[StoredShard]:
+        """`carried` are tracks taken over from shards that are being merged away."""
+        readable = _longest_first(row for row in rows if not self._survey.files[row.path].fault)
+        queue = deque[Task]()
+        for recording, arrays in carried:
+            self._add(recording, arrays, model, queue)
+        shards, files_left = [], len(readable)
+        if not files_left:
+            self._finish(model, queue)
+        for task, outcome in in_order(self._workers, (self._print_task(row, model) for row in readable), queue):
+            if task.subject is None:
+                if isinstance(outcome, Exception):
+                    raise outcome
+                shards.append(outcome)
+                continue
+            if self._succeeded(task.subject, outcome):
+                recording, arrays = outcome
+                self._survey.files[task.subject.path] = task.subject._replace(digest=recording.digest)
+                self._add(recording, arrays, model, queue)
+                self._count(task.subject)
+            files_left -= 1
+            if not files_left:
+                self._finish(model, queue)
+        return sorted(shards, key=lambda shard: shard.part.name)  # by age
+
+    def _print_task(self, row: FileRow, model: Part) -> Task:
+        if row.path in self._held:
+            return file_task(row, partial(_print_held, self._held.pop(row.path), model.folder))
+        return file_task(row, partial(print_file, Path(row.path), self._extra_prints, model.folder))
+
+    def _hold(self, row: FileRow, analysed: bytes) -> None:
+        if len(analysed) + sum(map(len, self._held.values())) <= _HELD_BYTES:
+            self._held[row.path] = analysed
+            self._count(row)
+
+    def _succeeded(self, row: FileRow, outcome: Any) -> bool:
+        if not isinstance(outcome, Exception):
+            return True
+        if isinstance(outcome, AudioError):
+            self._survey.note_fault(row, outcome.code, str(outcome))
+        else:
+            is_lost = isinstance(outcome, WorkerLostError)
+            what = "crashed, hung or took too much memory" if is_lost else f"failed ({outcome!r:.200})"
+            self._survey.note_fault(row, "crashed", f"Reading it {what}. Convert it to another format, or remove it.")
+        self._count(row)
+        return False
+
+    def _count(self, row: FileRow) -> None:
+        if row.path not in self._counted:
+            self._counted.add(row.path)
+            self._meter.advance(row.size_bytes)
+
+    def _add(self, recording: Recording, arrays: Arrays, model: Part, queue: deque[Task]) -> None:
+        self._writer = self._writer or ShardWriter(self._parts, self._extra_prints)
+        self._writer.add(recording, arrays)
+        if fullness(self._writer.recordings) >= 1:
+            self._queue_sealing(model, queue)
+
+    def _finish(self, model: Part, queue: deque[Task]) -> None:
+        self._meter.begin("finishing")
+        self._queue_sealing(model, queue)
+
+    def _queue_sealing(self, model: Part, queue: deque[Task]) -> None:
+        """Ahead of the files, since only a sealed shard survives an interruption."""
+        if self._writer is not None:
+            queue.appendleft(Task(partial(self._writer.seal, model.folder)))
+            self._writer = None
+
+
+def _longest_first(rows: Iterable[FileRow]) -> list[FileRow]:
+    """So that no core is left alone with a long file at the end."""
+    return sorted(rows, key=lambda row: (-row.size_bytes, row.path))
+
+
+def _sample_file(path: Path, extra_prints: Sequence[str]) -> tuple[Features, bytes]:
+    analysed = analyse_file(path, extra_prints)
+    return excerpt(analysed.analysis), pickle.dumps(analysed)
+
+
+def _print_held(analysed: bytes, model: Path) -> tuple[Recording, Arrays]:
+    return print_analysed(pickle.loads(analysed), model)

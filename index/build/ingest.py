@@ -1,0 +1,95 @@
+"""From one file to what a shard stores of it. These run in worker processes, and decode the file once."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint.fingerprint.extract import RATE_HZ, Analysis, analyse
+from hashprint.arrays import Samples
+from hashprint.audio.decode import FileFacts, resample, stream_mono
+from hashprint.errors import AudioError, unreadable
+from hashprint.util.fan_out import fan_out
+from hashprint.fingerprint.model import fingerprint
+from hashprint.methods.registry import extra_print
+from index.workers.limits import in_small_steps
+from index.collection.naming import names_in_tags
+from index.store.part import checksum_file
+from index.build.shard_writer import Recording
+from index.store.model import load_model
+
+TRACK_LIMIT_HOURS = 8  # the analysis of a track is held in memory whole
+_SHORTEST_S = 1.0
+_SILENCE_PEAK = 1e-6
+_MEMORY_STEP_BYTES = 512 << 20  # from one block to the next; a garbled header can ask for gigabytes at once
+
+Arrays = dict[str, NDArray[Any]]
+_Consumer = Callable[[Iterator[tuple[Samples, int]]], Any]
+
+
+@dataclass(frozen=True)
+class Analysed:
+    """A track that only waits for the filters."""
+
+    recording: Recording
+    analysis: Analysis
+    extras: Arrays
+
+
+def digest_of(path: Path) -> str:
+    try:
+        return checksum_file(path)
+    except OSError as error:
+        raise unreadable(error) from None
+
+
+def analyse_file(path: Path, extra_prints: Sequence[str]) -> Analysed:
+    digest, facts = digest_of(path), FileFacts()
+    consumers: list[_Consumer] = [partial(_at_rate, analyse, RATE_HZ), *map(_extra_consumer, extra_prints)]
+    analysis, *extras = fan_out(_usable_blocks(path, facts), consumers)
+    recording = Recording(digest, path.stat().st_size, *names_in_tags(facts.tags), facts.decoded_s, facts.damaged)
+    return Analysed(recording, analysis, dict(zip(extra_prints, extras, strict=True)))
+
+
+def print_analysed(analysed: Analysed, model: Path) -> tuple[Recording, Arrays]:
+    return analysed.recording, fingerprint(analysed.analysis, load_model(model)) | analysed.extras
+
+
+def print_file(path: Path, extra_prints: Sequence[str], model: Path) -> tuple[Recording, Arrays]:
+    return print_analysed(analyse_file(path, extra_prints), model)
+
+
+def extra_prints_of(path: Path, digest: str, extra_prints: Sequence[str]) -> Arrays:
+    """For a track that is indexed already."""
+    if digest_of(path) != digest:
+        raise AudioError("changed", "The file has changed since it was indexed.")
+    extras = fan_out(stream_mono(path), [_extra_consumer(name) for name in extra_prints])
+    return dict(zip(extra_prints, extras, strict=True))
+
+
+def _extra_consumer(name: str) -> _Consumer:
+    extra = extra_print(name)
+    return partial(_at_rate, extra.compute, extra.rate_hz)
+
+
+def _at_rate(compute: Callable[[Iterable[Samples]], Any], rate_hz: int, blocks: Iterator[tuple[Samples, int]]) -> Any:
+    return compute(resample(blocks, rate_hz))
+
+
+def _usable_blocks(path: Path, facts: FileFacts) -> Iterator[tuple[Samples, int]]:
+    audible = False
+    for samples, rate_hz in in_small_steps(stream_mono(path, facts), _MEMORY_STEP_BYTES):
+        if facts.decoded_s > TRACK_LIMIT_HOURS * 3600:
+            raise AudioError("too_long", f"It is longer than {TRACK_LIMIT_HOURS} hours. Split it into shorter files.")
+        audible = audible or bool(np.abs(samples).max() > _SILENCE_PEAK)
+        yield samples, rate_hz
+    if facts.decoded_s < _SHORTEST_S:
+        raise AudioError(
+            "too_short", "It holds less than a second of sound. Replace it with a whole copy, or remove it."
+        )
+    if not audible:
+        raise AudioError("silent", "It holds only silence. Replace it with a good copy, or remove it.")

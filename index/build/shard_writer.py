@@ -1,0 +1,116 @@
+"""Writing a shard a track at a time, and sealing it. A shard needs nothing but the filters that it was made with."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint.methods.registry import extra_print
+from index.results import Track
+from index.store.shard import Shard, rows_file, starts_file
+from index.store.part import Part, new_part_folder
+from index.store.model import load_model
+
+SHARD_TRACKS = 256
+SHARD_HOURS = 24.0  # so that a folder of long mixes does not make one huge shard
+
+
+@dataclass(frozen=True)
+class Recording:
+    """What a shard knows of a track: all that follows from the file's bytes, and nothing of where it lies."""
+
+    digest: str
+    size_bytes: int
+    title: str
+    artist: str
+    album: str
+    duration_s: float
+    damaged: bool
+
+
+def fullness(recordings: Sequence[Recording]) -> float:
+    """1 for a full shard."""
+    return max(len(recordings) / SHARD_TRACKS, sum(each.duration_s for each in recordings) / 3600 / SHARD_HOURS)
+
+
+@dataclass
+class StoredShard:
+    part: Part
+    extras: dict[str, Part] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.recordings = [Recording(**each) for each in self.part.facts["recordings"]]
+
+    def open(self) -> Shard:
+        return Shard(self.part.folder, (), {name: part.folder for name, part in self.extras.items()})
+
+
+class ArrayWriter:
+    """Appends each track's rows to one .npy file."""
+
+    def __init__(self, folder: Path, name: str) -> None:
+        self.folder, self._name = folder, name
+        self._starts = [0]
+        self._header: dict[str, Any] | None = None
+
+    def append(self, rows: NDArray[Any]) -> None:
+        with rows_file(self.folder, self._name).open("ab") as file:
+            if self._header is None:
+                self._header = np.lib.format.header_data_from_array_1_0(rows) | {"fortran_order": False}
+                self._write_header(file)
+            file.write(rows.tobytes())
+        self._starts.append(self._starts[-1] + len(rows))
+
+    def skip(self) -> None:
+        """A track with no rows."""
+        self._starts.append(self._starts[-1])
+
+    def finish(self) -> None:
+        if self._header is None:
+            np.save(rows_file(self.folder, self._name), np.zeros(0, np.uint8))
+        else:
+            with rows_file(self.folder, self._name).open("r+b") as file:
+                self._write_header(file)
+        np.save(starts_file(self.folder, self._name), np.array(self._starts, np.int64))
+
+    def _write_header(self, file: BinaryIO) -> None:
+        """NumPy pads a header so that the first axis can grow in place."""
+        assert self._header is not None
+        shape = (self._starts[-1], *self._header["shape"][1:])
+        np.lib.format.write_array_header_1_0(file, self._header | {"shape": shape})
+
+
+class ShardWriter:
+    """Picklable, so that one process can fill it and another seal it."""
+
+    def __init__(self, parts: Path, extra_prints: Sequence[str]) -> None:
+        self.recordings: list[Recording] = []
+        self._folder = new_part_folder(parts, "shard")
+        self._extras = {name: new_part_folder(parts, "extra") for name in extra_prints}
+        self._arrays: dict[str, ArrayWriter] = {}
+
+    def add(self, recording: Recording, arrays: Mapping[str, NDArray[Any]]) -> None:
+        for name, rows in arrays.items():
+            if name not in self._arrays:
+                self._arrays[name] = ArrayWriter(self._extras.get(name, self._folder), name)
+            self._arrays[name].append(rows)
+        self.recordings.append(recording)
+
+    def seal(self, model: Path) -> StoredShard:
+        from index.candidates.cache import build_tables
+
+        for array in self._arrays.values():
+            array.finish()
+        tracks = [Track(slot, "", "", "", "", each.duration_s) for slot, each in enumerate(self.recordings)]
+        build_tables(Shard(self._folder, tracks), load_model(model))
+        # The shard last: once it counts as finished, so do its extra prints.
+        extras = {name: seal_extra(folder, self._folder.name, name) for name, folder in self._extras.items()}
+        facts = {"model": model.name, "recordings": [asdict(each) for each in self.recordings]}
+        return StoredShard(Part.seal(self._folder, facts), extras)
+
+
+def seal_extra(folder: Path, shard: str, name: str) -> Part:
+    return Part.seal(folder, {"shard": shard, "print": name, "version": extra_print(name).version})

@@ -1,0 +1,56 @@
+"""A shard's HNSW graph over windows of its sketches."""
+
+import errno
+import os
+
+import hnswlib
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint.arrays import Features
+from hashprint.fingerprint.embedding import DIMENSIONS, embed
+from hashprint.fingerprint.hashprints import to_signs
+from hashprint.fingerprint.model import Model
+from index.store.shard import Shard
+
+_FILE = "graph.hnsw"
+_HOP_WORDS = 4  # a window every 2 s; a clip brings one for every word, so one of them lines up
+_LINKS, _BUILD_BREADTH, _SEARCH_BREADTH = 10, 48, 24
+_NEIGHBOURS = 8
+
+
+def write_graph(shard: Shard, model: Model) -> None:
+    graph = hnswlib.Index("ip", DIMENSIONS)
+    starts = shard.starts("sketch")
+    graph.init_index(int(starts[-1]) // _HOP_WORDS + len(starts), M=_LINKS, ef_construction=_BUILD_BREADTH)
+    for slot in range(len(shard.tracks)):
+        signs = to_signs(shard.track_rows("sketch", slot)).astype(np.float32)
+        vectors, words = embed(signs, model.projection, _HOP_WORDS)
+        distinct = np.sort(np.unique(vectors, axis=0, return_index=True)[1])  # exact repeats would ruin recall
+        if len(distinct):
+            graph.add_items(vectors[distinct], words[distinct] + starts[slot], num_threads=1)
+    path = shard.folder / _FILE
+    graph.save_index(os.fsencode(path))  # as text, it refuses a name that is not UTF-8
+    if not path.exists() or path.stat().st_size != graph.index_file_size():  # hnswlib ignores write errors
+        raise OSError(errno.ENOSPC, "The graph could not be written whole", str(path))
+
+
+class Graph:
+    def __init__(self, shard: Shard) -> None:
+        self._starts = shard.starts("sketch")
+        self._graph = hnswlib.Index("ip", DIMENSIONS)
+        self._graph.load_index(os.fsencode(shard.folder / _FILE))
+        self._graph.set_ef(_SEARCH_BREADTH)
+
+    def likeness(self, vectors: Features) -> NDArray[np.float64]:
+        """For each slot: how near its windows come to the clip's, from 0 for those that were not met."""
+        likeness = np.zeros(len(self._starts) - 1)
+        try:
+            words, distances = self._graph.knn_query(
+                vectors, k=min(_NEIGHBOURS, self._graph.element_count), num_threads=1
+            )
+        except RuntimeError:  # fewer neighbours can be reached than were asked for; the later stages still search
+            return likeness
+        slots = np.searchsorted(self._starts, words.astype(np.int64).ravel(), side="right") - 1
+        np.maximum.at(likeness, slots, 1 - distances.ravel())
+        return likeness

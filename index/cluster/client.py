@@ -1,0 +1,30 @@
+"""All that a library asks of a cluster: workers to index with, and a shelf to search."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from index.cluster.address import ClusterAddress
+from index.cluster.pool import ClusterWorkers
+from index.cluster.scatter import Scatter
+from index.cluster.scheduler import Scheduler
+from index.cluster.searcher import ClusterShelf
+from index.store.shard import Shard
+
+
+class Cluster:
+    def __init__(self, address: ClusterAddress) -> None:
+        self._scheduler = Scheduler(address)
+        self._scatter = Scatter(self._scheduler)
+
+    def check(self) -> int:
+        """How many workers it has. Raises ClusterError if the scheduler cannot be reached."""
+        return len(self._scheduler.threads_by_worker())
+
+    def workers(self, parts: Path, most_tasks: int | None, heartbeat: Callable[[], None]) -> ClusterWorkers:
+        return ClusterWorkers(self._scheduler, parts, most_tasks, heartbeat)
+
+    def shelf(self, shards: Sequence[Shard]) -> ClusterShelf:
+        return ClusterShelf(shards, self._scatter)
+
+    def close(self) -> None:
+        self._scheduler.close()

@@ -1,0 +1,110 @@
+"""Putting one question to every shard on its worker. What a worker fails to answer goes to another."""
+
+import pickle
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NoReturn
+
+from hashprint.errors import ClusterError
+from index.cluster.assignment import by_preference, homes
+from index.cluster.scheduler import Scheduler
+from index.cluster.shard_cache import Unsearched, answer
+from index.search.searcher import Shelf
+from index.store.manifest import current_parameters
+from index.store.part import Part
+
+ANSWER_S = 30.0  # with the loading of its shards
+_SHUNNED_S = 300.0  # Dask itself takes this long to give up on a machine that has gone silent
+_MOST_TRIES = 4  # so that a shard which crashes workers does not go round them all
+_LOOK_UP_S = 0.5
+
+
+@dataclass(frozen=True)
+class _Gone(Unsearched):
+    """The worker died, and Dask may soon start another in its place."""
+
+    reason: str = "it has stopped"
+
+
+class Scatter:
+    def __init__(self, scheduler: Scheduler) -> None:
+        self._scheduler = scheduler
+        self._shunned_until: dict[str, float] = {}
+
+    def ask(self, shards: tuple[str, ...], question: Callable[[Shelf], Any]) -> list[Any]:
+        """An answer from each of these folders, in order, or ClusterError: never some of them."""
+        packed = pickle.dumps(question)
+        answers: dict[str, Any] = {}
+        faults: dict[str, dict[str, Unsearched]] = {shard: {} for shard in shards}  # by worker, for those unanswered
+        while faults:
+            for worker, outcomes in self._round(self._share_out(shards, faults), packed).items():
+                for shard, outcome in outcomes.items():
+                    if isinstance(outcome, Unsearched):
+                        faults[shard][worker] = outcome
+                    else:
+                        answers[shard] = outcome
+                        del faults[shard]
+        return [answers[shard] for shard in shards]
+
+    def _share_out(self, shards: tuple[str, ...], faults: dict[str, dict[str, Unsearched]]) -> dict[str, list[str]]:
+        """Empty if the workers have changed meanwhile."""
+        workers = frozenset(self._scheduler.threads_by_worker())
+        if not workers:
+            if not self._scheduler.wait_for_workers():
+                raise self._scheduler.deserted()
+            return {}
+        now = time.monotonic()
+        trusted = frozenset(worker for worker in workers if self._shunned_until.get(worker, now) <= now) or workers
+        home_of, shares = homes(shards, trusted), defaultdict(list)
+        for shard, tried in faults.items():
+            if len(tried) >= _MOST_TRIES:
+                _give_up(shard, tried)
+            if home_of[shard] not in tried:
+                shares[home_of[shard]].append(shard)
+            elif untried := trusted.difference(tried) or workers.difference(tried):
+                shares[by_preference(shard, untried)[0]].append(shard)
+            elif any(isinstance(fault, _Gone) for fault in tried.values()) and self._scheduler.wait_for_workers(tried):
+                return {}
+            else:
+                _give_up(shard, tried)
+        return shares
+
+    def _round(self, shares: dict[str, list[str]], question: bytes) -> dict[str, dict[str, Any]]:
+        parameters, deadline = current_parameters(), time.monotonic() + ANSWER_S
+        calls = {
+            worker: self._scheduler.call(worker, answer, shards, question, parameters)
+            for worker, shards in shares.items()
+        }
+        awaited = dict(calls)
+        while wait(awaited.values(), _LOOK_UP_S).not_done and time.monotonic() < deadline:
+            # A call to a worker that has just died would go on trying to connect.
+            awaited = {worker: calls[worker] for worker in awaited.keys() & self._scheduler.threads_by_worker()}
+        outcomes = {}
+        for worker, call in calls.items():
+            outcome = self._outcome(worker, call) if call.done() or worker in awaited else _Gone()
+            call.cancel()
+            outcomes[worker] = dict.fromkeys(shares[worker], outcome) if isinstance(outcome, Unsearched) else outcome
+        return outcomes
+
+    def _outcome(self, worker: str, call: Future[bytes]) -> dict[str, Any] | Unsearched:
+        if not call.done():
+            self._shunned_until[worker] = time.monotonic() + _SHUNNED_S
+            return Unsearched(f"no answer in {ANSWER_S:.0f} s")
+        if call.cancelled() or isinstance(call.exception(), OSError):
+            return _Gone()
+        if error := call.exception():
+            return Unsearched(f"{error!r:.300}")
+        return pickle.loads(call.result())
+
+
+def _give_up(shard: str, faults: dict[str, Unsearched]) -> NoReturn:
+    Part.open(Path(shard))  # if it is damaged here too, the cluster is not at fault
+    listed = "".join(f"\n  {worker}: {fault.reason}" for worker, fault in faults.items())
+    raise ClusterError(
+        f"The shard {shard} could not be searched, so there is no answer. Check that the workers run this version of "
+        f"Hashprint, and see the data folder at the same path.{listed}"
+    )

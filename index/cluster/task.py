@@ -1,0 +1,99 @@
+"""On a worker: one task of indexing, in a process of its own.
+
+As on one machine, a file that crashes or hangs its codec costs only that process. The worker lives on with its
+loaded shards, and when a worker does die, no file is to blame.
+"""
+
+import multiprocessing
+import os
+import pickle
+import threading
+from collections import deque
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from distributed import get_worker
+
+from hashprint.errors import CancelledError, ClusterError, HashprintError
+from index.store.manifest import current_parameters
+from index.workers.pool import Task, WorkerLostError, Workers
+
+_IDLE_S = 10.0  # a process with no task for this long gives its memory back
+
+
+@dataclass(frozen=True)
+class Errand:
+    call: bytes  # pickled, so that the scheduler need not look into it
+    limit_s: float
+    witness: Path  # made for this update: whoever sees it shares the data folder
+    parameters: dict[str, Any]
+
+
+class _Process:
+    """Each of the worker's threads has one."""
+
+    def __init__(self) -> None:
+        self._workers = Workers(1, _stop_if_unwanted)
+        self._in_use = threading.Lock()
+        self._retirement: threading.Timer | None = None
+
+    def run(self, task: Task) -> Any:
+        """A lost process gets a second chance: stopping a worker's service signals its children too."""
+        try:
+            if not isinstance(outcome := self._run_once(task), WorkerLostError):
+                return outcome
+        except CancelledError:
+            raise
+        except HashprintError:  # it was lost while starting
+            pass
+        return self._run_once(task)
+
+    def _run_once(self, task: Task) -> Any:
+        if self._retirement:
+            self._retirement.cancel()
+        with self._in_use:
+            try:
+                [(_, outcome)] = self._workers.run(deque([task]))
+            except BaseException:
+                self._workers.close()
+                raise
+        self._retirement = threading.Timer(_IDLE_S, self._retire)
+        self._retirement.daemon = True
+        self._retirement.start()
+        return outcome
+
+    def _retire(self) -> None:
+        with self._in_use:
+            self._workers.close()
+
+
+_own = threading.local()
+
+
+def run_errand(errand: Errand) -> bytes:
+    """The worker's address and the task's result or exception, pickled."""
+    worker = get_worker().address
+    if errand.parameters != current_parameters():
+        raise ClusterError(f"The worker {worker} runs another version of Hashprint. Install the same one everywhere.")
+    if not os.path.isdir(errand.witness) or not os.access(errand.witness, os.W_OK):  # noqa: PTH112 (never raises)
+        raise ClusterError(
+            f"The worker {worker} cannot write to {errand.witness.parent}. Mount the data folder there at the same "
+            "path, and run the worker as the same user."
+        )
+    # Dask makes its workers daemons, which may have no children lest those be orphaned. Ours exit with their parent.
+    multiprocessing.current_process().daemon = False
+    if not hasattr(_own, "process"):
+        _own.process = _Process()
+    task = Task(pickle.loads(errand.call), limit_s=errand.limit_s)
+    try:
+        return pickle.dumps((worker, _own.process.run(task)))
+    except HashprintError as error:  # the process could not start, or was stopped
+        raise ClusterError(f"On {worker}: {error}") from None
+
+
+def _stop_if_unwanted() -> None:
+    """Dask cannot stop a running task, but marks it once its update is cancelled or killed."""
+    worker = get_worker()
+    if worker.state.tasks[worker.get_current_task()].state == "cancelled":
+        raise CancelledError("Nobody waits for this task.")

@@ -1,0 +1,1 @@
+"""The owner's files: finding them, and naming their tracks."""

@@ -1,0 +1,166 @@
+"""A library: the index in one data folder, and all that can be done with it."""
+
+import threading
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cython_ext.hamming import kernel_in_use
+from hashprint.audio.decode import FileFacts, Source
+from hashprint.errors import DamagedIndexError, HashprintError, NoIndexError, UsageError
+from hashprint.methods.registry import METHODS, check_method
+from index.cluster.address import ClusterAddress
+from index.results import Answer, Failure, Meter, ProgressCallback, Status, UpdateSummary
+from index.search.identify import read_clip, search, use_shelf
+from index.store.catalog import read_files
+from index.store.generation import Generation
+from index.store.manifest import Store
+
+if TYPE_CHECKING:
+    from index.cluster.client import Cluster
+
+ENGINE_METHODS = [name for name, method in METHODS.items() if method.prints is None]
+
+
+def _print_names(names: Iterable[str]) -> list[str]:
+    """In their one spelling, so that no print is stored twice."""
+    return [check_method(name) if name.partition("-")[0] in METHODS else name for name in names]
+
+
+def _open_cluster(address: ClusterAddress) -> "Cluster":
+    try:
+        from index.cluster.client import Cluster
+    except ModuleNotFoundError as error:
+        raise UsageError(
+            f"A cluster needs Dask, and {error.name} is not installed. In Hashprint's folder, run: "
+            "pip install '.[cluster]'"
+        ) from None
+    return Cluster(address)
+
+
+class Library:
+    """Safe to share between threads. Any number of processes may read it while one updates it."""
+
+    def __init__(self, data: Path, cluster: ClusterAddress | None = None) -> None:
+        """With a `cluster`, its workers do the indexing, and keep the shards loaded for searches."""
+        try:
+            self.kernel = kernel_in_use()
+        except ValueError as error:
+            raise UsageError(str(error)) from None
+        self.data = Path(data).expanduser().absolute()
+        self._store = Store(self.data)
+        self._cluster = _open_cluster(cluster) if cluster else None
+        self._open_pool = self._cluster.workers if self._cluster else None
+        self._generation: Generation | None = None
+        self._opening = threading.Lock()
+
+    def update(
+        self,
+        folders: Iterable[Path] = (),
+        *,
+        full: bool = False,
+        forget: Iterable[Path] = (),
+        extra_prints: Sequence[str] = (),
+        workers: int | None = None,
+        progress: ProgressCallback | None = None,
+        cancel: threading.Event | None = None,
+    ) -> UpdateSummary:
+        """Bring the index up to date with `folders` and with every folder indexed before, less those to `forget`.
+
+        `full` learns the filters again and reads every file. Raises BusyError while another update runs, and
+        CancelledError once `cancel` is set; whatever is raised, the last generation goes on answering.
+        """
+        from index.build.update import Request, update
+
+        request = Request(
+            list(folders), list(forget), full, _print_names(extra_prints), workers=workers, open_pool=self._open_pool
+        )
+        return update(self._store, request, Meter(progress, cancel))
+
+    def ensure_prints(
+        self, names: Sequence[str], *, progress: ProgressCallback | None = None, cancel: threading.Event | None = None
+    ) -> Generation:
+        """A generation with these extra prints for every track. Later updates keep them up to date."""
+        names = _print_names(names)
+        if not set(names) <= set(self.generation().extra_prints):
+            from index.build.update import Request, update
+
+            update(
+                self._store,
+                Request(extra_prints=names, rescan=False, open_pool=self._open_pool),
+                Meter(progress, cancel),
+            )
+        return self.generation()
+
+    def generation(self) -> Generation:
+        """The current one. Its files stay on disk for as long as the caller keeps it."""
+        with self._opening:
+            try:
+                return self._open_newest()
+            except OSError as error:
+                raise HashprintError(
+                    f"The index in {self.data} cannot be read: {error.strerror}. Check the folder's permissions."
+                ) from error
+
+    def identify(
+        self, source: Source, *, method: str = "auto", exact: bool = False, facts: FileFacts | None = None
+    ) -> Answer:
+        """`exact` scans every track instead of the pre-filter's candidates. `facts` is filled in about the file."""
+        if method not in ENGINE_METHODS:
+            from index.search.by_method import search_with
+
+            return search_with(self.ensure_prints([method]), source, method)
+        return search(self.generation(), read_clip(source, facts), method=method, exact=exact)
+
+    def check_cluster(self) -> int | None:
+        """How many workers it has, or None on one machine. Raises ClusterError if it cannot be reached."""
+        return self._cluster.check() if self._cluster else None
+
+    def close(self) -> None:
+        """Hangs up on the cluster, if there is one. The next use connects again."""
+        if self._cluster:
+            self._cluster.close()
+
+    def status(self) -> Status:
+        generation = self.generation()
+        files = read_files(generation.parts[generation.manifest.catalog])
+        return Status(
+            tracks=generation.track_count,
+            hours=sum(track.duration_s for track in generation.tracks) / 3600,
+            size_bytes=sum(part.size_bytes for part in generation.parts.values()),
+            shards=len(generation.shards),
+            generation=generation.number,
+            updated_at=generation.parts[generation.manifest.catalog].sealed_s,
+            folders=tuple(generation.manifest.folders),
+            extra_prints=generation.extra_prints,
+            failed=tuple(Failure(row.path, row.fault_code, row.fault) for row in files if row.fault),
+            kernel=self.kernel,
+        )
+
+    def verify(self) -> None:
+        """Read every byte of the index against its checksum. The next update rebuilds whatever is found damaged."""
+        faults = []
+        for part in self.generation().parts.values():
+            try:
+                part.check(thorough=True)
+            except DamagedIndexError as fault:
+                faults.append(fault)
+        if faults:
+            self._generation = None
+            raise faults[0]
+
+    def _open_newest(self) -> Generation:
+        while True:
+            newest = self._store.newest()
+            if newest is None:
+                raise NoIndexError(f"There is no index in {self.data} yet. Build one with `hashprint index FOLDER`.")
+            if self._generation is not None and self._generation.manifest_path == newest:
+                return self._generation
+            try:
+                generation = Generation(newest, self._generation)
+                if self._cluster:
+                    use_shelf(generation, self._cluster.shelf(generation.shards))
+                self._generation = generation
+            except FileNotFoundError:
+                if self._store.newest() == newest:  # otherwise an update has just replaced it
+                    raise

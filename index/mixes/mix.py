@@ -1,0 +1,44 @@
+"""What is found in a mix."""
+
+from dataclasses import dataclass
+
+from hashprint.arrays import Features
+from hashprint.mixes.tempo_key import TempoKey
+from hashprint.tracklists.entry import Entry
+from hashprint.tracklists.notes import Note
+from index.monitor.play import Play
+
+
+@dataclass(frozen=True)
+class Segment:
+    start_s: float
+    end_s: float
+    confidence: float  # the chance that the true start is within about 10 s
+    artist: str = ""  # the tracklist's, or else the library's; empty when unknown, like the title
+    title: str = ""
+    play: Play | None = None  # if the library has the track
+    tempo_key: TempoKey | None = None
+
+    @property
+    def is_unsure(self) -> bool:
+        return self.confidence < 0.7
+
+    @property
+    def entry(self) -> Entry:
+        return Entry(self.artist, self.title, self.start_s)
+
+
+@dataclass(frozen=True)
+class Mix:
+    segments: tuple[Segment, ...]
+    notes: tuple[Note, ...]
+    title: str  # from its tags; empty if it has none
+    similarity: Features  # of every moment to every other, square and small enough to draw
+
+    @property
+    def duration_s(self) -> float:
+        return self.segments[-1].end_s
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [segment.entry for segment in self.segments]

@@ -1,0 +1,1 @@
+"""Following the library's tracks through a long recording."""

@@ -1,0 +1,32 @@
+"""Every play of a library item in a long recording or a live stream."""
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from hashprint.arrays import Samples
+from hashprint.audio.decode import FileFacts, Source, stream
+from hashprint.fingerprint.extract import RATE_HZ
+from index.monitor.follow import follow
+from index.monitor.play import Play
+
+if TYPE_CHECKING:
+    from index.store.generation import Generation
+
+_SHORTEST_ITEM_S = 12.0  # so that a 15 s advert always fills most of one search
+
+
+def monitor(
+    generation: "Generation",
+    source: Source,
+    facts: FileFacts,
+    progress: Callable[[float, float | None], None] | None = None,
+) -> Iterator[Play]:
+    """Each play soon after it ends. `progress` is told the seconds heard and of how many, and may raise to stop."""
+
+    def blocks() -> Iterator[Samples]:
+        for block in stream(source, RATE_HZ, facts):
+            if progress:
+                progress(facts.decoded_s, facts.claimed_s)
+            yield block
+
+    return follow(generation, blocks(), shortest_s=_SHORTEST_ITEM_S)

@@ -1,0 +1,118 @@
+"""From one recognised moment to the whole play: walking back and on for as long as the prints agree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint.fingerprint.extract import FRAMES_PER_S
+from index.monitor.alignment import Alignment, Pairing
+from index.monitor.buffer import PAGE_FRAMES
+from index.monitor.drift import SLACK, Course
+
+_STEP = 2 * FRAMES_PER_S
+_PATIENCE = 16 * FRAMES_PER_S  # outlasts a rest, or a presenter's sentence
+_RELOCK = 6 * FRAMES_PER_S
+_FADE = 40 * FRAMES_PER_S
+_OPENING = 40 * FRAMES_PER_S
+_EDITABLE = 60 * FRAMES_PER_S  # an advert is not edited on air: another place in it is another play
+_CHANCE = 0.11  # the agreement that unrelated music seldom passes in a step
+_CHANCE_ANYWHERE = 0.24  # nor, in a relock, anywhere in a whole track
+_STILL_CLEAR = 0.7  # of the usual agreement: what rough prints keep while nothing else is playing
+
+
+@dataclass(frozen=True)
+class Step:
+    first: int
+    agreement: NDArray[np.float64]  # frame by frame
+    alignment: Alignment
+    agrees: bool
+
+
+class Trace:
+    """Follows a drifting tempo, and jumps within the track: loops, edits, and a first guess at the wrong chorus.
+
+    While the track plays on as foreseen, it leaps over up to `leap` frames at a time, which are never analysed.
+    """
+
+    def __init__(self, pairing: Pairing, alignment: Alignment, agreement: float, anchor: int, leap: int) -> None:
+        self._pairing, self._first_guess, self._anchor = pairing, alignment, anchor
+        self._leap = max(leap, _PATIENCE)
+        self._start = anchor
+        self._usual = agreement
+
+    def steps(self, earlier_end: int | None) -> list[Step]:
+        """In order, from a little before the play to a little after. `earlier_end` is of this track's last play."""
+        back = self._walk(-1, earlier_end)
+        self._start = min((step.first for step in back if step.agrees), default=self._anchor)
+        return back[::-1] + self._walk(1, None)
+
+    @property
+    def _threshold(self) -> float:
+        return max(_CHANCE, 0.2 * self._usual)
+
+    def _walk(self, way: int, barrier: int | None) -> list[Step]:
+        course, steps = Course(self._first_guess, self._anchor, way), []
+        frame = edge = next_relock = self._anchor
+        next_leap = self._anchor + _PATIENCE  # by then the tempo is known well enough
+        debt = 0.0  # so that a chance agreement past the end does not prolong the walk
+        while self._may_step(frame, way, barrier):
+            if frame >= next_leap and not debt:
+                next_leap = ((frame + self._leap) // PAGE_FRAMES + 1) * PAGE_FRAMES
+                if leap := self._leap_to(course, frame, next_leap):
+                    steps.append(leap)
+                    frame = edge = next_leap
+                    continue
+            first = min(frame, frame + way * _STEP)
+            rows = self._pairing.agreement(course.alignment, first, first + _STEP, SLACK)
+            curve = rows.mean(axis=1)
+            best = float(curve.max())
+            if best < 0.6 * self._usual and way * (frame - next_relock) >= 0:
+                next_relock = frame + way * _RELOCK
+                may_relock = barrier is None or frame > barrier + _RELOCK
+                if may_relock and (better := self._relock(course.alignment, frame, way)):
+                    course, next_leap = Course(better, frame, way), max(next_leap, frame + _PATIENCE)
+                    continue
+            frame += way * _STEP
+            debt = max(0.0, debt + 0.6 * self._threshold - best)
+            edge = edge if debt else frame
+            if agrees := best > self._threshold:
+                course.correct(first + _STEP / 2, curve)
+                self._usual += (best - self._usual) * (0.2 if best > self._usual else 0.03)
+            steps.append(Step(first, rows[curve.argmax() if agrees else SLACK], course.alignment, agrees))
+            if not agrees and (abs(frame - edge) > _PATIENCE or self._has_left_track(course.alignment, frame, way)):
+                break
+        return steps
+
+    def _leap_to(self, course: Course, first: int, last: int) -> Step | None:
+        """One long step, if the track is still clear on the page that ends at `last`."""
+        curve = self._pairing.glimpse(course.alignment, last // PAGE_FRAMES - 1, SLACK)
+        if curve.max() < max(_STILL_CLEAR * self._usual, _CHANCE_ANYWHERE):
+            return None
+        course.correct(last - PAGE_FRAMES / 2, curve)
+        return Step(first, np.full(last - first, curve.max()), course.alignment, agrees=True)
+
+    def _may_step(self, frame: int, way: int, barrier: int | None) -> bool:
+        if way > 0:
+            return self._pairing.tape.reach(frame + 1) > frame
+        return frame > self._pairing.tape.earliest and (barrier is None or frame > barrier - _FADE)
+
+    def _has_left_track(self, alignment: Alignment, frame: int, way: int) -> bool:
+        beyond = -alignment.place_at(frame) if way < 0 else alignment.place_at(frame) - len(self._pairing.track)
+        return beyond > _RELOCK + _STEP
+
+    def _relock(self, alignment: Alignment, frame: int, way: int) -> Alignment | None:
+        tape, length = self._pairing.tape, len(self._pairing.track)
+        first, last = sorted((frame, frame + way * _RELOCK))
+        if length < _EDITABLE or first < tape.earliest or tape.reach(last) < last:
+            return None
+        tempos = [alignment.tempo * factor for factor in (1, 0.98, 1.02)]
+        pitches = [alignment.pitch_semitones + change for change in (0, -0.25, 0.25)]
+        now = self._pairing.agreement(alignment, first, last, SLACK).mean(axis=1).max()
+        needed = max(_CHANCE_ANYWHERE, 0.5 * self._usual, now + 0.1)
+        elapsed = frame - self._start
+        may_start_again = way > 0 and elapsed > min(_EDITABLE, 0.8 * length)
+        for agreement, other in self._pairing.best_places(first, last, tempos, pitches):
+            if agreement > needed and not (may_start_again and other.place < min(_OPENING, elapsed / 2)):
+                return other
+        return None

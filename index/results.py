@@ -1,0 +1,130 @@
+"""What the library reports: the answer to a search, the progress and outcome of an update, and its state."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from hashprint.errors import CancelledError
+
+Verdict = Literal["match", "possible", "none"]
+
+
+@dataclass(frozen=True)
+class Track:
+    id: int
+    path: str
+    title: str
+    artist: str  # empty when unknown, like the album
+    album: str
+    duration_s: float
+
+
+@dataclass(frozen=True)
+class Match:
+    track: Track
+    offset_s: float  # where the clip starts in the track
+    confidence: float  # the chance that this is the right track
+    pitch_semitones: float = 0.0  # the clip's pitch above the track's
+    tempo: float = 1.0  # the clip's pace over the track's
+    # Where the part that was recognised begins, in the clip and in the track. A clip may start before its track
+    # does; `offset_s` is then 0, but `heard_in_track_s` stays exact and may be negative.
+    heard_in_clip_s: float = 0.0
+    heard_in_track_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class Answer:
+    verdict: Verdict
+    matches: tuple[Match, ...]  # the best five whatever the verdict, and none for silence
+    method: str = "auto"
+    clip_s: float = 0.0
+    reranked: bool = False  # the library was too large for this method, so it only reordered the main engine's best
+
+
+Stage = Literal["scanning", "comparing", "indexing", "finishing"]
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: Stage
+    done: int = 0  # files
+    total: int = 0  # 0 while unknown
+    fraction: float = 0.0  # of the stage's work, by bytes
+    remaining_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Failure:
+    path: str
+    code: str  # as AudioError's, and "crashed"
+    reason: str  # holds no path
+
+
+@dataclass(frozen=True)
+class UpdateSummary:
+    tracks: int  # in the index now
+    added: int = 0
+    changed: int = 0
+    moved: int = 0
+    removed: int = 0
+    copies: int = 0  # files that repeat an indexed one byte for byte
+    failed: tuple[Failure, ...] = ()  # every file that is not indexed, also those that failed in earlier runs
+    damaged: tuple[str, ...] = ()  # paths indexed in this run of which only a part could be decoded
+    folders: tuple[str, ...] = ()  # all that the index follows
+    missing_folders: tuple[str, ...] = ()  # missing or empty just now; their tracks were kept
+    learned: bool = False  # the filters are new, so every track was read
+    repaired: bool = False  # the index was damaged
+    elapsed_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class Status:
+    tracks: int
+    hours: float
+    size_bytes: int
+    shards: int
+    generation: int
+    updated_at: float  # seconds since the epoch
+    folders: tuple[str, ...]
+    extra_prints: tuple[str, ...]
+    failed: tuple[Failure, ...]
+    kernel: str
+
+
+ProgressCallback = Callable[[Progress], None]
+
+
+class Meter:
+    def __init__(self, report: ProgressCallback | None, cancel: threading.Event | None) -> None:
+        self._report, self._cancel = report, cancel
+        self.begin("scanning")
+
+    def begin(self, stage: Stage, sizes_bytes: list[int] | None = None) -> None:
+        self._stage, self._began = stage, time.monotonic()
+        self._total, self._total_bytes = len(sizes_bytes or ()), sum(sizes_bytes or ())
+        self._done = self._done_bytes = 0
+        self._tell()
+
+    def advance(self, size_bytes: int) -> None:
+        self._done += 1
+        self._done_bytes += size_bytes
+        self._tell()
+
+    def check_cancelled(self) -> None:
+        if self._cancel is not None and self._cancel.is_set():
+            raise CancelledError("Indexing was stopped. The index is as it was, and the next run resumes the work.")
+
+    def _tell(self) -> None:
+        if self._report is not None:
+            fraction = self._done_bytes / self._total_bytes if self._total_bytes else 0.0
+            remaining_s = (time.monotonic() - self._began) * (1 / fraction - 1) if fraction else None
+            self._report(Progress(self._stage, self._done, self._total, fraction, remaining_s))
+        self.check_cancelled()
+
+
+def is_same_song(track: Track, other: Track) -> bool:
+    """A second copy under the same tags is a right answer too."""
+    is_namesake = bool(track.artist) and (track.artist, track.title) == (other.artist, other.title)
+    return track.id == other.id or (is_namesake and abs(track.duration_s - other.duration_s) < 2)

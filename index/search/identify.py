@@ -1,0 +1,200 @@
+"""From a clip's samples to an answer."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint.arrays import Samples
+from hashprint.audio.decode import FileFacts, Source, read
+from hashprint.errors import AudioError, cut_off
+from hashprint.fingerprint.extract import FRAMES_PER_S, RATE_HZ
+from hashprint.fingerprint.model import Model
+from hashprint.matching.excerpts import telling_parts
+from hashprint.matching.query import Clip
+from index.results import Answer, Match
+from index.search.cascade import Basis, Cascade
+from index.search.dedupe import Twins
+from index.search.searcher import Shelf
+from index.search.verdict import (
+    COHORT,
+    LEAST_TRACKS_FOR_COHORT,
+    Field,
+    Weights,
+    confidences,
+    is_beyond_doubt,
+    log_odds,
+    verdict_of,
+)
+
+if TYPE_CHECKING:
+    from index.store.generation import Generation
+
+
+@dataclass(frozen=True)
+class Engine:
+    basis: Basis
+    weights: Weights
+
+
+ENGINES = {
+    "auto": Engine(Basis(prints=True, peaks=True), Weights()),
+    "hashprint": Engine(Basis(prints=True, peaks=False), Weights(9.5, 1.48, 0.92, 0.3, 0.29)),
+    "landmark": Engine(Basis(prints=False, peaks=True), Weights(6.0, 1.88, 0.3, 0.75, 0.19)),
+}
+
+_LINES = 5
+_MOST_PARTS, _MOST_DEEP_PARTS = 6, 2
+
+_shelves: "WeakKeyDictionary[Generation, Shelf]" = WeakKeyDictionary()
+
+
+def search(
+    generation: "Generation",
+    samples: Samples,
+    *,
+    method: str = "auto",
+    exact: bool = False,
+    thorough: bool = True,
+    held_out: frozenset[int] = frozenset(),
+) -> Answer:
+    """`thorough=False` leaves out the last and dearest stage. Tracks whose ids are `held_out` are not searched."""
+    clip_s = len(samples) / RATE_HZ
+    if clip_s < 1:
+        raise AudioError("too_short", "The clip is shorter than a second. Record about ten seconds.")
+    shelf = shelf_of(generation)
+    searched = ~np.isin(shelf.ids, [-1, *held_out])
+    parts = telling_parts(samples, _MOST_PARTS) if searched.any() else []
+    if not parts:
+        return Answer("none", (), method, clip_s)
+    begin = partial(Attempt, shelf, generation.model, ENGINES[method], searched, samples, parts=len(parts))
+    best = best_attempt(map(begin, parts), exact=exact, thorough=thorough)
+    matches = best.matches(generation)
+    return Answer(verdict_of(matches[0].confidence), matches, method, clip_s)
+
+
+def warm_up(generation: "Generation") -> None:
+    """Loads every shard's graph, landmark table and sketches, so that the first clip does not wait for them."""
+    shelf = shelf_of(generation)
+    hiss = np.random.default_rng(0).standard_normal(8 * RATE_HZ, np.float32)  # longer than the graphs' window
+    cascade = Cascade(shelf, generation.model, Clip(hiss, generation.model), ENGINES["auto"].basis, shelf.ids >= 0)
+    for stage in cascade.quick_stages[:-1]:
+        stage()
+
+
+def shelf_of(generation: "Generation") -> Shelf:
+    return _shelves.get(generation) or _shelves.setdefault(generation, Shelf(generation.shards))
+
+
+def use_shelf(generation: "Generation", shelf: Shelf) -> None:
+    """Every search of this generation then runs on that shelf, such as one that is spread over a cluster."""
+    _shelves[generation] = shelf
+
+
+class Attempt:
+    """The search for one part of a clip."""
+
+    def __init__(
+        self,
+        shelf: Shelf,
+        model: Model,
+        engine: Engine,
+        searched: NDArray[np.bool_],
+        samples: Samples,
+        part: slice,
+        *,
+        parts: int = 1,
+    ) -> None:
+        self.cascade = Cascade(shelf, model, Clip(samples[part], model), engine.basis, searched)
+        self.is_complete = False
+        self._parts = parts
+        self._shelf, self._weights, self._twins = shelf, engine.weights, Twins(shelf)
+        self._tracks, self._frames = int(searched.sum()), int(shelf.frames[searched].sum())
+        self._start_s = part.start / RATE_HZ
+        self._decoy: Callable[[], Cascade]
+        self._decoy = lambda: Cascade(shelf, model, Clip(samples[part][::-1], model), engine.basis, searched)
+        self._decoy_strength = 0.0
+
+    def complete(self, *, exact: bool = False) -> None:
+        """The last stage. A small library has no cohort, so the clip played backwards shows what chance gives."""
+        (self.cascade.exact if exact else self.cascade.deep)()
+        self.is_complete = True
+        if self._tracks < LEAST_TRACKS_FOR_COHORT:
+            decoy = self._decoy()
+            for stage in (*decoy.quick_stages, decoy.deep):
+                stage()
+            strengths = sorted(fit.strength for fit in decoy.fits.values())[-3:]
+            self._decoy_strength = sum(strengths) / max(len(strengths), 1)
+
+    def field(self) -> tuple[list[int], Field]:
+        """The best songs' positions, and their fits."""
+        fits = self.cascade.fits
+        positions = self._twins.distinct(fits, COHORT.stop if self.is_complete else _LINES)
+        best = [fits[position] for position in positions]
+        return positions, Field(best, self._tracks, self._frames, self.is_complete, self._parts, self._decoy_strength)
+
+    def is_settled(self) -> bool:
+        holds = partial(is_beyond_doubt, weights=self._weights, has_seen_all=self.cascade.has_seen_all)
+        # Rivals can only lower the odds, and telling them from copies takes time.
+        alone = Field(sorted(self.cascade.fits.values(), key=lambda fit: fit.merit)[-1:], self._tracks, self._frames)
+        return (self.is_complete or holds(alone)) and holds(self.field()[1])
+
+    def promise(self) -> float:
+        return float(log_odds(self.field()[1], self._weights).max(initial=-np.inf))
+
+    def matches(self, generation: "Generation") -> tuple[Match, ...]:
+        positions, field = self.field()
+        if len(positions) < _LINES and len(self.cascade.fits) < self._tracks:
+            self.cascade.widen(2 * _LINES)
+            positions, field = self.field()
+        matches = []
+        for position, fit, confidence in zip(positions, field.fits, confidences(field, self._weights), strict=True):
+            track, (tempo, pitch_semitones) = generation.track(int(self._shelf.ids[position])), fit.shift
+            in_track_s = fit.start_frame / FRAMES_PER_S
+            offset_s = max(0.0, in_track_s - self._start_s * tempo)
+            matches.append(Match(track, offset_s, float(confidence), pitch_semitones, tempo, self._start_s, in_track_s))
+        return tuple(sorted(matches, key=lambda match: -match.confidence)[:_LINES])
+
+
+def best_attempt(untried: Iterable[Attempt], *, exact: bool = False, thorough: bool = True) -> Attempt:
+    """Every part gets the quick stages and the most promising get the last one, until one is beyond doubt."""
+    attempts = []
+    for attempt in untried:
+        attempts.append(attempt)
+        for stage in [] if exact else attempt.cascade.quick_stages:
+            stage()
+            if attempt.is_settled():
+                return attempt
+    if thorough or exact:
+        attempts = attempts if exact else sorted(attempts, key=Attempt.promise, reverse=True)[:_MOST_DEEP_PARTS]
+        for attempt in attempts:
+            attempt.complete(exact=exact)
+            if attempt.is_settled():
+                return attempt
+    return max(attempts, key=Attempt.promise)
+
+
+CLIP_LIMIT_S = 600.0
+
+_OPENING_S = 120.0
+
+
+def read_clip(source: Source, facts: FileFacts | None = None) -> Samples:
+    """For the main engine."""
+    return _read(source, RATE_HZ, CLIP_LIMIT_S, facts or FileFacts())
+
+
+def read_opening(source: Source, rate_hz: int) -> Samples:
+    """For the methods with prints of their own."""
+    return _read(source, rate_hz, _OPENING_S, FileFacts())
+
+
+def _read(source: Source, rate_hz: int, limit_s: float, facts: FileFacts) -> Samples:
+    samples = read(source, rate_hz, limit_s=limit_s, facts=facts)
+    if facts.damaged and len(samples) < rate_hz:
+        raise cut_off()
+    return samples

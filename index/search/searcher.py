@@ -1,0 +1,92 @@
+"""The tracks of some shards in one row, and the searches that run along it. A track is known by its position.
+
+Three of them touch every shard: `likeness`, `votes` and `scan_sketches`. The others read the tracks they are given.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cython_ext.hamming import scan
+from cython_ext.lines import scan_peaks
+from hashprint.arrays import Features, Prints
+from hashprint.fingerprint.hashprints import BITS
+from hashprint.fingerprint.landmarks import Landmarks
+from hashprint.fingerprint.peaks import Peaks
+from hashprint.matching.query import Words
+from hashprint.matching.sketch_lookup import SketchTables
+from index.candidates.cache import table_of
+from index.candidates.hnsw import Graph
+from index.candidates.landmark_table import LandmarkTable
+from index.search.threads import in_threads, shares
+from index.store.shard import Shard
+
+Positions = NDArray[np.intp]
+Scores = NDArray[np.float64]
+
+_SALIENCE_UNIT = 8  # small enough for a clip's sum to fit 16 bits
+
+
+class Shelf:
+    def __init__(self, shards: Sequence[Shard]) -> None:
+        self.shards = tuple(shards)
+        self.ids = np.array([track.id if track else -1 for shard in shards for track in shard.tracks])  # -1: removed
+        self.frames = np.concatenate([np.diff(shard.starts("prints")) for shard in shards])
+        self._slots = [(shard, slot) for shard in shards for slot in range(len(shard.tracks))]
+
+    def prints(self, position: int) -> Prints:
+        shard, slot = self._slots[position]
+        return shard.track_rows("prints", slot)
+
+    def peaks(self, position: int) -> Peaks:
+        shard, slot = self._slots[position]
+        return shard.track_rows("peaks", slot)
+
+    def likeness(self, vectors: Features) -> Scores:
+        """How near each track comes to the clip's windows in its shard's graph."""
+        return np.concatenate(in_threads(lambda shard: table_of(shard, Graph).likeness(vectors), self.shards))
+
+    def votes(self, heard: Landmarks) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """Each track's tallest bin of landmark votes, and the frame at which the clip then starts."""
+        found = in_threads(lambda shard: table_of(shard, LandmarkTable).tallest_bins(heard), self.shards)
+        return np.concatenate([votes for votes, _ in found]), np.concatenate([starts for _, starts in found])
+
+    def scan_sketches(self, sketches: SketchTables) -> NDArray[np.float32]:
+        """(sketches, tracks): each track's best agreement, in standard deviations."""
+        tasks = [
+            (shard.rows("sketch"), shard.starts("sketch")[slots[0] : slots[-1] + 2])
+            for shard in self.shards
+            for slots in shares(np.arange(len(shard.tracks)))
+        ]
+        return np.concatenate(in_threads(lambda task: sketches.agreement(*task), tasks), axis=1)
+
+    def scan_prints(self, positions: Positions, clip: Words) -> tuple[Scores, NDArray[np.int64]]:
+        """Each track's best agreement in standard deviations, and the frame at which the clip then starts."""
+        if not len(clip.prints):
+            return np.zeros(len(positions)), np.zeros(len(positions), np.int64)
+        gap = int(clip.places[-1])
+        words, begins, ends = _with_gaps([self.prints(position) for position in positions], gap)
+        bits, offsets = scan(words, begins, ends, clip.prints, places=clip.places)
+        return _agreement(bits, len(clip.prints)), offsets.astype(np.int64) - gap
+
+    def scan_peaks(self, positions: Positions, salience: Features) -> tuple[Scores, NDArray[np.int64]]:
+        """Like `scan_prints`, by the clip's salience at the tracks' peaks."""
+        whole = np.rint(salience * _SALIENCE_UNIT).clip(-36, 36).astype(np.int16, order="C")
+        sums, offsets = scan_peaks(whole, [self.peaks(position) for position in positions])
+        return sums / _SALIENCE_UNIT / np.sqrt(3 * len(salience)), offsets.astype(np.int64)
+
+
+def _with_gaps(tracks: Sequence[Prints], gap: int) -> tuple[Prints, NDArray[np.int64], NDArray[np.int64]]:
+    """The tracks with silence around each, and each one's stretch, which takes in the silence on both sides."""
+    silence = np.zeros(gap, np.uint64)
+    edges = np.cumsum([0, *(len(track) + gap for track in tracks)])
+    return (
+        np.concatenate([silence, *(part for track in tracks for part in (track, silence))]),
+        edges[:-1],
+        edges[1:] + gap,
+    )
+
+
+def _agreement(bits: NDArray[np.int32], words: int) -> Scores:
+    return np.maximum(BITS * words - 2.0 * bits, 0) / np.sqrt(BITS * words)

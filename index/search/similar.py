@@ -1,0 +1,77 @@
+"""Tracks that sound like a clip or like a track."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hashprint.arrays import Features
+from hashprint.audio.decode import Source
+from hashprint.errors import AudioError
+from hashprint.features.cepstra import RATE_HZ
+from hashprint.methods.stretches import loudest_stretches
+from hashprint.methods.timbre import PART_WIDTHS, SHORTEST_S, Timbre, standardise
+from index.results import Track, is_same_song
+from index.search.by_method import search_by, stored_prints
+from index.search.identify import read_opening
+from index.store.generation import Generation
+
+_NEIGHBOURS = 5
+_SAME_RECORDING = 0.01  # a nearer track of the same length is another encoding, which nobody wants recommended
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    track: Track
+    distance: float  # about 1 between two tracks picked at random
+
+
+@dataclass(frozen=True)
+class Similar:
+    recognised: Track | None  # the track that the clip is from; then the neighbours are that whole track's
+    neighbours: tuple[Neighbour, ...]
+
+
+class TimbreSpace:
+    def __init__(self, generation: Generation) -> None:
+        stored = {track: rows for track, rows in stored_prints(generation, "timbre").items() if len(rows)}
+        self.tracks = list(stored)
+        self.summaries = np.concatenate([np.zeros((0, sum(PART_WIDTHS)), np.float32), *stored.values()])
+        self.points = standardise(self.summaries, self.summaries)
+
+    def around(self, point: Features, without: Track | None) -> tuple[Neighbour, ...]:
+        distances = np.square(self.points - point).sum(axis=1)
+        taken = [(without, point)] if without else []
+        found: list[Neighbour] = []
+        for place in np.argsort(distances, kind="stable"):
+            track, here = self.tracks[place], self.points[place]
+            if not any(_is_same(track, other, np.square(here - there).sum()) for other, there in taken):
+                taken.append((track, here))
+                found.append(Neighbour(track, float(distances[place])))
+            if len(found) == _NEIGHBOURS:
+                break
+        return tuple(found)
+
+
+def similar_to_clip(generation: Generation, source: Source) -> Similar:
+    samples = read_opening(source, RATE_HZ)
+    answer = search_by(generation, samples, RATE_HZ, "auto").answer
+    if answer.verdict == "match":
+        return similar_to_track(generation, answer.matches[0].track)
+    if not loudest_stretches(samples, RATE_HZ):
+        raise AudioError("silent", "There is only silence in it. Check the microphone, and record again.")
+    summary = Timbre().fingerprint([samples / np.abs(samples).max()])
+    if not len(summary):
+        raise AudioError("too_short", f"It holds under {SHORTEST_S} seconds of sound. Record about ten.")
+    space = TimbreSpace(generation)
+    return Similar(None, space.around(standardise(summary, space.summaries)[0], None))
+
+
+def similar_to_track(generation: Generation, track: Track) -> Similar:
+    space = TimbreSpace(generation)
+    if track not in space.tracks:
+        raise AudioError("too_short", "That track is too short or too quiet to be compared with others.")
+    return Similar(track, space.around(space.points[space.tracks.index(track)], track))
+
+
+def _is_same(track: Track, other: Track, distance: float) -> bool:
+    return is_same_song(track, other) or (distance < _SAME_RECORDING and abs(track.duration_s - other.duration_s) < 2)

@@ -1,0 +1,146 @@
+"""Manifests: each names the parts of one generation. The one with the highest number is current."""
+
+import contextlib
+import json
+import os
+import re
+import secrets
+import shutil
+import sys
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from hashprint.errors import DamagedIndexError, HashprintError, UsageError
+from hashprint.fingerprint.model import PARAMETERS
+from hashprint.methods.registry import extra_print
+from index.store.part import PART_NAME, SEAL, Part, check_record, parse_record, write_record
+
+FORMAT = 1
+_MANIFEST_NAME = re.compile(r"\d{10}-[0-9a-f]{8}\.(json|tmp)")
+
+
+def current_parameters() -> Any:
+    """The engine's parameters as they read back from JSON."""
+    return json.loads(json.dumps(PARAMETERS))
+
+
+def current_version(print_name: str) -> int | None:
+    """None for extra prints that only another release knows."""
+    try:
+        return extra_print(print_name).version
+    except UsageError:
+        return None
+
+
+def is_current(extra: Part) -> bool:
+    """Extra prints of another version count as absent."""
+    return extra.facts.get("version", 0) == current_version(extra.facts["print"])
+
+
+@dataclass(frozen=True)
+class Manifest:
+    parameters: Any
+    folders: list[str]
+    next_track_id: int
+    model: str
+    catalog: str
+    shards: dict[str, dict[str, str]]  # shard: {extra print: its part}
+    checksums: dict[str, str]  # part: the checksum of its seal
+
+    @classmethod
+    def read(cls, path: Path) -> "Manifest":
+        content = parse_record(path, path.read_bytes())
+        found = content.get("format")
+        if isinstance(found, int) and found > FORMAT:
+            raise HashprintError(
+                f"The index in {path.parents[2]} has format {found}, and this release of Hashprint reads format "
+                f"{FORMAT}. Upgrade Hashprint, or index into another data folder."
+            )
+        check_record(path, content)
+        return cls(**content["generation"])
+
+
+class Store:
+    """Where an index keeps its files inside the data folder. It touches only names that it could have made."""
+
+    def __init__(self, data: Path) -> None:
+        self.data = data
+        self.root = data / "store"
+        self.parts = self.root / "parts"
+        self.generations = self.root / "generations"
+        self.update_lock = self.root / "update.lock"
+
+    def newest(self) -> Path | None:
+        names = [name for name in _names(self.generations, _MANIFEST_NAME) if name.endswith(".json")]
+        return self.generations / names[-1] if names else None
+
+    def part_folders(self) -> list[Path]:
+        """Oldest first within each kind."""
+        return [self.parts / name for name in _names(self.parts, PART_NAME)]
+
+    def switch_to(self, manifest: Manifest) -> None:
+        newest = self.newest()
+        number = generation_number(newest) + 1 if newest else 1
+        self.generations.mkdir(exist_ok=True)
+        path = self.generations / f"{number:010d}-{secrets.token_hex(4)}.json"
+        write_record(path, {"format": FORMAT, "generation": asdict(manifest)})
+
+    def clear_unfinished(self) -> None:
+        for folder in self.part_folders():
+            if not (folder / SEAL).exists():
+                shutil.rmtree(folder, ignore_errors=True)
+
+    def clear_unused(self) -> None:
+        """Remove the older generations that no reader holds, and every part that the rest do not name."""
+        newest, used = self.newest(), set[str]()
+        for name in _names(self.generations, _MANIFEST_NAME):
+            path = self.generations / name
+            if path == newest or not _remove_unless_held(path):
+                with contextlib.suppress(DamagedIndexError):
+                    used |= Manifest.read(path).checksums.keys()
+        for folder in self.part_folders():
+            if folder.name not in used:
+                with contextlib.suppress(OSError):
+                    (folder / SEAL).unlink()  # first, so that what a crash leaves of it counts as unfinished
+                shutil.rmtree(folder, ignore_errors=True)
+
+
+def generation_number(manifest_path: Path) -> int:
+    return int(manifest_path.name.partition("-")[0])
+
+
+def _names(folder: Path, pattern: re.Pattern[str]) -> list[str]:
+    try:
+        return sorted(filter(pattern.fullmatch, os.listdir(folder)))  # noqa: PTH208 - on every search's path
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+
+
+def hold(manifest_path: Path) -> BinaryIO:
+    """Keep a generation's files on disk until the result is closed. FileNotFoundError if it has just been cleared."""
+    file = manifest_path.open("rb")
+    if sys.platform != "win32":  # where an open file cannot be removed anyway
+        import fcntl
+
+        with contextlib.suppress(OSError):  # storage without locks cannot be updated either
+            fcntl.flock(file, fcntl.LOCK_SH)
+    if not manifest_path.exists():
+        file.close()
+        raise FileNotFoundError(manifest_path)
+    return file
+
+
+def _remove_unless_held(manifest_path: Path) -> bool:
+    try:
+        if sys.platform == "win32":
+            manifest_path.unlink()
+        else:
+            import fcntl
+
+            with manifest_path.open("r+b") as file:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                manifest_path.unlink()
+    except OSError:
+        return False
+    return True

@@ -1,0 +1,65 @@
+"""A worker process's memory: its limit, so that a file which asks for too much harms nothing else. Linux only."""
+
+import contextlib
+import ctypes
+import mmap
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+
+def limit_memory(limit_bytes: int) -> None:
+    """Of what the process allocates; mapped files do not count. Past the limit, allocations fail."""
+    if sys.platform == "linux":
+        import resource
+
+        _, ceiling = resource.getrlimit(resource.RLIMIT_DATA)
+        resource.setrlimit(resource.RLIMIT_DATA, (limit_bytes if ceiling < 0 else min(limit_bytes, ceiling), ceiling))
+
+
+def in_small_steps(items: Iterator[Item], step_bytes: int) -> Iterator[Item]:
+    """In a process that has a limit, memory may grow by only so much from one item to the next."""
+    if (limit_bytes := _limit_bytes()) is None:
+        yield from items
+        return
+    try:
+        limit_memory(min(limit_bytes, _allocated_bytes() + step_bytes))
+        for item in items:
+            limit_memory(min(limit_bytes, _allocated_bytes() + step_bytes))
+            yield item
+    finally:
+        limit_memory(limit_bytes)
+
+
+def be_killed_first() -> None:
+    """Should the machine run out of memory below the limit. A worker can be replaced, and its parent cannot."""
+    with contextlib.suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("500")
+
+
+def _limit_bytes() -> int | None:
+    if sys.platform == "linux" and Path("/proc/self/statm").exists():
+        import resource
+
+        if (limit_bytes := resource.getrlimit(resource.RLIMIT_DATA)[0]) != resource.RLIM_INFINITY:
+            return limit_bytes
+    return None
+
+
+def _allocated_bytes() -> int:
+    return int(Path("/proc/self/statm").read_bytes().split()[5]) * mmap.PAGESIZE
+
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+
+
+def keep_freed_memory() -> None:
+    """For our own processes. Faulting each temporary array in afresh takes about a tenth of a search's time."""
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError, AttributeError):  # another C library
+            mallopt = ctypes.CDLL(None).mallopt
+            mallopt(_M_TRIM_THRESHOLD, 32 << 20)
+            mallopt(_M_MMAP_THRESHOLD, 8 << 20)

@@ -1,0 +1,229 @@
+"""Crashes, full disks and damaged files."""
+
+import errno
+import itertools
+import json
+import os
+import shutil
+import signal
+import sqlite3
+import sys
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hashprint.errors import DamagedIndexError, HashprintError, NoIndexError
+from hashprint.fingerprint.model import PARAMETERS
+from hashprint.methods.registry import EXTRA_PRINTS
+from index.engine import Library
+from tests.support.indexing import best_title, fill, index_inline, stored_parts, titles
+
+BEFORE, AFTER = ["t1", "t2", "t3"], ["t2", "t3", "t4", "t5"]
+needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="stops a forked copy of the test at each step")
+
+
+@pytest.fixture(autouse=True)
+def decodes(monkeypatch):
+    return index_inline(monkeypatch, shard_tracks=2)
+
+
+@pytest.fixture
+def library(tmp_path, decodes):
+    library = Library(tmp_path / "data")
+    library.update([fill(tmp_path / "music", 1, 2, 3)])
+    decodes.clear()
+    return library
+
+
+def in_a_child(prepare, work):
+    """0 if the work succeeded, 1 if it gave a message for people, 2 for a traceback, or minus the fatal signal."""
+    if not (child := os.fork()):
+        status = 2
+        try:
+            prepare()
+            work()
+            status = 0
+        except HashprintError:
+            status = 1
+        finally:
+            os._exit(status)
+    return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+
+
+def kill_at(step):
+    steps = itertools.count()
+
+    def watch(event, arguments):
+        changes_disk = event in ("os.mkdir", "os.rename", "os.remove", "os.rmdir") or is_writing(event, arguments)
+        if changes_disk and next(steps) == step:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    sys.addaudithook(watch)
+
+
+def fill_disk_at(step):
+    steps = itertools.count()
+
+    def watch(event, arguments):
+        if (event == "os.mkdir" or is_writing(event, arguments)) and next(steps) >= step:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    sys.addaudithook(watch)
+
+
+def limit_file_size(step):
+    """Writes then really stop part-way, also those of C++ code."""
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_FSIZE, (int(100 * 1.6**step),) * 2)
+
+
+def is_writing(event, arguments):
+    return event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
+
+
+def assert_tidy(library):
+    library.verify()
+    assert stored_parts(library) == set(library.generation().parts)
+    assert len(list((library.data / "store" / "generations").iterdir())) == 1
+
+
+@needs_fork
+@pytest.mark.parametrize(
+    ("fault", "status", "full", "stride"),
+    [(kill_at, -9, False, 1), (kill_at, -9, True, 7), (fill_disk_at, 1, False, 2), (limit_file_size, 1, False, 1)],
+)
+def test_an_update_stopped_at_any_step_leaves_a_whole_index_and_is_resumed(
+    library, tmp_path, fault, status, full, stride
+):
+    fill(tmp_path / "music", 4, 5)
+    (tmp_path / "music" / "t1.flac").unlink()
+    for step in itertools.count(0, stride):
+        copy = Library(shutil.copytree(library.data, tmp_path / f"copy{step}"))
+        outcome = in_a_child(lambda: fault(step), lambda: copy.update(full=full))  # noqa: B023
+        assert outcome in (0, status)
+        survivor = Library(copy.data)
+        survivor.verify()
+        assert titles(survivor) in ([AFTER] if outcome == 0 else [BEFORE, AFTER])
+        assert best_title(survivor, 3) == "t3"
+        del survivor
+        copy.update(full=full)
+        assert (titles(copy), best_title(copy, 5)) == (AFTER, "t5")
+        assert_tidy(copy)
+        if outcome == 0:
+            break
+    assert step >= 8
+
+
+@needs_fork
+def test_a_first_run_killed_at_any_step_keeps_its_finished_shards(tmp_path, decodes):
+    music, decoded_again = fill(tmp_path / "music", 1, 2, 3), []
+    for step in itertools.count(0, 4):
+        library = Library(tmp_path / f"data{step}")
+        if in_a_child(lambda: kill_at(step), lambda: library.update([music])) == 0:  # noqa: B023
+            break
+        decodes.clear()
+        library.update([music])
+        decoded_again.append(decodes.total())
+        assert titles(library) == BEFORE
+        assert_tidy(library)
+    assert decoded_again == sorted(decoded_again, reverse=True)
+    assert {3, 0} <= set(decoded_again)
+
+
+def flip_a_bit(path):
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+
+
+def truncate(path):
+    path.write_bytes(path.read_bytes()[:-3])
+
+
+def store_files(library):
+    return sorted(path.relative_to(library.data) for path in library.data.glob("store/*/**/*") if path.is_file())
+
+
+@pytest.mark.parametrize("harm", [flip_a_bit, truncate, os.remove])
+def test_damage_to_any_file_is_refused_and_then_mended(library, tmp_path, decodes, harm):
+    one_of_each = {(file.parent.name.partition("-")[0], file.name): file for file in store_files(library)}
+    assert {kind for kind, _ in one_of_each} == {"generations", "catalog", "model", "shard"}
+    for number, ((kind, _), file) in enumerate(one_of_each.items()):
+        copy = Library(shutil.copytree(library.data, tmp_path / f"copy{number}"))
+        harm(copy.data / file)
+        with pytest.raises((DamagedIndexError, NoIndexError), match="hashprint index"):
+            copy.generation()
+        decodes.clear()
+        copy.update()
+        assert decodes.total() in {"model": [3], "shard": [1, 2]}.get(kind, [0])
+        assert (titles(copy), best_title(copy, 2)) == (BEFORE, "t2")
+        assert_tidy(copy)
+
+
+def test_decay_that_leaves_no_trace_is_found_by_verifying_and_then_mended(library):
+    path = next(library.data.glob("store/parts/shard-*/*.rows.npy"))
+    status = path.stat()
+    flip_a_bit(path)
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+    with pytest.raises(DamagedIndexError, match=path.name):
+        library.verify()
+    assert library.update().repaired
+    assert_tidy(library)
+
+
+def test_an_index_copied_without_its_times_is_whole(library, tmp_path, decodes):
+    copy = Library(shutil.copytree(library.data, tmp_path / "copy", copy_function=shutil.copyfile))
+    assert best_title(copy, 1) == "t1"
+    assert not copy.update().repaired
+    assert not decodes
+
+
+def test_a_newer_format_is_refused_by_name_and_left_alone(library):
+    next(library.data.glob("store/generations/*")).write_text('{"format": 7}')
+    (fill(library.data / "store" / "parts" / f"shard-{'0' * 24}") / "of the future").touch()
+    before = store_files(library)
+    for action in (Library(library.data).generation, library.update):
+        with pytest.raises(HashprintError, match=r"has format 7, .* reads format 1"):
+            action()
+    assert store_files(library) == before
+
+
+def test_an_index_of_other_parameters_is_refused_and_then_rebuilt(library, monkeypatch):
+    monkeypatch.setitem(PARAMETERS, "something new", 1)
+    with pytest.raises(DamagedIndexError, match="other parameters"):
+        library.generation()
+    assert library.update().learned
+    assert best_title(library, 1) == "t1"
+
+
+def test_extra_prints_of_another_version_are_not_read_but_made_again(library, monkeypatch, decodes):
+    library.ensure_prints(["mfcc", "timbre"])
+    monkeypatch.setitem(EXTRA_PRINTS, "mfcc", replace(EXTRA_PRINTS["mfcc"], version=EXTRA_PRINTS["mfcc"].version + 1))
+    monkeypatch.delitem(EXTRA_PRINTS, "timbre")
+    assert Library(library.data).generation().extra_prints == ()
+    assert best_title(Library(library.data), 1) == "t1"
+    decodes.clear()
+    assert not library.update().learned
+    assert (library.generation().extra_prints, decodes.total()) == (("mfcc",), 3)
+
+
+def test_format_1_is_as_documented(library):
+    """Reads a small index with nothing but docs/format.md. Keep the folder with `--basetemp`, for later releases."""
+    (path,) = library.data.glob("store/generations/0000000001-*.json")
+    record, parts = json.loads(path.read_text()), library.data / "store" / "parts"
+    manifest = record["generation"]
+    assert (record["format"], set(record)) == (1, {"format", "generation", "checksum"})
+    assert set(manifest) == {"parameters", "folders", "next_track_id", "model", "catalog", "shards", "checksums"}
+    with closing(sqlite3.connect(parts / manifest["catalog"] / "catalog.sqlite")) as catalog:
+        tracks = catalog.execute("SELECT title, digest, shard, slot FROM tracks ORDER BY id").fetchall()
+    assert [title for title, *_ in tracks] == BEFORE
+    for _, digest, shard, slot in tracks:
+        seal = json.loads((parts / shard / "seal.json").read_text())
+        assert (seal["checksum"], seal["facts"]["model"]) == (manifest["checksums"][shard], manifest["model"])
+        assert seal["facts"]["recordings"][slot]["digest"] == digest
+        starts = np.load(parts / shard / "prints.starts.npy")
+        prints = np.load(parts / shard / "prints.rows.npy")[starts[slot] : starts[slot + 1]]
+        assert (prints.dtype, len(prints) > 0) == (np.uint64, True)
