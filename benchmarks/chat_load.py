@@ -23,7 +23,7 @@ from typing import Any
 import numpy as np
 
 from hashprint.simulate.degrade import voice_note, white_noise
-from index.engine import Library
+from index.engine import Engine
 from tests.support.bot_api import TOKEN, BotApi
 from tests.support.bot_api_http import HangUp
 from tests.support.bot_api_rules import ApiError
@@ -125,7 +125,7 @@ def send_bursts(api: BotApi, bot: int, count: int, chores: list[Chore]) -> tuple
 def run(scratch: Path, api: BotApi, count: int) -> dict[str, bool]:
     for seed in range(1, TRACKS + 1):
         write_song(scratch / "music" / f"{seed}.flac", seed)
-    Library(scratch / "data").update([scratch / "music"])
+    Engine(scratch / "data").update([scratch / "music"])
     chores = make_chores(api)
     with serving(api, scratch / "data", scratch, workers=2) as bot:
         asked, memory_mb, is_replaced = send_bursts(api, bot.pid, count, chores)

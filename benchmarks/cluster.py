@@ -10,11 +10,11 @@ from contextlib import closing
 from pathlib import Path
 
 from index.cluster.address import cluster_address
-from index.engine import Library
-from index.results import Answer
+from index.engine import Engine
+from index.results import SearchResult
 
 
-def timed(library: Library, clip: Path) -> tuple[Answer, float]:
+def timed(library: Engine, clip: Path) -> tuple[SearchResult, float]:
     began = time.perf_counter()
     answer = library.identify(clip)
     return answer, 1000 * (time.perf_counter() - began)
@@ -26,8 +26,8 @@ def main() -> None:
     parser.add_argument("address")
     parser.add_argument("clips", type=Path, nargs="+")
     given = parser.parse_args()
-    alone = Library(given.data)
-    with closing(Library(given.data, cluster_address(given.address))) as spread:
+    alone = Engine(given.data)
+    with closing(Engine(given.data, cluster_address(given.address))) as spread:
         generation = alone.generation()
         print(f"tracks {generation.track_count}, shards {len(generation.shards)}, workers {spread.check_cluster()}")
         for library in (alone, spread):  # loads the shards

@@ -15,7 +15,7 @@ from search import Outcome, memory_mb, process_times_s
 
 from hashprint.errors import HashprintError
 from index.evaluation.recordings import Recording
-from index.results import Track
+from index.results import IndexedTrack
 from index.workers.pool import usable_cores
 
 HASHPRINT = str(Path(sys.executable).with_name("hashprint"))
@@ -75,7 +75,9 @@ class Audfprint:
 Contender = Hashprint | Audfprint
 
 
-def ask(contender: Contender, recordings: Sequence[Recording], tracks: Sequence[Track]) -> tuple[list[Outcome], float]:
+def ask(
+    contender: Contender, recordings: Sequence[Recording], tracks: Sequence[IndexedTrack]
+) -> tuple[list[Outcome], float]:
     """With the peak memory in MB. A clip's time runs from the answer before it, so an uncounted clip goes first."""
     command = contender.identify_command([recording.path for recording in (recordings[0], *recordings)])
     replies, peak_mb, last_line = [], 0.0, ""

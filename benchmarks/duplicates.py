@@ -11,11 +11,11 @@ import numpy as np
 
 from hashprint.fingerprint.hashprints import blanked
 from index.duplicates.collisions import colliding_pairs
-from index.engine import Library
+from index.engine import Engine
 
 
 def main() -> None:
-    generation = Library(Path(sys.argv[1])).generation()
+    generation = Engine(Path(sys.argv[1])).generation()
     places = (generation.locate(track.id) for track in generation.tracks)
     prints = [blanked(shard.track_rows("prints", slot)) for shard, slot in places]
     print("  tracks  pairs to check   CPU s  ms a track")

@@ -28,10 +28,13 @@ with atheris.instrument_imports(include=["bot", "hashprint", "index", "tomllib"]
     from hashprint.tracklists.parse import read_tracklist
     from index.cluster.address import cluster_address
     from index.evaluation.recordings import read_recordings
-    from index.results import Track
+    from index.results import IndexedTrack
 
 _SCRATCH = tempfile.TemporaryDirectory()
-_TRACKS = [Track(1, "/music/a/one.mp3", "One", "A", "", 100), Track(2, "/music/b/one.mp3", "Two", "B", "", 200)]
+_TRACKS = [
+    IndexedTrack(1, "/music/a/one.mp3", "One", "A", "", 100),
+    IndexedTrack(2, "/music/b/one.mp3", "Two", "B", "", 200),
+]
 
 
 def settings_file(raw: bytes) -> None:

@@ -81,7 +81,7 @@ def decode_all(folder: str, floor: str) -> None:
 
 
 def compare(folder: str, rounds: int) -> None:
-    from index.engine import Library
+    from index.engine import Engine
 
     runs: dict[str, list[Cost]] = {name: [] for name in (*FLOORS, "indexing", "nothing changed")}
     for _ in range(rounds):
@@ -92,7 +92,7 @@ def compare(folder: str, rounds: int) -> None:
                 runs[name].append(
                     measure(str(Path(sys.executable).with_name("hashprint")), "index", folder, "--data", data)
                 )
-            status = Library(Path(data)).status()
+            status = Engine(Path(data)).status()
     print(f"{status.tracks} tracks, {status.hours:.1f} hours, {usable_cores()} cores, best of {rounds}")
     print(f"The index takes {status.size_bytes / status.hours / 1e6:.1f} MB an hour.")
     print(f"{'':26}{'wall s':>8}{'CPU s':>8}{'peak MB':>9}  indexing against it (wall, CPU)")

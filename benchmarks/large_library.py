@@ -21,14 +21,14 @@ from distractors import Splicer, cache_analysis
 from large_shard import Entry, Plan, build_shard
 
 from hashprint.errors import AudioError, HashprintError, UsageError
-from index.build.existing import Stock
+from index.build.existing import ExistingIndex
 from index.build.ingest import digest_of
 from index.build.shard_writer import SHARD_TRACKS
 from index.collection.folder import list_music
-from index.engine import Library
+from index.engine import Engine
 from index.store.manifest import Store
 from index.store.model import save_model
-from index.workers.pool import Task, Workers, usable_cores
+from index.workers.pool import LocalPool, Task, usable_cores
 
 
 def write_placeholder(folder: Path, number: int) -> Entry:
@@ -45,7 +45,7 @@ def spread(real: Sequence[Entry], distractors: Sequence[Entry]) -> list[Entry]:
     return [entry for _, entry in sorted(placed, key=lambda pair: pair[0])]
 
 
-def run_all(workers: Workers, calls: Sequence[Callable[[], Any]]) -> Iterator[Any]:
+def run_all(workers: LocalPool, calls: Sequence[Callable[[], Any]]) -> Iterator[Any]:
     """Leaves out files that are not music."""
     for _, outcome in workers.run(deque(map(Task, calls))):
         if not isinstance(outcome, Exception):
@@ -54,7 +54,7 @@ def run_all(workers: Workers, calls: Sequence[Callable[[], Any]]) -> Iterator[An
             raise outcome
 
 
-def analyse_others(workers: Workers, options: argparse.Namespace) -> tuple[Path, ...]:
+def analyse_others(workers: LocalPool, options: argparse.Namespace) -> tuple[Path, ...]:
     paths = [Path(row.path) for row in list_music(str(options.other)).files]
     paths = [path for path in paths if not any(map(path.match, options.skip))]
     analyses = tuple(sorted(set(run_all(workers, [partial(cache_analysis, path, options.cache) for path in paths]))))
@@ -66,35 +66,35 @@ def analyse_others(workers: Workers, options: argparse.Namespace) -> tuple[Path,
     return analyses
 
 
-def check_donor(donor: Path, real: Library) -> None:
-    ours, theirs = (library.generation().model.arrays() for library in (real, Library(donor)))
+def check_donor(donor: Path, real: Engine) -> None:
+    ours, theirs = (library.generation().model.arrays() for library in (real, Engine(donor)))
     if any(ours[name].tobytes() != theirs[name].tobytes() for name in ours):
         raise UsageError(f"{donor} has other filters, so its prints cannot be reused. Leave out --reuse.")
 
 
 def build(options: argparse.Namespace) -> None:
-    store, real = Store(options.data), Library(options.cache / "real")
+    store, real = Store(options.data), Engine(options.cache / "real")
     if store.newest():
         raise UsageError(f"{options.data} holds an index already. Name another folder.")
     if real.update([options.music]).folders != (str(options.music),):
         real.update(forget=[Path(folder) for folder in real.status().folders if folder != str(options.music)])
     if options.reuse:
         check_donor(options.reuse, real)
-    known = Stock(Store(real.data))
+    known = ExistingIndex(Store(real.data))
     tracks = [Entry(row.digest, known.files[row.track.path].size_bytes) for row in known.tracks]
     folder = options.data / "distractors"
     entries = spread(tracks, [write_placeholder(folder, number) for number in range(options.tracks - len(tracks))])
-    sizes, stock = [entry.size_bytes for entry in entries], Stock(store)
-    model = stock.draft_model(sizes) or save_model(store.parts, real.generation().model, sizes)
-    sealed = {recording.digest for shard in stock.shards_of(model) for recording in shard.recordings}
+    sizes, existing = [entry.size_bytes for entry in entries], ExistingIndex(store)
+    model = existing.draft_model(sizes) or save_model(store.parts, real.generation().model, sizes)
+    sealed = {recording.digest for shard in existing.shards_of(model) for recording in shard.recordings}
     left = [entry for entry in entries if entry.digest not in sealed]
-    with closing(Workers(usable_cores(), lambda: None)) as workers:
+    with closing(LocalPool(usable_cores(), lambda: None)) as workers:
         donors = (real.data, *filter(None, [options.reuse]))
         plan = Plan(options.data, model.folder, analyse_others(workers, options), donors)
         calls = [partial(build_shard, plan, left[at : at + SHARD_TRACKS]) for at in range(0, len(left), SHARD_TRACKS)]
         for done, (prints_s, tables_s) in enumerate(run_all(workers, calls), 1):
             print(f"Shard {done} of {len(calls)}: prints {prints_s:.1f} CPU s, tables {tables_s:.1f}", flush=True)
-    library = Library(options.data)
+    library = Engine(options.data)
     library.update([options.music, folder])  # finds every file in a sealed shard, as after an interruption, and commits
     status = library.status()
     print(f"{status.tracks} tracks ({len(tracks)} real), {status.shards} shards, {status.size_bytes / 1e6:.0f} MB")

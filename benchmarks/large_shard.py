@@ -9,10 +9,10 @@ from pathlib import Path
 from distractors import DURATION_S, Splicer
 
 from hashprint.fingerprint.model import fingerprint
-from index.build.existing import Stock
+from index.build.existing import ExistingIndex
 from index.build.ingest import Arrays
 from index.build.merge_policy import place, stored_tracks
-from index.build.shard_writer import Recording, ShardWriter
+from index.build.shard_writer import ShardWriter, StoredTrack
 from index.store.manifest import Store
 from index.store.model import load_model
 
@@ -32,10 +32,10 @@ class Entry:
     number: int | None = None  # of a distractor
 
 
-def stored_in(data: Path, digests: set[str]) -> Iterator[tuple[Recording, Arrays]]:
-    stock = Stock(Store(data))
-    model = stock.current_model()
-    return stored_tracks(place(stock.shards_of(model) if model else [], digests))
+def stored_in(data: Path, digests: set[str]) -> Iterator[tuple[StoredTrack, Arrays]]:
+    existing = ExistingIndex(Store(data))
+    model = existing.current_model()
+    return stored_tracks(place(existing.shards_of(model) if model else [], digests))
 
 
 splicer_of = cache(Splicer)
@@ -51,7 +51,7 @@ def build_shard(plan: Plan, entries: Sequence[Entry]) -> tuple[float, float]:
             writer.add(*stored[entry.digest])
         else:
             arrays = fingerprint(splicer_of(plan.analyses).distractor(entry.number), load_model(plan.model))
-            writer.add(Recording(entry.digest, entry.size_bytes, "", "", "", DURATION_S, False), arrays)
+            writer.add(StoredTrack(entry.digest, entry.size_bytes, "", "", "", DURATION_S, False), arrays)
     printed = time.process_time()
     writer.seal(plan.model)
     return printed - began, time.process_time() - printed

@@ -14,7 +14,7 @@ from indexing import measure
 from simulated_mix import simulate
 
 from hashprint.fingerprint.extract import RATE_HZ
-from index.engine import Library
+from index.engine import Engine
 
 _COMMAND = str(Path(sys.executable).with_name("hashprint"))
 _DECODE = """
@@ -83,7 +83,7 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         hour, longer = Path(folder, "hour.mp3"), Path(folder, "longer.mp3")
-        simulate(hour, Library(Path(arguments.data)).generation().tracks, _TRACKS, seed=0)
+        simulate(hour, Engine(Path(arguments.data)).generation().tracks, _TRACKS, seed=0)
         round_s = repeat(hour, longer, arguments.times)
         compare(hour, arguments.data, 1, round_s)
         compare(longer, arguments.data, arguments.times, round_s * arguments.times)

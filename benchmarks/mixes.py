@@ -13,17 +13,17 @@ from unittest.mock import patch
 from simulated_mix import SimulatedMix, simulate
 
 from hashprint.audio.decode import FileFacts
-from hashprint.mixes.costs import Weights
+from hashprint.mixes.costs import CostWeights
 from hashprint.mixes.metrics import accuracy, errors_s
 from hashprint.mixes.options import MixRequest
-from index.engine import Library
+from index.engine import Engine
 from index.mixes.tracklist import segment_mix
 from index.monitor import follow
 from index.monitor.monitor import monitor
 from index.search.identify import search
 from index.store.generation import Generation
 
-_SQUARE_ALONE = Weights(square=0.4, repetition=0, contrast=0, timbre=0, level_drop=0)
+_SQUARE_ALONE = CostWeights(square=0.4, repetition=0, contrast=0, timbre=0, level_drop=0)
 
 
 def report(
@@ -62,7 +62,7 @@ def main() -> None:
     parser.add_argument("--mixes", type=int, default=4)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    generation = Library(arguments.data).generation()
+    generation = Engine(arguments.data).generation()
     with tempfile.TemporaryDirectory() as folder:
         seeds = range(arguments.seed, arguments.seed + arguments.mixes)
         mixes = [simulate(Path(folder, f"{seed}.mp3"), generation.tracks, 9 + seed % 7, seed) for seed in seeds]

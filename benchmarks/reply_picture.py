@@ -17,7 +17,7 @@ from bot.cli.demo import _SONG_S, _compose_songs
 from hashprint.simulate.conditions import RATE_HZ, read_condition
 from hashprint.simulate.degrade import voice_note
 from hashprint.simulate.songs import compose
-from index.engine import Library
+from index.engine import Engine
 from tests.support.bot_api import BotApi, Sent
 from tests.support.chat import running_bot
 
@@ -28,7 +28,7 @@ def ask(scratch: Path) -> tuple[Sent, Sent]:
     """The answer to a voice note, and the answer to its button."""
     (scratch / "music").mkdir()
     _compose_songs(scratch / "music", seed=0)
-    Library(scratch / "data").update([scratch / "music"])
+    Engine(scratch / "data").update([scratch / "music"])
     played = compose(4, _SONG_S, RATE_HZ)[21 * RATE_HZ : 32 * RATE_HZ]
     note = voice_note(read_condition(_HEARD_AS).apply(played, np.random.default_rng(0)), RATE_HZ)
     with closing(BotApi()) as api, running_bot(api, scratch / "data") as chat:

@@ -28,10 +28,10 @@ from hashprint.errors import HashprintError, UsageError
 from hashprint.simulate.conditions import RATE_HZ, read_condition
 from hashprint.simulate.degrade import voice_note
 from index.collection.folder import list_music, why_no_music
-from index.engine import Library
+from index.engine import Engine
 from index.evaluation.recordings import Recording, read_recordings
 from index.evaluation.trials import simulate
-from index.results import Track
+from index.results import IndexedTrack
 from index.store.part import checksum_file
 from index.workers.pool import usable_cores
 
@@ -61,7 +61,7 @@ def enter(scratch: Path, audfprint: str) -> dict[str, Contender]:
     return contenders
 
 
-def cut_clips(tracks: Sequence[Track], count: int, folder: Path) -> list[Recording]:
+def cut_clips(tracks: Sequence[IndexedTrack], count: int, folder: Path) -> list[Recording]:
     conditions = [replace(read_condition(steps), name=name) for name, steps in CONDITIONS.items()]
     recordings = []
     for number, trial in enumerate(simulate(tracks, count, conditions, seed=0, known=True)):
@@ -70,13 +70,13 @@ def cut_clips(tracks: Sequence[Track], count: int, folder: Path) -> list[Recordi
     return recordings
 
 
-def compare_indexing(music: Path, contenders: dict[str, Contender], listing: Path) -> list[Track]:
+def compare_indexing(music: Path, contenders: dict[str, Contender], listing: Path) -> list[IndexedTrack]:
     """The rivals get the files that Hashprint found to be tracks."""
     for row in list_music(str(music)).files:  # so that whoever goes first does not pay for the disk
         if os.access(row.path, os.R_OK):
             checksum_file(Path(row.path))
     costs = {"hashprint": measure(*contenders["hashprint"].index_command(music, listing))}
-    tracks = Library(contenders["hashprint"].folder).generation().tracks
+    tracks = Engine(contenders["hashprint"].folder).generation().tracks
     listing.write_bytes(b"".join(os.fsencode(track.path) + b"\n" for track in tracks))
     for floor in FLOORS:
         costs[floor] = measure(
@@ -116,7 +116,9 @@ def start_s(command: Sequence[str]) -> float:
     return median(times_s)
 
 
-def compare_searching(contenders: dict[str, Contender], recordings: list[Recording], tracks: list[Track]) -> None:
+def compare_searching(
+    contenders: dict[str, Contender], recordings: list[Recording], tracks: list[IndexedTrack]
+) -> None:
     rows, groups = {}, {}
     for name, contender in contenders.items():
         outcomes, peak_mb = ask(contender, recordings, tracks)

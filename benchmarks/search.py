@@ -19,11 +19,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from hashprint.errors import AudioError, HashprintError, UsageError
-from hashprint.matching.excerpts import telling_parts
-from index.engine import ENGINE_METHODS, Library
+from hashprint.matching.excerpts import select_excerpts
+from index.engine import ENGINE_METHODS, Engine
 from index.evaluation.recordings import Recording, read_recordings
-from index.results import Track, is_same_song
-from index.search.identify import _MOST_PARTS, ENGINES, Attempt, read_clip, shelf_of, warm_up
+from index.results import IndexedTrack, is_same_song
+from index.search.identify import _MOST_PARTS, PROFILES, Attempt, read_clip, shelf_of, warm_up
 from index.store.generation import Generation
 from index.workers.limits import keep_freed_memory
 
@@ -31,7 +31,7 @@ from index.workers.limits import keep_freed_memory
 @dataclass(frozen=True)
 class Outcome:
     recording: Recording
-    named: Track | None  # first in the answer
+    named: IndexedTrack | None  # first in the answer
     says_match: bool
     elapsed_s: float
     cpu_s: float
@@ -81,7 +81,7 @@ def figures(outcomes: Sequence[Outcome]) -> dict[str, str]:
     }
 
 
-def timed(library: Library, recording: Recording, method: str, *, exact: bool) -> Outcome:
+def timed(library: Engine, recording: Recording, method: str, *, exact: bool) -> Outcome:
     began, cpu_began = time.perf_counter(), time.process_time()
     answer = library.identify(recording.path, method=method, exact=exact)
     elapsed_s, cpu_s = time.perf_counter() - began, time.process_time() - cpu_began
@@ -91,17 +91,19 @@ def timed(library: Library, recording: Recording, method: str, *, exact: bool) -
 
 def funnel(generation: Generation, recording: Recording, method: str) -> Funnel:
     """Runs the quick stages as a search does, which stops once it is sure."""
-    shelf, samples, truth = shelf_of(generation), read_clip(recording.path), recording.truth
-    parts, found, is_settled = telling_parts(samples, _MOST_PARTS), list[bool](), False
+    searcher, samples, truth = shelf_of(generation), read_clip(recording.path), recording.truth
+    parts, found, is_settled = select_excerpts(samples, _MOST_PARTS), list[bool](), False
     for part in parts:
-        attempt = Attempt(shelf, generation.model, ENGINES[method], shelf.ids >= 0, samples, part, parts=len(parts))
+        attempt = Attempt(
+            searcher, generation.model, PROFILES[method], searcher.ids >= 0, samples, part, parts=len(parts)
+        )
         stages = attempt.cascade.quick_stages
         found = found or [False] * len(stages)
         for number, stage in enumerate(stages):
             if not is_settled:
                 stage()
                 is_settled = attempt.is_settled()
-            candidates = (generation.track(int(shelf.ids[position])) for position in attempt.cascade.fits)
+            candidates = (generation.track(int(searcher.ids[position])) for position in attempt.cascade.candidates)
             found[number] |= bool(truth and any(is_same_song(track, truth) for track in candidates))
     return Funnel(found, is_settled or not parts)
 
@@ -139,7 +141,7 @@ def process_times_s(pid: int | str = "self") -> tuple[float, float]:
 def run(options: argparse.Namespace) -> None:
     keep_freed_memory()
     threadpool_limits(1)  # both as in the terminal and the bot
-    library = Library(options.data)
+    library = Engine(options.data)
     warm_up(library.generation())
     (ready_s, ready_cpu_s), own_mb, generation = process_times_s(), [memory_mb("RssAnon")], library.generation()
     print(f"{generation.track_count} tracks, {len(generation.shards)} shards, {options.method}", end="")

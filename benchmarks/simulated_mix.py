@@ -10,7 +10,7 @@ import numpy as np
 from hashprint.audio.decode import read
 from hashprint.audio.encode import Encoding, encode
 from hashprint.simulate.degrade import change_tempo
-from index.results import Track
+from index.results import IndexedTrack
 
 _RATE_HZ = 22_050
 _MP3 = Encoding("mp3", "libmp3lame", bit_rate=64_000)
@@ -20,11 +20,11 @@ _SHORTEST_TRACK_S = 215
 @dataclass(frozen=True)
 class SimulatedMix:
     path: Path
-    tracks: list[Track]
+    tracks: list[IndexedTrack]
     starts_s: list[float]  # the middle of each crossfade
 
 
-def simulate(path: Path, library: Sequence[Track], count: int, seed: int) -> SimulatedMix:
+def simulate(path: Path, library: Sequence[IndexedTrack], count: int, seed: int) -> SimulatedMix:
     """Three to seven minutes of each track, up to 4% faster or slower, with crossfades of 8 to 30 s."""
     rng = np.random.default_rng(seed)
     long_enough = [track for track in library if track.duration_s >= _SHORTEST_TRACK_S]

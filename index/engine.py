@@ -10,7 +10,7 @@ from hashprint.audio.decode import FileFacts, Source
 from hashprint.errors import DamagedIndexError, HashprintError, NoIndexError, UsageError
 from hashprint.methods.registry import METHODS, check_method
 from index.cluster.address import ClusterAddress
-from index.results import Answer, Failure, Meter, ProgressCallback, Status, UpdateSummary
+from index.results import Failure, ProgressCallback, ProgressMeter, SearchResult, Status, UpdateSummary
 from index.search.identify import read_clip, search, use_shelf
 from index.store.catalog import read_files
 from index.store.generation import Generation
@@ -38,7 +38,7 @@ def _open_cluster(address: ClusterAddress) -> "Cluster":
     return Cluster(address)
 
 
-class Library:
+class Engine:
     """Safe to share between threads. Any number of processes may read it while one updates it."""
 
     def __init__(self, data: Path, cluster: ClusterAddress | None = None) -> None:
@@ -70,12 +70,12 @@ class Library:
         `full` learns the filters again and reads every file. Raises BusyError while another update runs, and
         CancelledError once `cancel` is set; whatever is raised, the last generation goes on answering.
         """
-        from index.build.update import Request, update
+        from index.build.update import UpdateRequest, update
 
-        request = Request(
+        request = UpdateRequest(
             list(folders), list(forget), full, _print_names(extra_prints), workers=workers, open_pool=self._open_pool
         )
-        return update(self._store, request, Meter(progress, cancel))
+        return update(self._store, request, ProgressMeter(progress, cancel))
 
     def ensure_prints(
         self, names: Sequence[str], *, progress: ProgressCallback | None = None, cancel: threading.Event | None = None
@@ -83,12 +83,12 @@ class Library:
         """A generation with these extra prints for every track. Later updates keep them up to date."""
         names = _print_names(names)
         if not set(names) <= set(self.generation().extra_prints):
-            from index.build.update import Request, update
+            from index.build.update import UpdateRequest, update
 
             update(
                 self._store,
-                Request(extra_prints=names, rescan=False, open_pool=self._open_pool),
-                Meter(progress, cancel),
+                UpdateRequest(extra_prints=names, rescan=False, open_pool=self._open_pool),
+                ProgressMeter(progress, cancel),
             )
         return self.generation()
 
@@ -104,7 +104,7 @@ class Library:
 
     def identify(
         self, source: Source, *, method: str = "auto", exact: bool = False, facts: FileFacts | None = None
-    ) -> Answer:
+    ) -> SearchResult:
         """`exact` scans every track instead of the pre-filter's candidates. `facts` is filled in about the file."""
         if method not in ENGINE_METHODS:
             from index.search.by_method import search_with
@@ -159,7 +159,7 @@ class Library:
             try:
                 generation = Generation(newest, self._generation)
                 if self._cluster:
-                    use_shelf(generation, self._cluster.shelf(generation.shards))
+                    use_shelf(generation, self._cluster.searcher(generation.shards))
                 self._generation = generation
             except FileNotFoundError:
                 if self._store.newest() == newest:  # otherwise an update has just replaced it

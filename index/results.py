@@ -12,7 +12,7 @@ Verdict = Literal["match", "possible", "none"]
 
 
 @dataclass(frozen=True)
-class Track:
+class IndexedTrack:
     id: int
     path: str
     title: str
@@ -22,8 +22,8 @@ class Track:
 
 
 @dataclass(frozen=True)
-class Match:
-    track: Track
+class RankedMatch:
+    track: IndexedTrack
     offset_s: float  # where the clip starts in the track
     confidence: float  # the chance that this is the right track
     pitch_semitones: float = 0.0  # the clip's pitch above the track's
@@ -35,9 +35,9 @@ class Match:
 
 
 @dataclass(frozen=True)
-class Answer:
+class SearchResult:
     verdict: Verdict
-    matches: tuple[Match, ...]  # the best five whatever the verdict, and none for silence
+    matches: tuple[RankedMatch, ...]  # the best five whatever the verdict, and none for silence
     method: str = "auto"
     clip_s: float = 0.0
     reranked: bool = False  # the library was too large for this method, so it only reordered the main engine's best
@@ -96,7 +96,7 @@ class Status:
 ProgressCallback = Callable[[Progress], None]
 
 
-class Meter:
+class ProgressMeter:
     def __init__(self, report: ProgressCallback | None, cancel: threading.Event | None) -> None:
         self._report, self._cancel = report, cancel
         self.begin("scanning")
@@ -124,7 +124,7 @@ class Meter:
         self.check_cancelled()
 
 
-def is_same_song(track: Track, other: Track) -> bool:
+def is_same_song(track: IndexedTrack, other: IndexedTrack) -> bool:
     """A second copy under the same tags is a right answer too."""
     is_namesake = bool(track.artist) and (track.artist, track.title) == (other.artist, other.title)
     return track.id == other.id or (is_namesake and abs(track.duration_s - other.duration_s) < 2)

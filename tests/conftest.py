@@ -49,6 +49,6 @@ def music_folder(tmp_path_factory: pytest.TempPathFactory) -> Path:
 @pytest.fixture(scope="session")
 def data_folder(tmp_path_factory: pytest.TempPathFactory, music_folder: Path) -> Path:
     """The index of `music_folder`. Do not write to it: `shutil.copytree` gives a working copy."""
-    from index.engine import Library
+    from index.engine import Engine
 
-    return _made_once(tmp_path_factory, "shared-data", lambda folder: Library(folder).update([music_folder]))
+    return _made_once(tmp_path_factory, "shared-data", lambda folder: Engine(folder).update([music_folder]))

@@ -15,56 +15,56 @@ import numpy as np
 from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
-from hashprint.matching.excerpts import telling_parts
-from index.engine import Library
+from hashprint.matching.excerpts import select_excerpts
+from index.engine import Engine
 from index.evaluation.recordings import read_recordings
-from index.search.identify import ENGINES, Attempt, Engine, best_attempt, read_clip, shelf_of
-from index.search.verdict import Field, Weights, confidences
+from index.search.identify import PROFILES, Attempt, Profile, best_attempt, read_clip, shelf_of
+from index.search.verdict import Ranking, VerdictWeights, confidences
 
 _SMALL_SIZES = (1, 3, 10)
 
 
 @dataclass(frozen=True)
 class Trial:
-    field: Field
+    ranking: Ranking
     right: int | None  # the true track's rank in the field
     is_known: bool
 
 
-def trials(data: Path, table: Path, engine: Engine, every: int) -> Iterator[Trial]:
-    generation = Library(data).generation()
-    shelf, rng = shelf_of(generation), np.random.default_rng(0)
+def trials(data: Path, table: Path, profile: Profile, every: int) -> Iterator[Trial]:
+    generation = Engine(data).generation()
+    searcher, rng = shelf_of(generation), np.random.default_rng(0)
     for number, recording in enumerate(read_recordings(table, generation.tracks)[::every]):
         samples = read_clip(recording.path)
-        is_true = shelf.ids == (recording.truth.id if recording.truth else None)
-        others = np.flatnonzero((shelf.ids >= 0) & ~is_true)
+        is_true = searcher.ids == (recording.truth.id if recording.truth else None)
+        others = np.flatnonzero((searcher.ids >= 0) & ~is_true)
         few = np.isin(np.arange(len(is_true)), rng.permutation(others)[: _SMALL_SIZES[number % 3]])
         with_true = few | is_true
         with_true[few.argmax()] = False
-        whole = (shelf.ids >= 0) & ~(is_true & (number % 4 == 0))
+        whole = (searcher.ids >= 0) & ~(is_true & (number % 4 == 0))
         for searched in (whole, with_true if number % 2 and is_true.any() else few):
-            parts = telling_parts(samples, 1)
-            if attempts := [Attempt(shelf, generation.model, engine, searched, samples, part) for part in parts]:
-                positions, field = best_attempt(attempts).field()
+            parts = select_excerpts(samples, 1)
+            if attempts := [Attempt(searcher, generation.model, profile, searched, samples, part) for part in parts]:
+                positions, ranking = best_attempt(attempts).ranking()
                 right = next((rank for rank, position in enumerate(positions) if is_true[position]), None)
-                yield Trial(field, right, bool((is_true & searched).any()))
+                yield Trial(ranking, right, bool((is_true & searched).any()))
 
 
-def surprisal(found: Sequence[Trial], weights: Weights) -> float:
+def surprisal(found: Sequence[Trial], weights: VerdictWeights) -> float:
     """The small constant keeps a piece that is really in two tracks from bending the fit."""
     total = 0.0
     for trial in found:
-        shares = confidences(trial.field, weights)
+        shares = confidences(trial.ranking, weights)
         total -= np.log((1 - shares.sum() if trial.right is None else shares[trial.right]) + 1e-3)
     return total
 
 
-def report(found: Sequence[Trial], weights: Weights) -> None:
+def report(found: Sequence[Trial], weights: VerdictWeights) -> None:
     print(f"{weights}: surprisal {surprisal(found, weights):.0f}")
-    shares = [confidences(trial.field, weights) for trial in found]
+    shares = [confidences(trial.ranking, weights) for trial in found]
     best = np.array([each.max() for each in shares])
     right = np.array([each.argmax() == trial.right for each, trial in zip(shares, found, strict=True)])
-    sizes, known = np.array([(min(trial.field.tracks, 99), trial.is_known) for trial in found]).T
+    sizes, known = np.array([(min(trial.ranking.tracks, 99), trial.is_known) for trial in found]).T
     for size in np.unique(sizes):
         sure, ours, foreign = best >= 0.9, (sizes == size) & (known == 1), (sizes == size) & (known == 0)
         print(
@@ -79,15 +79,22 @@ def report(found: Sequence[Trial], weights: Weights) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("pairs", nargs="+", type=Path)
-    parser.add_argument("--method", choices=ENGINES, default="auto")
+    parser.add_argument("--method", choices=PROFILES, default="auto")
     parser.add_argument("--every", type=int, default=1, help="take only every n-th recording")
     options = parser.parse_args()
     threadpool_limits(1)
-    engine, pairs = ENGINES[options.method], zip(options.pairs[::2], options.pairs[1::2], strict=True)
-    found = [trial for data, table in pairs for trial in trials(data, table, engine, options.every) if trial.field.fits]
-    report(found, engine.weights)
-    fitted = minimize(lambda values: surprisal(found, Weights(*values)), astuple(engine.weights), method="L-BFGS-B")
-    report(found, Weights(*fitted.x.round(2).tolist()))
+    profile, pairs = PROFILES[options.method], zip(options.pairs[::2], options.pairs[1::2], strict=True)
+    found = [
+        trial
+        for data, table in pairs
+        for trial in trials(data, table, profile, options.every)
+        if trial.ranking.candidates
+    ]
+    report(found, profile.weights)
+    fitted = minimize(
+        lambda values: surprisal(found, VerdictWeights(*values)), astuple(profile.weights), method="L-BFGS-B"
+    )
+    report(found, VerdictWeights(*fitted.x.round(2).tolist()))
 
 
 if __name__ == "__main__":

@@ -11,17 +11,19 @@ from bot.chat.registry import Offer
 from bot.chat.request import Request
 from bot.render.answer import render_answer
 from bot.render.html import CAPTION_LIMIT, plain, visible_length
-from index.results import Answer
+from index.results import SearchResult
 
 _BUTTONS_PER_ROW = 3
 
 
-async def send_answer(request: Request, file: Attachment, answer: Answer, *, picture: bytes | None = None) -> None:
+async def send_answer(
+    request: Request, file: Attachment, answer: SearchResult, *, picture: bytes | None = None
+) -> None:
     """Also adds it to the person's history."""
     text = render_answer(answer, request.texts)
     buttons = None
     if request.clip_key:
-        request.services.memory.set_answer(request.clip_key, file, answer)
+        request.services.history.set_answer(request.clip_key, file, answer)
         buttons = _keyboard(request, Offer(answer, file, request.settings), request.clip_key)
     if picture and visible_length(text) <= CAPTION_LIMIT:
         try:

@@ -13,8 +13,8 @@ from telegram.error import InvalidToken, TelegramError
 
 from bot.chat.dispatcher import Dispatcher
 from bot.chat.handlers import find_handlers
-from bot.chat.history import Memory
-from bot.chat.history_store import People
+from bot.chat.history import History
+from bot.chat.history_store import HistoryStore
 from bot.chat.menu import publish_menu
 from bot.chat.polling import polling
 from bot.chat.registry import Registry
@@ -22,13 +22,13 @@ from bot.chat.request import Handler, Request
 from bot.chat.services import Services
 from bot.chat.transport.connection import Bot, build_bot
 from bot.chat.transport.downloads import Downloads
-from bot.chat.transport.limiter import Courier
+from bot.chat.transport.limiter import RateLimiter
 from bot.chat.webhook import metrics, webhook
 from bot.logs import log, redact
 from bot.render.texts import languages
-from bot.service.pools import Lanes
-from bot.service.rate_limit import Windows
-from bot.service.reindex import Upkeep
+from bot.service.pools import WorkerPools
+from bot.service.rate_limit import SlidingWindow
+from bot.service.reindex import AutoReindex
 from bot.settings import Settings
 from hashprint.errors import HashprintError, UsageError
 
@@ -55,7 +55,7 @@ async def serve(settings: Settings) -> None:
 async def running(settings: Settings, handlers: Sequence[Handler] | None = None) -> AsyncIterator[Services[Request]]:
     async with contextlib.AsyncExitStack() as stack:
         services = await _start_services(stack, settings, Registry(handlers or find_handlers()))
-        for chore in (services.upkeep.run(), publish_menu(services), _expire_hourly(services.memory)):
+        for chore in (services.auto_reindex.run(), publish_menu(services), _expire_hourly(services.history)):
             await stack.enter_async_context(_in_background(chore))
         if settings.metrics_port:
             await stack.enter_async_context(metrics(services, settings.metrics_port))
@@ -75,19 +75,21 @@ async def _start_services(
 ) -> Services[Request]:
     if settings.language not in languages():
         raise UsageError(f"There are no messages in the language {settings.language!r}: {', '.join(languages())}.")
-    courier = Courier()
-    bot = build_bot(settings, courier)
+    limiter = RateLimiter()
+    bot = build_bot(settings, limiter)
     stack.push_async_callback(bot.shutdown)
     await _connect(bot, settings)
     # File ids are good only for the bot that received them.
     folder = stack.enter_context(_own_folder(settings.data / "chat" / str(bot.id)))
-    people = stack.enter_context(contextlib.closing(People(folder / "people.sqlite", settings.history_days)))
-    downloads, lanes = Downloads(bot, settings), Lanes(settings)
+    store = stack.enter_context(contextlib.closing(HistoryStore(folder / "people.sqlite", settings.history_days)))
+    downloads, pools = Downloads(bot, settings), WorkerPools(settings)
     stack.push_async_callback(downloads.close)
-    stack.push_async_callback(lanes.stop)
-    await lanes.start()
-    rate = Windows(settings.requests_per_minute, 60)
-    return Services(settings, bot, courier, registry, Memory(people), downloads, lanes, Upkeep(settings, lanes), rate)
+    stack.push_async_callback(pools.stop)
+    await pools.start()
+    rate = SlidingWindow(settings.requests_per_minute, 60)
+    return Services(
+        settings, bot, limiter, registry, History(store), downloads, pools, AutoReindex(settings, pools), rate
+    )
 
 
 async def _connect(bot: Bot, settings: Settings) -> None:
@@ -132,7 +134,7 @@ async def _in_background(chore: Coroutine[Any, Any, None]) -> AsyncIterator[None
         await asyncio.wait([task])
 
 
-async def _expire_hourly(memory: Memory) -> None:
+async def _expire_hourly(history: History) -> None:
     while True:
         await asyncio.sleep(3600)
-        memory.expire()
+        history.expire()

@@ -45,29 +45,29 @@ class Dispatcher:
             return
         handle, request = route
         person = request.sender.person
-        if sum(other.sender.person == person for other in self._services.in_hand) >= _IN_HAND_PER_PERSON:
+        if sum(other.sender.person == person for other in self._services.active_requests) >= _IN_HAND_PER_PERSON:
             self._services.stats.outcomes["dropped"] += 1
             return
         # A replay is not held again, lest one message bring the bot down at every start.
-        held = None if is_replay else self._services.memory.people.hold(person, json.dumps(raw))
-        self._services.in_hand.add(request)
+        held = None if is_replay else self._services.history.store.hold(person, json.dumps(raw))
+        self._services.active_requests.add(request)
         request.task = self._spawn(self._answer(handle, request, held))
         await asyncio.sleep(0)  # the handler starts, and may await a file, before the next update is routed
 
     async def replay_unanswered(self) -> None:
-        for message in self._services.memory.people.take_unanswered():
+        for message in self._services.history.store.take_unanswered():
             await self.take(json.loads(message), is_replay=True)
 
     async def finish(self) -> None:
         """Short work is finished, and the rest is reported. What cannot be delivered is answered at the next start."""
-        for request in list(self._services.in_hand):
+        for request in list(self._services.active_requests):
             if request.is_long:
                 request.stop("stopped.shutdown")
         await self._wait(_FINISH_S)
-        for request in list(self._services.in_hand):
+        for request in list(self._services.active_requests):
             request.stop("stopped.shutdown")
         await self._wait(_REPORT_S)
-        for request in self._services.in_hand:
+        for request in self._services.active_requests:
             request.stopped_by = None
         for task in self._tasks:
             task.cancel()
@@ -118,8 +118,8 @@ class Dispatcher:
             log(logging.WARNING, "an answer was not delivered", reason=str(error))
         finally:
             request.reply.abandon()
-            self._services.in_hand.discard(request)
-        self._services.memory.people.release(held)
+            self._services.active_requests.discard(request)
+        self._services.history.store.release(held)
         self._services.stats.outcomes[outcome] += 1
         seconds = round(time.monotonic() - request.arrived_at, 3)
         log(logging.INFO, "request", command=request.inputs.command, outcome=outcome, seconds=seconds)

@@ -45,7 +45,7 @@ def _explain(error: Exception, request: Request) -> Html | None:
         return request.say(f"failed.{error.kind}")
     if isinstance(error, DamagedIndexError):
         log(logging.ERROR, "the index is damaged", reason=str(error))
-        request.services.upkeep.ask_for_repair()
+        request.services.auto_reindex.ask_for_repair()
         return request.say("no_index.damaged")
     if isinstance(error, NoIndexError):
         return _no_index(request)
@@ -67,8 +67,8 @@ def _explain(error: Exception, request: Request) -> Html | None:
 
 
 def _no_index(request: Request) -> Html:
-    if building := request.services.lanes.index.running:
+    if building := request.services.pools.index.running:
         return join([request.say("no_index.building"), render_progress(building[0], request.texts)], "\n\n")
-    if request.services.upkeep.is_starting and request.settings.music:
+    if request.services.auto_reindex.is_starting and request.settings.music:
         return request.say("no_index.building")
     return request.say("no_index.admin" if request.sender.is_admin else "no_index.other")

@@ -7,20 +7,20 @@ from dataclasses import asdict, dataclass, field
 from pydantic import TypeAdapter
 
 from bot.chat.attachment import Attachment
-from bot.chat.history_store import ClipRecord, People
+from bot.chat.history_store import ClipRecord, HistoryStore
 from bot.chat.sender import Sender
-from index.results import Answer
+from index.results import SearchResult
 
 _AWAIT_S = 1800  # long enough to upload a mix
 _FILE = TypeAdapter(Attachment)
-_ANSWER = TypeAdapter(Answer)
+_ANSWER = TypeAdapter(SearchResult)
 
 
 @dataclass(frozen=True)
-class Clip:
+class SavedClip:
     time: float
     file: Attachment
-    answer: Answer | None
+    answer: SearchResult | None
 
 
 @dataclass(frozen=True)
@@ -34,29 +34,29 @@ class Inputs:
     given_at: float = field(default_factory=time.monotonic)
 
 
-class Memory:
-    def __init__(self, people: People) -> None:
-        self.people = people
+class History:
+    def __init__(self, store: HistoryStore) -> None:
+        self.store = store
         self._awaiting: dict[tuple[int, int], Inputs] = {}
 
     def add_clip(self, sender: Sender, file: Attachment) -> str:
-        return self.people.add_clip(sender.person, sender.chat, _FILE.dump_json(file).decode())
+        return self.store.add_clip(sender.person, sender.chat, _FILE.dump_json(file).decode())
 
-    def set_answer(self, key: str, file: Attachment, answer: Answer) -> None:
-        self.people.set_answer(key, _FILE.dump_json(file).decode(), _dump_answer(answer))
+    def set_answer(self, key: str, file: Attachment, answer: SearchResult) -> None:
+        self.store.set_answer(key, _FILE.dump_json(file).decode(), _dump_answer(answer))
 
-    def clip(self, key: str, chat: int) -> Clip | None:
-        record = self.people.clip(key, chat)
+    def clip(self, key: str, chat: int) -> SavedClip | None:
+        record = self.store.clip(key, chat)
         return _restore(record) if record else None
 
     def last_clip(self, sender: Sender) -> Attachment | None:
         """In this chat: what was sent in private is not brought up in a group."""
-        records = self.people.clips_of(sender.person, sender.chat)
+        records = self.store.clips_of(sender.person, sender.chat)
         clip = _restore(records[0]) if records else None
         return clip.file if clip else None
 
-    def history(self, sender: Sender) -> list[Clip]:
-        records = self.people.clips_of(sender.person, None if sender.is_private else sender.chat)
+    def clips(self, sender: Sender) -> list[SavedClip]:
+        records = self.store.clips_of(sender.person, None if sender.is_private else sender.chat)
         return [clip for record in records if (clip := _restore(record))]
 
     def await_file(self, sender: Sender, inputs: Inputs) -> None:
@@ -71,26 +71,26 @@ class Memory:
         return inputs is not None and _is_fresh(inputs)
 
     def expire(self) -> None:
-        self.people.expire()
+        self.store.expire()
         self._awaiting = {key: inputs for key, inputs in self._awaiting.items() if _is_fresh(inputs)}
 
     def forget(self, person: int) -> bool:
         self._awaiting = {key: inputs for key, inputs in self._awaiting.items() if key[0] != person}
-        return self.people.forget(person)
+        return self.store.forget(person)
 
 
 def _is_fresh(inputs: Inputs) -> bool:
     return time.monotonic() - inputs.given_at < _AWAIT_S
 
 
-def _dump_answer(answer: Answer) -> str:
+def _dump_answer(answer: SearchResult) -> str:
     """The standard library's JSON keeps a path that is not valid UTF-8, which pydantic's refuses."""
     return json.dumps(asdict(answer), default=lambda number: number.item())
 
 
-def _restore(record: ClipRecord) -> Clip | None:
+def _restore(record: ClipRecord) -> SavedClip | None:
     try:
         answer = _ANSWER.validate_python(json.loads(record.answer)) if record.answer else None
-        return Clip(record.time, _FILE.validate_json(record.file), answer)
+        return SavedClip(record.time, _FILE.validate_json(record.file), answer)
     except ValueError:
         return None  # garbled, or written by a later release

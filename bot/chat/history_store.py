@@ -38,7 +38,7 @@ class ClipRecord:
     answer: str | None
 
 
-class People:
+class HistoryStore:
     def __init__(self, path: Path, keep_days: float) -> None:
         self._keep_s = keep_days * 86_400
         try:

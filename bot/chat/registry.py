@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from bot.chat.attachment import Attachment
 from bot.settings import Settings
-from index.results import Answer
+from index.results import SearchResult
 
 RequestT = TypeVar("RequestT")  # always request.Request, which holds the registry and so cannot be imported here
 
@@ -27,7 +27,7 @@ class Command(Generic[RequestT]):
 class Offer:
     """An answer on its way out, under which a button may ask to be shown."""
 
-    answer: Answer
+    answer: SearchResult
     file: Attachment
     settings: Settings
 

@@ -12,7 +12,7 @@ from telegram.constants import ChatAction
 from telegram.error import BadRequest, TelegramError
 
 from bot.chat.transport.connection import Bot
-from bot.chat.transport.limiter import ONCE, Courier, is_cancelled
+from bot.chat.transport.limiter import ONCE, RateLimiter, is_cancelled
 from bot.logs import log
 from bot.render.html import CAPTION_LIMIT, Html, escape, plain, split, visible_length
 from bot.render.texts import Refusal
@@ -37,8 +37,8 @@ def _address_of(message: MaybeInaccessibleMessage) -> dict[str, Any]:
 
 
 class Reply:
-    def __init__(self, bot: Bot, courier: Courier, to: MaybeInaccessibleMessage) -> None:
-        self._bot, self._courier, self._chat = bot, courier, to.chat.id
+    def __init__(self, bot: Bot, limiter: RateLimiter, to: MaybeInaccessibleMessage) -> None:
+        self._bot, self._limiter, self._chat = bot, limiter, to.chat.id
         self._address = _address_of(to)
         self.status: Callable[[], Html | None] = lambda: None  # what to show while the person waits
         self.is_owed = True  # until part of an answer has arrived, and again once more work begins
@@ -158,7 +158,7 @@ class Reply:
                 if self._status_id is None and now >= type_at:
                     type_at = now + _TYPING_INTERVAL_S
                     await self._show_typing()
-                elif status and status != shown and now >= edit_at and not self._courier.is_busy(self._chat):
+                elif status and status != shown and now >= edit_at and not self._limiter.is_busy(self._chat):
                     shown, edit_at = status, now + self._edit_interval_s(now - began_at)
                     await self._show(status)
             await asyncio.sleep(_TICK_S)

@@ -16,10 +16,10 @@ from bot.chat.registry import Button, Command
 from bot.chat.reply import Reply
 from bot.chat.sender import Sender
 from bot.chat.services import Services
-from bot.jobs.pool import Arguments, JobFunction, Lane, Result, Ticket
+from bot.jobs.pool import Arguments, JobFunction, Result, Ticket, WorkerPool
 from bot.render.html import Html, join
 from bot.render.texts import Refusal, Texts
-from index.results import Answer
+from index.results import SearchResult
 
 _QUIET_S = 3.0  # a short job that waits less than this shows only the typing indicator
 _LONG_JOBS_PER_PERSON = 2
@@ -35,7 +35,7 @@ class Request:
         inputs: Inputs,
         *,
         message: Message | None = None,
-        earlier_answer: Answer | None = None,
+        earlier_answer: SearchResult | None = None,
     ) -> None:
         self.services, self.settings = services, services.settings
         self.sender, self.reply, self.inputs = sender, reply, inputs
@@ -67,13 +67,13 @@ class Request:
         if len(files) >= count:
             self._remember(files[-1])
             return list(files[-count:])
-        self.services.memory.await_file(self.sender, replace(self.inputs, given_at=time.monotonic()))
+        self.services.history.await_file(self.sender, replace(self.inputs, given_at=time.monotonic()))
         how = self.say("ask.how_in_private" if self.sender.is_private else "ask.how_in_group")
         key = "ask.next_file" if files else "ask.file" if count == 1 else "ask.files"
         raise Refusal(key, command=self.inputs.command, count=count, how=how)
 
     def last_clip(self) -> Attachment | None:
-        return self.services.memory.last_clip(self.sender)
+        return self.services.history.last_clip(self.sender)
 
     async def download(self, file: Attachment) -> Path:
         """The file is deleted when the handler returns. One that is too large is refused first."""
@@ -93,22 +93,22 @@ class Request:
         self, job: JobFunction[Arguments, Result], /, *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Result:
         """For work of a few seconds, on a worker that has the index loaded."""
-        with self._watch(self.services.lanes.short) as ticket:
-            return await self.services.lanes.short.run(ticket, job, *args, **kwargs)
+        with self._watch(self.services.pools.short) as ticket:
+            return await self.services.pools.short.run(ticket, job, *args, **kwargs)
 
     async def run_long(
         self, job: JobFunction[Arguments, Result], /, *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Result:
         """For work of minutes, with a progress message."""
-        with self._watch(self.services.lanes.long) as ticket:
-            return await self.services.lanes.long.run(ticket, job, *args, **kwargs)
+        with self._watch(self.services.pools.long) as ticket:
+            return await self.services.pools.long.run(ticket, job, *args, **kwargs)
 
     async def run_indexing(
         self, job: JobFunction[Arguments, Result], /, *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Result:
         """For work on the whole library: one job at a time, with no limits, so never on a stranger's file."""
-        with self._watch(self.services.lanes.index) as ticket:
-            return await self.services.lanes.index.run(ticket, job, *args, **kwargs)
+        with self._watch(self.services.pools.index) as ticket:
+            return await self.services.pools.index.run(ticket, job, *args, **kwargs)
 
     def stop(self, reason: str) -> bool:
         """Ends the work, and answers with the message `reason`. It is too late once the answer is going out."""
@@ -118,7 +118,7 @@ class Request:
         return self.task.cancel()
 
     def _remember(self, file: Attachment) -> Attachment:
-        self.clip_key = self.services.memory.add_clip(self.sender, file)
+        self.clip_key = self.services.history.add_clip(self.sender, file)
         return file
 
     def _admit(self) -> None:
@@ -126,27 +126,27 @@ class Request:
             rate, person, now = self.services.request_rate, self.sender.person, time.monotonic()
             if wait_s := rate.wait_s(person, now):
                 raise Refusal("limit.rate", limit=self.settings.requests_per_minute, wait_s=int(wait_s) + 1)
-            if sum(other.is_admitted for other in self.services.in_hand) >= self.settings.queue_length:
+            if sum(other.is_admitted for other in self.services.active_requests) >= self.settings.queue_length:
                 raise Refusal("limit.queue")
             rate.add(person, now)
         self.is_admitted = True
         self.reply.show_work()
 
     @contextlib.contextmanager
-    def _watch(self, lane: Lane) -> Iterator[Ticket]:
-        self.is_long = lane is not self.services.lanes.short
-        if self.is_long and lane.jobs_of(self.sender.person) >= _LONG_JOBS_PER_PERSON:
+    def _watch(self, pool: WorkerPool) -> Iterator[Ticket]:
+        self.is_long = pool is not self.services.pools.short
+        if self.is_long and pool.jobs_of(self.sender.person) >= _LONG_JOBS_PER_PERSON:
             raise Refusal("limit.long_jobs", limit=_LONG_JOBS_PER_PERSON)
         self._admit()
         ticket, quiet_until = Ticket(self.sender.person), time.monotonic() + (0 if self.is_long else _QUIET_S)
-        self.reply.status = lambda: self._status(lane, ticket) if time.monotonic() >= quiet_until else None
+        self.reply.status = lambda: self._status(pool, ticket) if time.monotonic() >= quiet_until else None
         try:
             yield ticket
         finally:
             self.reply.status = lambda: None
 
-    def _status(self, lane: Lane, ticket: Ticket) -> Html | None:
-        if place := lane.place(ticket):
+    def _status(self, pool: WorkerPool, ticket: Ticket) -> Html | None:
+        if place := pool.place(ticket):
             return join([self.say("progress.queued", place=place), self.say("progress.cancel")])
         if self.is_long or ticket.progress:
             return join([render_progress(ticket, self.texts), self.say("progress.cancel")])

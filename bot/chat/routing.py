@@ -37,9 +37,9 @@ def route_message(update: Update, services: Services[Request]) -> Route | None:
     if chosen is None:
         return None
     command, inputs = chosen
-    request = Request(services, sender, Reply(services.bot, services.courier, message), inputs, message=message)
+    request = Request(services, sender, Reply(services.bot, services.limiter, message), inputs, message=message)
     if command.name in services.registry.commands:  # a hint leaves a command waiting for its file
-        request.was_awaiting_file = services.memory.stop_awaiting(sender)
+        request.was_awaiting_file = services.history.stop_awaiting(sender)
     if not sender.is_allowed and not command.for_anyone:
         return _refuse("access.private", person=sender.person), request
     if command.admin and not sender.is_admin:
@@ -56,13 +56,13 @@ def route_press(query: CallbackQuery, services: Services[Request]) -> Route | Re
     sender = sender_of(query.from_user, None, query.message.chat, services.settings)
     if not sender.is_allowed or (button.admin and not sender.is_admin):
         return Refusal("press.not_allowed")
-    clip = services.memory.clip(pressed[1], sender.chat)
+    clip = services.history.clip(pressed[1], sender.chat)
     if clip is None or clip.answer is None or not button.offered(Offer(clip.answer, clip.file, services.settings)):
         return Refusal("press.expired")
     inputs = Inputs(button.name, files=(clip.file,))
-    if any(_is_same_work(other, sender, inputs) for other in services.in_hand):
+    if any(_is_same_work(other, sender, inputs) for other in services.active_requests):
         return Refusal("press.in_hand")
-    reply = Reply(services.bot, services.courier, query.message)
+    reply = Reply(services.bot, services.limiter, query.message)
     return button.handle, Request(services, sender, reply, inputs, earlier_answer=clip.answer)
 
 
@@ -79,7 +79,7 @@ def _choose_for_command(
         own = attachment_of(message)
         replied_to = attachment_of(message.reply_to_message) or attachment_of(message.external_reply)
         # An album's caption may be on its last file.
-        if own and own.album and not replied_to and (last := services.memory.last_clip(sender)):
+        if own and own.album and not replied_to and (last := services.history.last_clip(sender)):
             replied_to = last if last.album == own.album and last.file_id != own.file_id else None
         return command, _with_files(Inputs(command.name, typed.arguments), command, replied_to, own)
     if not sender.is_private and typed.bot_name is None:
@@ -91,7 +91,7 @@ def _choose_for_command(
 
 def _choose(message: Message, sender: Sender, services: Services[Request]) -> tuple[Command[Request], Inputs] | None:
     file = attachment_of(message)
-    awaiting = services.memory.awaiting(sender)
+    awaiting = services.history.awaiting(sender)
     if awaiting and (command := services.registry.commands.get(awaiting.command)):
         if file:
             return command, _with_files(awaiting, command, file)

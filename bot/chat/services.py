@@ -3,15 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Generic
 
-from bot.chat.history import Memory
+from bot.chat.history import History
 from bot.chat.registry import Registry, RequestT
 from bot.chat.transport.connection import Bot
 from bot.chat.transport.downloads import Downloads
-from bot.chat.transport.limiter import Courier
+from bot.chat.transport.limiter import RateLimiter
 from bot.service.metrics import Stats
-from bot.service.pools import Lanes
-from bot.service.rate_limit import Windows
-from bot.service.reindex import Upkeep
+from bot.service.pools import WorkerPools
+from bot.service.rate_limit import SlidingWindow
+from bot.service.reindex import AutoReindex
 from bot.settings import Settings
 
 
@@ -19,12 +19,12 @@ from bot.settings import Settings
 class Services(Generic[RequestT]):
     settings: Settings
     bot: Bot
-    courier: Courier
+    limiter: RateLimiter
     registry: Registry[RequestT]
-    memory: Memory
+    history: History
     downloads: Downloads
-    lanes: Lanes
-    upkeep: Upkeep
-    request_rate: Windows
+    pools: WorkerPools
+    auto_reindex: AutoReindex
+    request_rate: SlidingWindow
     stats: Stats = field(default_factory=Stats)
-    in_hand: set[RequestT] = field(default_factory=set)
+    active_requests: set[RequestT] = field(default_factory=set)

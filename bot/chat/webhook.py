@@ -43,7 +43,7 @@ class _MetricsPage(RequestHandler):
     def get(self) -> None:
         self.set_header("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
         services = self._services
-        self.write(render_metrics(services.stats, services.lanes, services.courier.failures))
+        self.write(render_metrics(services.stats, services.pools, services.limiter.failures))
 
 
 @contextlib.asynccontextmanager

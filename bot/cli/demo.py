@@ -14,9 +14,9 @@ from hashprint.simulate.conditions import RATE_HZ, read_condition
 from hashprint.simulate.degrade import voice_note
 from hashprint.simulate.songs import compose
 from index.collection.folder import list_music
-from index.engine import Library
+from index.engine import Engine
 from index.evaluation.trials import cut_audible
-from index.results import Answer, ProgressCallback, Track
+from index.results import IndexedTrack, ProgressCallback, SearchResult
 
 _MOST_FILES = 60  # of the owner's: the index is thrown away, so a whole collection is not worth the wait
 _HEARD_AS = "reverb:0.4+babble:8+white:20+highpass:200"
@@ -40,23 +40,23 @@ _SONGS = (
 class Demo:
     tracks: int
     files_left_out: int
-    played: Track
+    played: IndexedTrack
     start_s: float
-    answer: Answer
+    answer: SearchResult
 
 
 def run_demo(music: Path | None, *, seed: int = 0, progress: ProgressCallback | None = None) -> Demo:
     """On a sample of the music in that folder, or else on songs composed for the purpose."""
     rng = np.random.default_rng(seed)
     with tempfile.TemporaryDirectory(prefix="hashprint-demo-", ignore_cleanup_errors=True) as scratch:
-        folder, library = Path(scratch) / "music", Library(Path(scratch) / "data")
+        folder, library = Path(scratch) / "music", Engine(Path(scratch) / "data")
         folder.mkdir()
         originals, left_out = _borrow(music, folder, rng) if music else (_compose_songs(folder, seed), 0)
         library.update([folder], progress=progress)
         played, start_s, note = _record(library.generation().tracks, rng)
         answer = library.identify(io.BytesIO(note))
 
-        def at_home(track: Track) -> Track:
+        def at_home(track: IndexedTrack) -> IndexedTrack:
             return replace(track, path=originals[Path(track.path).parent.name])
 
         answer = replace(answer, matches=tuple(replace(match, track=at_home(match.track)) for match in answer.matches))
@@ -92,7 +92,7 @@ def _borrow(music: Path, folder: Path, rng: np.random.Generator) -> tuple[dict[s
     return originals, len(files) - len(originals)
 
 
-def _record(tracks: list[Track], rng: np.random.Generator) -> tuple[Track, float, bytes]:
+def _record(tracks: list[IndexedTrack], rng: np.random.Generator) -> tuple[IndexedTrack, float, bytes]:
     by_name = sorted(tracks, key=lambda track: track.path)
     shuffled = [by_name[place] for place in rng.permutation(len(by_name))]
     for track in sorted(shuffled, key=lambda track: track.duration_s < _CLIP_S):

@@ -16,7 +16,7 @@ from bot.logs import redact
 from bot.settings import Settings, cluster_of, load_settings, settings_file
 from hashprint.errors import HashprintError
 from index.collection.folder import has_music, why_no_music
-from index.engine import Library
+from index.engine import Engine
 
 _SPARE_BYTES = 200_000_000
 
@@ -31,7 +31,7 @@ class Finding:
 def check_everything(data: Path | None, config: Path | None) -> Iterator[Finding]:
     try:
         settings = load_settings(config=config, data=data)
-        library = Library(settings.data, cluster_of(settings))
+        library = Engine(settings.data, cluster_of(settings))
     except HashprintError as error:
         yield Finding("settings", "fault", f"{error}\nThe other checks wait for this to be mended.")
         return
@@ -85,7 +85,7 @@ def _judge_get_me(response: httpx.Response, api_url: str) -> Finding:
         return Finding("token", "fault", message)
 
 
-def _folders(settings: Settings, library: Library) -> Iterator[Finding]:
+def _folders(settings: Settings, library: Engine) -> Iterator[Finding]:
     folders, size_bytes = [str(settings.music)] if settings.music else [], 0
     try:
         status = library.status()
@@ -104,7 +104,7 @@ def _folders(settings: Settings, library: Library) -> Iterator[Finding]:
         yield Finding("music", "note", "No folder is known. Set HASHPRINT_MUSIC, or run `hashprint index FOLDER`.")
 
 
-def _cluster(library: Library) -> Finding:
+def _cluster(library: Engine) -> Finding:
     try:
         workers = library.check_cluster()
     except HashprintError as error:

@@ -16,7 +16,7 @@ from hashprint.util.text import one_line
 from hashprint.util.timefmt import clock
 
 if TYPE_CHECKING:
-    from index.mixes.mix import Mix, Segment
+    from index.mixes.mix import Mix, MixSegment
 
 STANDARD_OUTPUT = Path("-")
 
@@ -75,7 +75,7 @@ def _accuracy(mix: Mix, truth_s: Sequence[float]) -> Accuracy:
     return accuracy(errors_s([segment.start_s for segment in mix.segments], truth_s))
 
 
-def _details(segment: Segment) -> list[str]:
+def _details(segment: MixSegment) -> list[str]:
     parts = []
     if play := segment.play:
         parts.append(f"tempo {round(play.tempo - 1, 3) + 0.0:+.1%}")

@@ -11,19 +11,19 @@ from bot.cli.terminal import warn
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from index.engine import Library
+    from index.engine import Engine
     from index.store.generation import Generation
 
 
-def open_library(data: Path | None, config: Path | None) -> Library:
+def open_library(data: Path | None, config: Path | None) -> Engine:
     """On this machine, also if the settings name a cluster."""
     from bot.settings import load_settings
-    from index.engine import Library
+    from index.engine import Engine
 
-    return Library(load_settings(data=data, config=config).data)
+    return Engine(load_settings(data=data, config=config).data)
 
 
-def with_prints(library: Library, names: Iterable[str | None]) -> Generation:
+def with_prints(library: Engine, names: Iterable[str | None]) -> Generation:
     """A name of None stands for the main engine, whose prints are always there."""
     kept = library.generation().extra_prints
     if missing := [name for name in names if name and name not in kept]:

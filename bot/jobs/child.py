@@ -12,9 +12,9 @@ import time
 import traceback
 from typing import BinaryIO
 
-from bot.jobs.job import HEADER, Finished, Job, JobFailedError, JobProgress, Sandbox, Started, frame
+from bot.jobs.job import HEADER, Finished, Job, JobFailedError, JobProgress, Started, WorkerConfig, frame
 from hashprint.errors import HashprintError
-from index.engine import Library
+from index.engine import Engine
 from index.workers.limits import be_killed_first, keep_freed_memory, limit_memory
 
 _PROGRESS_INTERVAL_S = 0.25
@@ -47,17 +47,17 @@ def main() -> None:
     be_killed_first()
     calls: _Calls = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(inbox, calls), daemon=True).start()
-    sandbox: Sandbox = pickle.loads(calls.get()[0])
+    config: WorkerConfig = pickle.loads(calls.get()[0])
     if sys.platform != "win32":
-        os.nice(sandbox.niceness)
-    library = Library(sandbox.data, sandbox.cluster)
-    if sandbox.warm_up:
+        os.nice(config.niceness)
+    library = Engine(config.data, config.cluster)
+    if config.warm_up:
         with contextlib.suppress(Exception):  # the first job meets the same fault, and can report it
-            sandbox.warm_up(Job(library, threading.Event(), lambda _: None))
+            config.warm_up(Job(library, threading.Event(), lambda _: None))
     while True:
         call, cancel = calls.get()
         outbox.send(Started())
-        _run(call, Job(library, cancel, outbox.report), sandbox, outbox)
+        _run(call, Job(library, cancel, outbox.report), config, outbox)
 
 
 def _take_pipes() -> tuple[BinaryIO, _Outbox]:
@@ -82,12 +82,12 @@ def _listen(inbox: BinaryIO, calls: _Calls) -> None:
     os._exit(0)
 
 
-def _run(call: bytes, job: Job, sandbox: Sandbox, outbox: _Outbox) -> None:
-    if sandbox.time_limit_s:
+def _run(call: bytes, job: Job, config: WorkerConfig, outbox: _Outbox) -> None:
+    if config.time_limit_s:
         # The bot keeps the time. Should it be killed, this ends even a codec that hangs while holding the GIL.
-        faulthandler.dump_traceback_later(sandbox.time_limit_s + 10, exit=True)
+        faulthandler.dump_traceback_later(config.time_limit_s + 10, exit=True)
     try:
-        _limit_memory(sandbox, job.library)
+        _limit_memory(config, job.library)
         function, args, kwargs = pickle.loads(call)
         outbox.send(Finished(function(job, *args, **kwargs)))
     except HashprintError as error:
@@ -100,13 +100,13 @@ def _run(call: bytes, job: Job, sandbox: Sandbox, outbox: _Outbox) -> None:
         faulthandler.cancel_dump_traceback_later()
 
 
-def _limit_memory(sandbox: Sandbox, library: Library) -> None:
+def _limit_memory(config: WorkerConfig, library: Engine) -> None:
     """The limit leaves out mapped shards, but counts their graphs, so the allowance grows with the index."""
-    if sandbox.memory_limit_mb is not None:
-        limit_memory((sandbox.memory_limit_mb << 20) + _index_bytes(library))
+    if config.memory_limit_mb is not None:
+        limit_memory((config.memory_limit_mb << 20) + _index_bytes(library))
 
 
-def _index_bytes(library: Library) -> int:
+def _index_bytes(library: Engine) -> int:
     try:
         return sum(file.stat().st_size for shard in library.generation().shards for file in shard.folder.iterdir())
     except (HashprintError, OSError):

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from index.cluster.address import ClusterAddress
 
 if TYPE_CHECKING:
-    from index.engine import Library
+    pass
 
 HEADER = struct.Struct("<Q")  # the length of the pickle that follows
 CANCEL = HEADER.pack(0)
@@ -29,7 +29,7 @@ class JobProgress:
 
 @dataclass(frozen=True)
 class Job:
-    library: "Library"  # stays loaded from one job to the next
+    library: "Engine"  # stays loaded from one job to the next
     cancel: threading.Event  # a job that does not heed it is killed soon after
     report: Callable[[JobProgress], None]
 
@@ -39,7 +39,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Sandbox:
+class WorkerConfig:
     """How a worker is set up."""
 
     data: Path

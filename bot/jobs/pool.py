@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from bot.jobs.job import Job, JobProgress, Sandbox, frame
+from bot.jobs.job import Job, JobProgress, WorkerConfig, frame
 from bot.jobs.queue import FairQueue
 from bot.jobs.worker import Worker
 
@@ -39,11 +39,11 @@ class Ticket:
         return (time.monotonic() - began_at) * (1 - fraction) / (fraction - began_fraction)
 
 
-class Lane:
-    def __init__(self, sandbox: Sandbox, size: int, *, stays_ready: bool) -> None:
+class WorkerPool:
+    def __init__(self, config: WorkerConfig, size: int, *, stays_ready: bool) -> None:
         """Workers that do not stay ready exist only while there is work, and so give their memory back."""
         self._stays_ready = stays_ready
-        self.workers = [Worker(sandbox) for _ in range(size)]
+        self.workers = [Worker(config) for _ in range(size)]
         self._idle = list(self.workers)
         self._waiting: FairQueue[Ticket] = FairQueue()
         self._turns: dict[Ticket, asyncio.Future[Worker]] = {}

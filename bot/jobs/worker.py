@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from bot.jobs.job import CANCEL, HEADER, Finished, JobFailedError, JobProgress, Sandbox, frame
+from bot.jobs.job import CANCEL, HEADER, Finished, JobFailedError, JobProgress, WorkerConfig, frame
 from bot.logs import log
 from bot.settings_sources import PREFIX
 
@@ -21,8 +21,8 @@ _SECRETS = {f"{PREFIX}{name}" for name in ("TOKEN", "WEBHOOK_SECRET", "PROXY")}
 
 
 class Worker:
-    def __init__(self, sandbox: Sandbox) -> None:
-        self._sandbox = sandbox
+    def __init__(self, config: WorkerConfig) -> None:
+        self._config = config
         self._process: asyncio.subprocess.Process | None = None
         self._relay: asyncio.Task[None] | None = None
         self._jobs_done = 0
@@ -46,7 +46,7 @@ class Worker:
         assert self._process.stderr
         self._relay = asyncio.create_task(_relay_to_log(self._process.stderr))
         self._jobs_done = 0
-        self._send(frame(self._sandbox))
+        self._send(frame(self._config))
 
     async def stop(self) -> None:
         process, self._process = self._process, None
@@ -76,7 +76,7 @@ class Worker:
         try:
             await self._hand_over(call)
             self._is_in_job = True
-            async with asyncio.timeout(self._sandbox.time_limit_s):
+            async with asyncio.timeout(self._config.time_limit_s):
                 finished = await self._follow(on_progress)
         except asyncio.CancelledError:
             await self._abandon()
@@ -118,7 +118,7 @@ class Worker:
             return
         self._send(CANCEL)
         try:
-            async with asyncio.timeout(self._sandbox.stop_grace_s):
+            async with asyncio.timeout(self._config.stop_grace_s):
                 await self._follow(lambda _: None)
         except BaseException:
             await self.stop()

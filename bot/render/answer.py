@@ -3,17 +3,17 @@
 from bot.render.html import Html, join, plain, shorten
 from bot.render.texts import Texts
 from hashprint.util.timefmt import clock
-from index.results import Answer, Match, Track
+from index.results import IndexedTrack, RankedMatch, SearchResult
 
 _NOTICEABLE_TEMPO = 0.015  # the search tells tempo to about 1%
 
 
-def plain_answer(answer: Answer, language: str = "en") -> str:
+def plain_answer(answer: SearchResult, language: str = "en") -> str:
     """The chat's text without its markup."""
     return plain(render_answer(answer, Texts(language)))
 
 
-def render_answer(answer: Answer, texts: Texts) -> Html:
+def render_answer(answer: SearchResult, texts: Texts) -> Html:
     if not answer.matches:
         return texts.say("answer.silence")
     if answer.verdict == "none":
@@ -28,7 +28,7 @@ def render_answer(answer: Answer, texts: Texts) -> Html:
     return join(paragraphs, "\n\n")
 
 
-def track_name(track: Track) -> str:
+def track_name(track: IndexedTrack) -> str:
     return " – ".join(shorten(part) for part in (track.artist, track.title) if part)
 
 
@@ -44,13 +44,13 @@ def describe_change(tempo: float, pitch_semitones: float, texts: Texts) -> Html 
     return texts.say("change.played", changes=join(changes, ", ")) if changes else None
 
 
-def _verdict(answer: Answer, texts: Texts) -> Html:
+def _verdict(answer: SearchResult, texts: Texts) -> Html:
     best = answer.matches[0]
     verdict = texts.say(f"answer.{answer.verdict}", track=track_name(best.track))
     change = describe_change(best.tempo, best.pitch_semitones, texts)
     return texts.say("answer.changed", verdict=verdict, change=change) if change else verdict
 
 
-def _line(rank: int, match: Match, texts: Texts) -> Html:
+def _line(rank: int, match: RankedMatch, texts: Texts) -> Html:
     name, place = track_name(match.track), clock(match.offset_s)
     return texts.say("answer.line", rank=rank, track=name, place=place, confidence=float(match.confidence))

@@ -8,9 +8,9 @@ from typing import Any
 from hashprint.tracklists.entry import UNKNOWN
 from hashprint.util.text import one_line, spreadsheet_text
 from hashprint.util.timefmt import clock
-from index.mixes.mix import Mix, Segment
+from index.mixes.mix import Mix, MixSegment
 from index.monitor.play import Play
-from index.results import Answer, Failure, Match, Track
+from index.results import Failure, IndexedTrack, RankedMatch, SearchResult
 
 PLAY_COLUMNS = ("start_s", "end_s", "confidence", "artist", "title", "offset_s", "tempo", "pitch_semitones", "path")
 
@@ -46,7 +46,7 @@ def mix_json(mix: Mix) -> dict[str, Any]:
     return {"segments": [_segment_json(segment) for segment in mix.segments], "notes": list(map(str, mix.notes))}
 
 
-def _segment_json(segment: Segment) -> dict[str, Any]:
+def _segment_json(segment: MixSegment) -> dict[str, Any]:
     found = segment.tempo_key
     return {
         "start_s": round(segment.start_s, 2),
@@ -82,11 +82,11 @@ def chapters(mix: Mix) -> str:
     return "".join(f"{clock(segment.start_s)} {name}\n" for segment, name in zip(mix.segments, names, strict=True))
 
 
-def track_json(track: Track) -> dict[str, Any]:
+def track_json(track: IndexedTrack) -> dict[str, Any]:
     return {"path": track.path, "title": track.title, "artist": track.artist, "album": track.album}
 
 
-def answer_json(answer: Answer) -> dict[str, Any]:
+def answer_json(answer: SearchResult) -> dict[str, Any]:
     return {"verdict": answer.verdict, "matches": list(map(_match_json, answer.matches)), "reranked": answer.reranked}
 
 
@@ -98,7 +98,7 @@ def error_json(query: str, error: Exception | str) -> dict[str, Any]:
     return {"query": query, "error": str(error)}
 
 
-def _match_json(match: Match) -> dict[str, Any]:
+def _match_json(match: RankedMatch) -> dict[str, Any]:
     return track_json(match.track) | {
         "offset_s": round(float(match.offset_s), 2),
         "confidence": round(float(match.confidence), 4),

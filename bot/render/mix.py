@@ -11,7 +11,7 @@ from hashprint.util.timefmt import clock
 from index.monitor.play import Play
 
 if TYPE_CHECKING:
-    from index.mixes.mix import Mix, Segment
+    from index.mixes.mix import Mix, MixSegment
 
 _MOST_NOTES = 20
 _MOST_PLAYS = 100
@@ -31,7 +31,7 @@ def render_note(note: Note, texts: Texts) -> Html:
     return texts.say(f"mix_note.{note.code}", **note.values)
 
 
-def _segment_line(number: int, segment: "Segment", texts: Texts) -> Html:
+def _segment_line(number: int, segment: "MixSegment", texts: Texts) -> Html:
     name = " – ".join(shorten(part) for part in (segment.artist, segment.title or "ID") if part)
     start = "≈" * segment.is_unsure + clock(segment.start_s)
     parts = [texts.say("segment.line", number=number, start=start, name=name)]

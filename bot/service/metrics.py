@@ -5,7 +5,7 @@ import time
 from collections import Counter, deque
 from collections.abc import Mapping
 
-from bot.service.pools import Lanes
+from bot.service.pools import WorkerPools
 
 
 class Stats:
@@ -27,12 +27,11 @@ class Stats:
         return {share: ordered[math.ceil(share * len(ordered)) - 1] for share in (0.5, 0.95, 0.99) if ordered}
 
 
-def render_metrics(stats: Stats, pools: Lanes, api_failures: Mapping[str, int]) -> str:
+def render_metrics(stats: Stats, pools: WorkerPools, api_failures: Mapping[str, int]) -> str:
     """The figures in Prometheus's text format."""
-    lanes = pools.by_name
-    waiting = {name: lane.waiting for name, lane in lanes.items()}
-    running = {name: len(lane.running) for name, lane in lanes.items()}
-    deaths = {name: sum(worker.deaths for worker in lane.workers) for name, lane in lanes.items()}
+    waiting = {name: pool.waiting for name, pool in pools.by_name.items()}
+    running = {name: len(pool.running) for name, pool in pools.by_name.items()}
+    deaths = {name: sum(worker.deaths for worker in pool.workers) for name, pool in pools.by_name.items()}
     quantiles = {str(share): seconds for share, seconds in stats.latency_quantiles_s().items()}
     lines = [
         *_family("requests_total", "counter", "Messages and presses handled.", "outcome", stats.outcomes),

@@ -3,26 +3,26 @@
 import asyncio
 from functools import partial
 
-from bot.jobs.job import Sandbox
-from bot.jobs.pool import Lane
+from bot.jobs.job import WorkerConfig
+from bot.jobs.pool import WorkerPool
 from bot.jobs.tasks.identify import warm_up
 from bot.settings import Settings, cluster_of
 
 
-class Lanes:
+class WorkerPools:
     def __init__(self, settings: Settings) -> None:
-        sandbox, memory_mb = partial(Sandbox, settings.data, cluster=cluster_of(settings)), settings.job_memory_mb
-        for_clips = sandbox(settings.job_seconds, memory_mb, warm_up=warm_up)
-        for_mixes = sandbox(settings.long_job_seconds, memory_mb, niceness=5)
+        config, memory_mb = partial(WorkerConfig, settings.data, cluster=cluster_of(settings)), settings.job_memory_mb
+        for_clips = config(settings.job_seconds, memory_mb, warm_up=warm_up)
+        for_mixes = config(settings.long_job_seconds, memory_mb, niceness=5)
         # Indexing reads only the owner's files, takes as long as it must, and is given time to save its work.
-        for_indexing = sandbox(None, None, niceness=10, stop_grace_s=10)
-        self.short = Lane(for_clips, settings.workers, stays_ready=True)
-        self.long = Lane(for_mixes, max(1, settings.workers // 2), stays_ready=False)
-        self.index = Lane(for_indexing, 1, stays_ready=False)
+        for_indexing = config(None, None, niceness=10, stop_grace_s=10)
+        self.short = WorkerPool(for_clips, settings.workers, stays_ready=True)
+        self.long = WorkerPool(for_mixes, max(1, settings.workers // 2), stays_ready=False)
+        self.index = WorkerPool(for_indexing, 1, stays_ready=False)
         self.by_name = {"short": self.short, "long": self.long, "index": self.index}
 
     async def start(self) -> None:
         await self.short.start()
 
     async def stop(self) -> None:
-        await asyncio.gather(*(lane.stop() for lane in self.by_name.values()))
+        await asyncio.gather(*(pool.stop() for pool in self.by_name.values()))

@@ -3,7 +3,7 @@
 from collections import deque
 
 
-class Windows:
+class SlidingWindow:
     """At most `count` events in any `span_s` seconds, for each key."""
 
     def __init__(self, count: int, span_s: float) -> None:

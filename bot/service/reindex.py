@@ -8,16 +8,16 @@ from bot.jobs.job import JobFailedError
 from bot.jobs.pool import Ticket
 from bot.jobs.tasks.indexing import is_index_ready, update_index
 from bot.logs import log
-from bot.service.pools import Lanes
+from bot.service.pools import WorkerPools
 from bot.settings import Settings
 from hashprint.errors import HashprintError
 
 _NOBODY = 0
 
 
-class Upkeep:
-    def __init__(self, settings: Settings, lanes: Lanes) -> None:
-        self._settings, self._lanes = settings, lanes
+class AutoReindex:
+    def __init__(self, settings: Settings, pools: WorkerPools) -> None:
+        self._settings, self._pools = settings, pools
         self._wanted = asyncio.Event()
         self._update: asyncio.Task[None] | None = None
         self.is_starting = True
@@ -30,7 +30,7 @@ class Upkeep:
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(self._settings.reindex_hours * 3600 or None):
                     await self._wanted.wait()
-            if not self._lanes.index.running:
+            if not self._pools.index.running:
                 async with asyncio.TaskGroup() as group:  # which outlives the update's cancellation
                     self._update = group.create_task(self._update_index())
             self._wanted.clear()
@@ -43,7 +43,7 @@ class Upkeep:
 
     async def _is_ready(self) -> bool:
         try:
-            return await self._lanes.short.run(Ticket(_NOBODY), is_index_ready, self._settings.methods)
+            return await self._pools.short.run(Ticket(_NOBODY), is_index_ready, self._settings.methods)
         except (HashprintError, JobFailedError, OSError) as error:
             log(logging.ERROR, "the index cannot be opened", reason=str(error))
             return True  # such as one from a newer release: indexing would not mend it
@@ -51,7 +51,7 @@ class Upkeep:
     async def _update_index(self) -> None:
         log(logging.INFO, "indexing", music=self._settings.music)
         try:
-            summary = await self._lanes.index.run(
+            summary = await self._pools.index.run(
                 Ticket(_NOBODY), update_index, self._settings.music, self._settings.methods
             )
         except (HashprintError, JobFailedError, OSError) as error:

@@ -33,7 +33,7 @@ def _lifted(magnitude: Features, around: Features, softness: float, floor_share:
     return np.log(ratio, out=ratio)
 
 
-def trust(magnitude: Features, band_bins: int) -> Features:
+def noise_weights(magnitude: Features, band_bins: int) -> Features:
     """From 0 to 1 for each point of a clip: less where its band is louder than usual, as when someone speaks."""
     bins = magnitude.shape[1]
     edges = np.arange(0, bins, band_bins)

@@ -11,9 +11,9 @@ from hashprint.fingerprint.extract import FRAMES_PER_S
 from hashprint.fingerprint.hashprints import BITS, to_signs
 from hashprint.fingerprint.peaks import PEAKS_PER_S, Peaks, peaks_between
 from hashprint.matching.query import OUTPUT_UNIT, STEPS_PER_FRAME, Clip
-from hashprint.matching.shifts import Shift, surprise
+from hashprint.matching.shifts import Shift, shift_penalty
 
-SURPRISE_COST = 0.2  # in strength
+PENALTY_WEIGHT = 0.2  # in strength
 
 _TOGETHER, _ALONE = 0.82, 1.45  # so that chance gives 1, by prints and peaks, or by only one of them
 _LEAST_PEAK_SHARE = 0.35  # of what the prints score; a true fit seldom has less
@@ -28,18 +28,18 @@ Lines = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Fit:
+class Candidate:
     start_frame: float  # where the clip starts in the track
     shift: Shift
-    strength: float  # the best wrong tracks among a hundred reach about 1
-    surprise: float
+    score: float  # the best wrong tracks among a hundred reach about 1
+    shift_penalty: float
 
     @property
-    def merit(self) -> float:
-        return self.strength - SURPRISE_COST * self.surprise
+    def penalised_score(self) -> float:
+        return self.score - PENALTY_WEIGHT * self.shift_penalty
 
 
-class Overlay:
+class Aligner:
     """Without `prints` or without `peaks` it goes by the other alone."""
 
     def __init__(self, clip: Clip, prints: Prints | None, peaks: Peaks | None, start_frame: float, shift: Shift):
@@ -49,7 +49,7 @@ class Overlay:
         self._signs = None if prints is None else to_signs(prints[self._first : end])
         self._peaks = None if peaks is None else peaks_between(peaks, self._first, end)
         self.is_refined = self._lacks_peaks = False
-        self.fit = Fit(start_frame, shift, -np.inf, 0.0)
+        self.candidate = Candidate(start_frame, shift, -np.inf, 0.0)
         self._try(np.arange(-3, 4) / 2, shift.tempo, shift.pitch_semitones)
 
     def refine(self) -> None:
@@ -63,25 +63,25 @@ class Overlay:
 
     def _leap(self) -> bool:
         """To another key, if that is better. Prints agree a quarter tone off, and drums at any pitch."""
-        before = self.fit
-        if self._lacks_peaks and before.strength > PROMISING:
+        before = self.candidate
+        if self._lacks_peaks and before.score > PROMISING:
             self._try([0], before.shift.tempo, _SEMITONES)
-        return self.fit != before
+        return self.candidate != before
 
     def _climb(self) -> None:
         """Tempo, then pitch, then both more finely. A round that finds nothing better changes nothing."""
         for _ in range(_MOST_ROUNDS):  # a clear clip is found even at a shift that is well off, so climb on
-            began = self.fit.shift
+            began = self.candidate.shift
             self._try(np.arange(-2, 3), _around(began.tempo, 4 * _TEMPO_STEP, 3), began.pitch_semitones)
-            self._try([0], self.fit.shift.tempo, _around(began.pitch_semitones, _PITCH_STEP, 8))
-            tempo, pitch = self.fit.shift
+            self._try([0], self.candidate.shift.tempo, _around(began.pitch_semitones, _PITCH_STEP, 8))
+            tempo, pitch = self.candidate.shift
             if abs(12 * np.log2(tempo) - pitch) < 0.5:  # perhaps a record at another speed: both change together
                 speeds = _around(tempo, _TEMPO_STEP, 8)
                 self._try(np.arange(-1, 2), speeds, 12 * np.log2(speeds))
-            tempo, pitch = self.fit.shift
+            tempo, pitch = self.candidate.shift
             self._try(np.arange(-1, 2) / 2, _around(tempo, _TEMPO_STEP, 3), pitch)
             has_settled = abs(tempo - began.tempo) < 0.015 and abs(pitch - began.pitch_semitones) < 0.2
-            if has_settled or self.fit.strength < PROMISING:
+            if has_settled or self.candidate.score < PROMISING:
                 break
 
     def _try(self, moves_frames: ArrayLike, tempos: ArrayLike, pitches_semitones: ArrayLike) -> None:
@@ -90,17 +90,17 @@ class Overlay:
         lines = np.empty((3, len(moves), max(np.size(tempos), np.size(pitches_semitones))))
         lines[0], lines[1], lines[2] = moves, tempos, pitches_semitones
         moves, tempos, pitches = lines.reshape(3, -1)
-        starts = self.fit.start_frame + moves + (self.fit.shift.tempo - tempos) * self._clip.frames / 2
+        starts = self.candidate.start_frame + moves + (self.candidate.shift.tempo - tempos) * self._clip.frames / 2
         by_prints, by_peaks = self._by_prints(starts, tempos, pitches), self._by_peaks(starts, tempos, pitches)
         # The stronger evidence wins, agreement adds to it, and a weak score never takes from a clear one.
-        strengths = np.sqrt(by_prints**2 + by_prints * by_peaks + by_peaks**2)
-        strengths *= _ALONE if self._signs is None or self._peaks is None else _TOGETHER
-        surprises = surprise(tempos, pitches)
-        best = (strengths - SURPRISE_COST * surprises).argmax()
+        scores = np.sqrt(by_prints**2 + by_prints * by_peaks + by_peaks**2)
+        scores *= _ALONE if self._signs is None or self._peaks is None else _TOGETHER
+        penalties = shift_penalty(tempos, pitches)
+        best = (scores - PENALTY_WEIGHT * penalties).argmax()
         shift = Shift(float(tempos[best]), float(pitches[best]))
-        fit = Fit(float(starts[best]), shift, float(strengths[best]), float(surprises[best]))
-        if fit.merit > self.fit.merit:
-            self.fit, self._lacks_peaks = fit, by_peaks[best] < _LEAST_PEAK_SHARE * by_prints[best]
+        candidate = Candidate(float(starts[best]), shift, float(scores[best]), float(penalties[best]))
+        if candidate.penalised_score > self.candidate.penalised_score:
+            self.candidate, self._lacks_peaks = candidate, by_peaks[best] < _LEAST_PEAK_SHARE * by_prints[best]
 
     def _by_prints(self, starts: Lines, tempos: Lines, pitches: Lines) -> Lines:
         sums = np.zeros(len(starts))

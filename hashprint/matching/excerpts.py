@@ -14,7 +14,7 @@ _SILENCE = 1e-7  # of full scale
 _HELD_FRAMES = 3  # notes last this long; a voice has moved on
 
 
-def telling_parts(samples: Samples, most: int) -> list[slice]:
+def select_excerpts(samples: Samples, most: int) -> list[slice]:
     """The likeliest first. They overlap by at most half. Silence has none."""
     frames = len(samples) // HOP_SAMPLES
     levels = np.abs(samples[: frames * HOP_SAMPLES]).reshape(frames, HOP_SAMPLES).max(axis=1)
@@ -28,12 +28,12 @@ def telling_parts(samples: Samples, most: int) -> list[slice]:
         return [slice(first * HOP_SAMPLES, end * HOP_SAMPLES)]
     features = without_steady(track_contrast(CONSTANT_Q.power(samples[first * HOP_SAMPLES : end * HOP_SAMPLES])))
     held = np.einsum("tb,tb->t", features[_HELD_FRAMES:], features[:-_HELD_FRAMES])
-    promise = mean_over_frames(held.reshape(-1, 1), PART_FRAMES)[PART_FRAMES // 2 : -PART_FRAMES // 2, 0]
+    tonality = mean_over_frames(held.reshape(-1, 1), PART_FRAMES)[PART_FRAMES // 2 : -PART_FRAMES // 2, 0]
     parts: list[slice] = []
-    while len(parts) < most and np.isfinite(promise.max()):
-        start = int(promise.argmax())
+    while len(parts) < most and np.isfinite(tonality.max()):
+        start = int(tonality.argmax())
         parts.append(slice((first + start) * HOP_SAMPLES, (first + start + PART_FRAMES) * HOP_SAMPLES))
         # In a long clip the parts keep further apart, so that one tuneful wrong stretch cannot take them all.
-        apart = max(PART_FRAMES // 2, len(promise) // (2 * most))
-        promise[max(0, start - apart) : start + apart] = -np.inf
+        apart = max(PART_FRAMES // 2, len(tonality) // (2 * most))
+        tonality[max(0, start - apart) : start + apart] = -np.inf
     return parts

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from cython_ext.maxima import local_maxima
 from cython_ext.means import mean_over_frames
 from hashprint.arrays import Features, Prints, Samples
-from hashprint.features.contrast import tonal_contrast, trust
+from hashprint.features.contrast import noise_weights, tonal_contrast
 from hashprint.fingerprint.extract import CONSTANT_Q, HOP_SAMPLES
 from hashprint.fingerprint.hashprints import SKETCH_FRAMES, STEADY_SHARE, clip_contrast, to_prints
 from hashprint.fingerprint.landmarks import CLIP_FAN_OUT, Landmarks, landmarks
@@ -51,7 +51,9 @@ class Clip:
         """(steps, constant-Q bins), like a track's but with less weight where noise is likely."""
         halves = CONSTANT_Q.fitted_to(self.frames).power(self._samples, parts=STEPS_PER_FRAME)
         magnitude = np.sqrt((halves[: self.steps] + halves[1 : self.steps + 1]) / 2)
-        weighted = _weighted(clip_contrast(magnitude, STEPS_PER_FRAME), trust(magnitude, band_bins=3), STEADY_SHARE)
+        weighted = _weighted(
+            clip_contrast(magnitude, STEPS_PER_FRAME), noise_weights(magnitude, band_bins=3), STEADY_SHARE
+        )
         return _with_unit_size(weighted, least=0.06)
 
     @cached_property
@@ -63,7 +65,7 @@ class Clip:
     def salience(self) -> Features:
         """(steps, linear bins): how much each point looks like a peak of the music. Its root mean square is 1."""
         lifted = tonal_contrast(self.magnitude, width_bins=97, softness=1.5, floor_share=0.01)
-        weighted = _weighted(lifted, trust(self.magnitude, band_bins=16), steady_share=0.9)
+        weighted = _weighted(lifted, noise_weights(self.magnitude, band_bins=16), steady_share=0.9)
         weighted += mean_over_frames(weighted, _RINGING_STEPS)  # a room draws a note out, past its peak
         return _with_unit_size(weighted, least=0.21)
 

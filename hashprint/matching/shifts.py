@@ -27,7 +27,7 @@ GRID = (*_PLAYBACKS, *(Shift(tempo, step / 2) for step in (-2, 2, -4, 4, -1, 1, 
 PLAYBACK_SHIFTS = len(_PLAYBACKS)  # the grid starts with these, and the first of them is no shift
 
 
-def surprise(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.float64]) -> NDArray[np.float64]:
+def shift_penalty(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.float64]) -> NDArray[np.float64]:
     """0 for no shift, and more for each freedom taken: every further guess is one more chance for a wrong track."""
     same_tempo, same_pitch = np.abs(tempos - 1) < 1e-3, np.abs(pitches_semitones) < 0.02
     like_a_record = np.abs(12 * np.log2(tempos) - pitches_semitones) < 0.06
@@ -36,7 +36,7 @@ def surprise(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.float64]
     return np.where(same_pitch, 1.0 - same_tempo, np.where(like_a_record, 1.2, transposed))
 
 
-GRID_SURPRISE = surprise(*np.array(GRID).T)
+GRID_PENALTY = shift_penalty(*np.array(GRID).T)
 
 
 def sketched_as(shift: Shift) -> list[Shift]:

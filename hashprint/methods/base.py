@@ -32,7 +32,7 @@ class Detail:
 
 
 @dataclass(frozen=True)
-class Weights:
+class ConfidenceWeights:
     """A logistic regression, fitted on simulated voice notes of 1.5 to 10 s against libraries of 1 to 128 tracks.
 
     The bias was then lowered until unknown music was a "match" about once in a hundred clips.
@@ -49,7 +49,7 @@ class Weights:
 
 class Matcher(Protocol):
     @property
-    def weights(self) -> Weights: ...
+    def weights(self) -> ConfidenceWeights: ...
 
     @property
     def shortest_s(self) -> float:

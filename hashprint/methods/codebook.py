@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from hashprint.arrays import Features, Samples
 from hashprint.features.framing import stream_frames
-from hashprint.methods.base import Scores, Stored, Weights
+from hashprint.methods.base import ConfidenceWeights, Scores, Stored
 from hashprint.methods.kmeans import kmeans, nearest
 
 RATE_HZ = 11_025
@@ -29,8 +29,8 @@ _TIME_BYTES = 4
 _SILENT_POWER = 1e-9
 # Nearness itself has no weight: it moves with the options, and a drone is near to every track in its key.
 _WEIGHTS = {
-    "spectrum": Weights(-5.6, 0, 7.8, 3.3, -1.8, -0.4, 2.7),
-    "raw": Weights(-5.2, 0, 25.0, 17.2, -1.6, -0.5, 1.6),
+    "spectrum": ConfidenceWeights(-5.6, 0, 7.8, 3.3, -1.8, -0.4, 2.7),
+    "raw": ConfidenceWeights(-5.2, 0, 25.0, 17.2, -1.6, -0.5, 1.6),
 }
 
 _Timed = tuple[Features, NDArray[np.float32]]  # vectors, and the time of each in seconds
@@ -44,7 +44,7 @@ class Codebook:
     centroids: int | None = None  # for each track; else a fifth of its blocks
 
     @property
-    def weights(self) -> Weights:
+    def weights(self) -> ConfidenceWeights:
         return _WEIGHTS[self.form]
 
     @property

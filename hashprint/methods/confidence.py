@@ -12,7 +12,7 @@ import soxr
 from numpy.typing import NDArray
 
 from hashprint.arrays import Samples
-from hashprint.methods.base import Matcher, Scores, Stored, Weights
+from hashprint.methods.base import ConfidenceWeights, Matcher, Scores, Stored
 
 _DECOY_SEMITONES = (-3, 3)
 _RIVAL_RANK = 3  # counted from 0; the tracks above it may be the same song again
@@ -32,7 +32,7 @@ def evidence(scores: Scores, best: NDArray[np.intp], decoy: float, clip_s: float
     return np.column_stack([ones, gaps, ones * np.log(clip_s / 10), ones * np.log(tracks), in_step])
 
 
-def confidences(weights: Weights, facts: NDArray[np.float64]) -> NDArray[np.float64]:
+def confidences(weights: ConfidenceWeights, facts: NDArray[np.float64]) -> NDArray[np.float64]:
     """For each track in turn, its share of the chance that those before it have left."""
     alone = 1 / (1 + np.exp(-(facts @ astuple(weights)).clip(-30, 7)))
     return alone * np.concatenate([[1], np.cumprod(1 - alone)[:-1]])

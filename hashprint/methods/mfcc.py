@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cython_ext.means import mean_over_frames
 from hashprint.arrays import Samples
 from hashprint.features.cepstra import COEFFICIENTS, HOP, RATE_HZ, cepstra, mel_decibels
-from hashprint.methods.base import Detail, Scores, Stored, Weights
+from hashprint.methods.base import ConfidenceWeights, Detail, Scores, Stored
 
 _POOL = 6  # frames averaged into one; finer than this, a room's echoes have blurred the detail anyway
 _HOP_S = _POOL * HOP / RATE_HZ
@@ -23,7 +23,7 @@ _BATCH_FRAMES = 1 << 16
 
 @dataclass(frozen=True)
 class Mfcc:
-    weights = Weights(-6.1, 20.1, 1.9, 32.4, -1.0, -0.6)
+    weights = ConfidenceWeights(-6.1, 20.1, 1.9, 32.4, -1.0, -0.6)
     shortest_s = 0.5
     row_limit = 12_000_000  # 200 hours
 

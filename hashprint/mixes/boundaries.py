@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Features
-from hashprint.mixes.costs import FORBIDDEN, Curve, Weights, boundary_scores, track_scores
+from hashprint.mixes.costs import FORBIDDEN, CostWeights, Curve, boundary_scores, track_scores
 from hashprint.mixes.lengths import Lengths
 from hashprint.mixes.tiles import TILE_S, Tiles
 from hashprint.mixes.viterbi import Problem, best_cut, log_evidence, posterior
@@ -42,7 +42,7 @@ def find_boundaries(tiles: Tiles, guidance: Guidance) -> list[Boundary]:
     """All but the joins. A count needs two tiles a track."""
     if guidance.count == len(guidance.joins) + 1:
         return []
-    weights = Weights()
+    weights = CostWeights()
     factor = math.ceil(min(guidance.lengths.longest_s / TILE_S, len(tiles)) / _WIDEST_BAND_TILES)
     if guidance.count and guidance.count * factor * 2 > len(tiles):
         factor = max(len(tiles) // (2 * guidance.count), 1)
@@ -64,7 +64,7 @@ def find_boundaries(tiles: Tiles, guidance: Guidance) -> list[Boundary]:
     return boundaries
 
 
-def _cut(tiles: Tiles, factor: int, guidance: Guidance, weights: Weights) -> tuple[list[int], NDArray[np.float64]]:
+def _cut(tiles: Tiles, factor: int, guidance: Guidance, weights: CostWeights) -> tuple[list[int], NDArray[np.float64]]:
     tile_s = factor * TILE_S
     longest_tiles = min(math.ceil(guidance.lengths.longest_s / tile_s), len(tiles))
     tracks = track_scores(tiles, longest_tiles, weights)

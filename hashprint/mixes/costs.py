@@ -23,7 +23,7 @@ _LEVEL_TILES = 4
 
 
 @dataclass(frozen=True)
-class Weights:
+class CostWeights:
     """Fitted for the likelihood of the true boundaries of simulated mixes, which keeps the posterior honest."""
 
     square: float = 0.02
@@ -34,12 +34,12 @@ class Weights:
     track: float = -1.6
 
 
-def track_scores(tiles: Tiles, longest_tiles: int, weights: Weights) -> Features:
+def track_scores(tiles: Tiles, longest_tiles: int, weights: CostWeights) -> Features:
     behind = band(tiles, longest_tiles)
     return weights.square * _square(behind) + weights.repetition * _repetition(behind) + np.float32(weights.track)
 
 
-def boundary_scores(tiles: Tiles, weights: Weights) -> Curve:
+def boundary_scores(tiles: Tiles, weights: CostWeights) -> Curve:
     return (
         weights.contrast * _contrast(tiles.vectors)
         + weights.timbre * _contrast(tiles.timbre)

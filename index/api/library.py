@@ -19,7 +19,7 @@ class Library:
 
     def __init__(self, data: str | PathLike[str]) -> None:
         """Nothing is read or written yet. The first `update` creates the folder."""
-        self._inner = engine.Library(as_path(data))
+        self._inner = engine.Engine(as_path(data))
 
     def __repr__(self) -> str:
         return f"Library({str(self._inner.data)!r})"

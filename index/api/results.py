@@ -60,13 +60,13 @@ class Update:
     missing_folders: tuple[Path, ...]  # missing or empty just now; their tracks were kept
 
 
-def public_track(track: results.Track) -> Track:
+def public_track(track: results.IndexedTrack) -> Track:
     return Track(
         path=Path(track.path), title=track.title, artist=track.artist, album=track.album, duration_s=track.duration_s
     )
 
 
-def public_answer(answer: results.Answer) -> Answer:
+def public_answer(answer: results.SearchResult) -> Answer:
     matches = tuple(
         Match(
             track=public_track(match.track),

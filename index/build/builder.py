@@ -14,12 +14,12 @@ from hashprint.errors import AudioError
 from hashprint.fingerprint.model import LEARNING_TRACKS, excerpt, learn
 from index.workers.pool import Pool, Task, WorkerLostError, in_order
 from index.store.catalog import FileRow
-from index.build.ingest import Arrays, analyse_file, print_analysed, print_file
+from index.build.ingest import Arrays, analyse_file, fingerprint_analysed, fingerprint_file
 from index.store.part import Part
-from index.results import Meter
-from index.build.shard_writer import Recording, ShardWriter, StoredShard, fullness
+from index.results import ProgressMeter
+from index.build.shard_writer import StoredTrack, ShardWriter, StoredShard, fullness
 from index.store.model import save_model
-from index.build.scan import Survey
+from index.build.scan import Scan
 
 _HELD_BYTES = 200 << 20  # analyses kept while the filters are learned; tracks past this are decoded a second time
 
@@ -32,8 +32,8 @@ def file_task(row: FileRow, call: Callable[[], Any]) -> Task:
 class Builder:
     """Notes each file's digest or fault in the survey as it goes."""
 
-    def __init__(self, parts: Path, survey: Survey, extra_prints: Sequence[str], workers: Pool, meter: Meter) -> None:
-        self._parts, self._survey, self._extra_prints = parts, survey, extra_prints
+    def __init__(self, parts: Path, scan: Scan, extra_prints: Sequence[str], workers: Pool, meter: ProgressMeter) -> None:
+        self._parts, self._scan, self._extra_prints = parts, scan, extra_prints
         self._workers, self._meter = workers, meter
         self._held: dict[str, bytes] = {}  # path: its pickled Analysed, straight from a worker
         self._counted: set[str] = set()
@@ -61,17 +61,17 @@ class Builder:
         return save_model(self._parts, model, [row.size_bytes for row in rows])
 
     def build_shards(
-        self, rows: Iterable[FileRow], carried: Iterable[tuple[Recording, Arrays]], model: Part
+        self, rows: Iterable[FileRow], carried: Iterable[tuple[StoredTrack, Arrays]], model: Part
     ) -> list[StoredShard]:
         """`carried` are tracks taken over from shards that are being merged away."""
-        readable = _longest_first(row for row in rows if not self._survey.files[row.path].fault)
+        readable = _longest_first(row for row in rows if not self._scan.files[row.path].fault)
         queue = deque[Task]()
         for recording, arrays in carried:
             self._add(recording, arrays, model, queue)
         shards, files_left = [], len(readable)
         if not files_left:
             self._finish(model, queue)
-        for task, outcome in in_order(self._workers, (self._print_task(row, model) for row in readable), queue):
+        for task, outcome in in_order(self._workers, (self._fingerprint_task(row, model) for row in readable), queue):
             if task.subject is None:
                 if isinstance(outcome, Exception):
                     raise outcome
@@ -79,7 +79,7 @@ class Builder:
                 continue
             if self._succeeded(task.subject, outcome):
                 recording, arrays = outcome
-                self._survey.files[task.subject.path] = task.subject._replace(digest=recording.digest)
+                self._scan.files[task.subject.path] = task.subject._replace(digest=recording.digest)
                 self._add(recording, arrays, model, queue)
                 self._count(task.subject)
             files_left -= 1
@@ -87,10 +87,10 @@ class Builder:
                 self._finish(model, queue)
         return sorted(shards, key=lambda shard: shard.part.name)  # by age
 
-    def _print_task(self, row: FileRow, model: Part) -> Task:
+    def _fingerprint_task(self, row: FileRow, model: Part) -> Task:
         if row.path in self._held:
-            return file_task(row, partial(_print_held, self._held.pop(row.path), model.folder))
-        return file_task(row, partial(print_file, Path(row.path), self._extra_prints, model.folder))
+            return file_task(row, partial(_fingerprint_held, self._held.pop(row.path), model.folder))
+        return file_task(row, partial(fingerprint_file, Path(row.path), self._extra_prints, model.folder))
 
     def _hold(self, row: FileRow, analysed: bytes) -> None:
         if len(analysed) + sum(map(len, self._held.values())) <= _HELD_BYTES:
@@ -101,11 +101,11 @@ class Builder:
         if not isinstance(outcome, Exception):
             return True
         if isinstance(outcome, AudioError):
-            self._survey.note_fault(row, outcome.code, str(outcome))
+            self._scan.note_fault(row, outcome.code, str(outcome))
         else:
             is_lost = isinstance(outcome, WorkerLostError)
             what = "crashed, hung or took too much memory" if is_lost else f"failed ({outcome!r:.200})"
-            self._survey.note_fault(row, "crashed", f"Reading it {what}. Convert it to another format, or remove it.")
+            self._scan.note_fault(row, "crashed", f"Reading it {what}. Convert it to another format, or remove it.")
         self._count(row)
         return False
 
@@ -114,7 +114,7 @@ class Builder:
             self._counted.add(row.path)
             self._meter.advance(row.size_bytes)
 
-    def _add(self, recording: Recording, arrays: Arrays, model: Part, queue: deque[Task]) -> None:
+    def _add(self, recording: StoredTrack, arrays: Arrays, model: Part, queue: deque[Task]) -> None:
         self._writer = self._writer or ShardWriter(self._parts, self._extra_prints)
         self._writer.add(recording, arrays)
         if fullness(self._writer.recordings) >= 1:
@@ -141,5 +141,5 @@ def _sample_file(path: Path, extra_prints: Sequence[str]) -> tuple[Features, byt
     return excerpt(analysed.analysis), pickle.dumps(analysed)
 
 
-def _print_held(analysed: bytes, model: Path) -> tuple[Recording, Arrays]:
-    return print_analysed(pickle.loads(analysed), model)
+def _fingerprint_held(analysed: bytes, model: Path) -> tuple[StoredTrack, Arrays]:
+    return fingerprint_analysed(pickle.loads(analysed), model)

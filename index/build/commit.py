@@ -5,31 +5,31 @@ from itertools import count
 from pathlib import Path
 
 from hashprint.errors import HashprintError
-from index.results import Track
+from index.results import IndexedTrack
 from index.results import Failure, UpdateSummary
 from index.store.catalog import FileRow, TrackRow, write_catalog
 from index.store.manifest import Manifest, Store, current_parameters
 from index.collection.naming import title_and_artist
 from index.store.part import Part
 from index.build.merge_policy import Placement
-from index.build.existing import Stock
-from index.build.scan import Survey
+from index.build.existing import ExistingIndex
+from index.build.scan import Scan
 
 _FAILURES_IN_ERROR = 20
 
 
-def commit(store: Store, stock: Stock, survey: Survey, model: Part, placements: Sequence[Placement]) -> UpdateSummary:
+def commit(store: Store, existing: ExistingIndex, scan: Scan, model: Part, placements: Sequence[Placement]) -> UpdateSummary:
     """Writes nothing if nothing has changed."""
-    files = _file_rows(survey)
-    tracks = _track_rows(stock, files, placements)
-    _refuse_sudden_loss(stock, files, tracks)
+    files = _file_rows(scan)
+    tracks = _track_rows(existing, files, placements)
+    _refuse_sudden_loss(existing, files, tracks)
     shards = {
         each.shard.part.name: {name: part.name for name, part in each.shard.extras.items()} for each in placements
     }
-    before = stock.manifest and (stock.tracks, stock.files, stock.folders, stock.manifest.shards)
-    if stock.damaged or before != (tracks, files, survey.folders, shards):
-        next_id = max(stock.next_track_id, tracks[-1].track.id + 1)
-        catalog = write_catalog(store.parts, tracks, files.values(), survey.folders, next_id)
+    before = existing.manifest and (existing.tracks, existing.files, existing.folders, existing.manifest.shards)
+    if existing.damaged or before != (tracks, files, scan.folders, shards):
+        next_id = max(existing.next_track_id, tracks[-1].track.id + 1)
+        catalog = write_catalog(store.parts, tracks, files.values(), scan.folders, next_id)
         parts = [
             model,
             catalog,
@@ -37,13 +37,13 @@ def commit(store: Store, stock: Stock, survey: Survey, model: Part, placements: 
         ]
         checksums = {part.name: part.checksum for part in parts}
         store.switch_to(
-            Manifest(current_parameters(), survey.folders, next_id, model.name, catalog.name, shards, checksums)
+            Manifest(current_parameters(), scan.folders, next_id, model.name, catalog.name, shards, checksums)
         )
-    return _summarise(stock, survey, model, tracks, placements)
+    return _summarise(existing, scan, model, tracks, placements)
 
 
-def nothing_to_index(survey: Survey) -> HashprintError:
-    failures = _failures(survey)
+def nothing_to_index(scan: Scan) -> HashprintError:
+    failures = _failures(scan)
     if not failures:
         return HashprintError("No music would be left in the index. To start afresh, delete the data folder.")
     listed = "".join(f"\n  {failure.path}: {failure.reason}" for failure in failures[:_FAILURES_IN_ERROR])
@@ -51,18 +51,18 @@ def nothing_to_index(survey: Survey) -> HashprintError:
     return HashprintError(f"No file could be read as music, so the index was not written:{listed}{more}")
 
 
-def _file_rows(survey: Survey) -> dict[str, FileRow]:
+def _file_rows(scan: Scan) -> dict[str, FileRow]:
     """Copies of a file that failed share its fault."""
-    faults = {row.digest: row for row in survey.files.values() if row.fault and row.digest}
-    for row in list(survey.files.values()):
+    faults = {row.digest: row for row in scan.files.values() if row.fault and row.digest}
+    for row in list(scan.files.values()):
         if (failed := faults.get(row.digest)) and not row.fault:
-            survey.note_fault(row, failed.fault_code, failed.fault)
-    return survey.files | {row.path: row for row in survey.out_of_reach}
+            scan.note_fault(row, failed.fault_code, failed.fault)
+    return scan.files | {row.path: row for row in scan.out_of_reach}
 
 
-def _track_rows(stock: Stock, files: dict[str, FileRow], placements: Sequence[Placement]) -> list[TrackRow]:
+def _track_rows(existing: ExistingIndex, files: dict[str, FileRow], placements: Sequence[Placement]) -> list[TrackRow]:
     """A track keeps its id, and its path for as long as that file holds it."""
-    earlier = {row.digest: row.track for row in stock.tracks}
+    earlier = {row.digest: row.track for row in existing.tracks}
     paths = {row.digest: row.path for row in reversed(files.values())}
     paths |= {
         digest: track.path
@@ -70,19 +70,19 @@ def _track_rows(stock: Stock, files: dict[str, FileRow], placements: Sequence[Pl
         if track.path in files and files[track.path].digest == digest
     }
     live = [(each.shard.part.name, *pair) for each in placements for pair in each.live.items()]
-    new_ids, rows = count(stock.next_track_id), []
+    new_ids, rows = count(existing.next_track_id), []
     for shard, slot, recording in sorted(live, key=lambda each: paths[each[2].digest]):
         path, known = paths[recording.digest], earlier.get(recording.digest)
         title, artist = title_and_artist(path, recording.title, recording.artist)
-        track = Track(known.id if known else next(new_ids), path, title, artist, recording.album, recording.duration_s)
+        track = IndexedTrack(known.id if known else next(new_ids), path, title, artist, recording.album, recording.duration_s)
         rows.append(TrackRow(track, recording.digest, shard, slot))
     return sorted(rows, key=lambda row: row.track.id)
 
 
-def _refuse_sudden_loss(stock: Stock, files: dict[str, FileRow], tracks: Sequence[TrackRow]) -> None:
+def _refuse_sudden_loss(existing: ExistingIndex, files: dict[str, FileRow], tracks: Sequence[TrackRow]) -> None:
     """A disk that goes away in the middle of a run must not take its tracks out of the index."""
     kept = {row.digest for row in tracks}
-    for row in stock.tracks:
+    for row in existing.tracks:
         path = row.track.path
         if row.digest not in kept and path in files and files[path].fault and not Path(path).exists():
             raise HashprintError(
@@ -91,20 +91,20 @@ def _refuse_sudden_loss(stock: Stock, files: dict[str, FileRow], tracks: Sequenc
             )
 
 
-def _failures(survey: Survey) -> list[Failure]:
-    of_files = [Failure(row.path, row.fault_code, row.fault) for row in survey.files.values() if row.fault]
-    return sorted({*survey.failures, *of_files}, key=lambda failure: failure.path)
+def _failures(scan: Scan) -> list[Failure]:
+    of_files = [Failure(row.path, row.fault_code, row.fault) for row in scan.files.values() if row.fault]
+    return sorted({*scan.failures, *of_files}, key=lambda failure: failure.path)
 
 
 def _summarise(
-    stock: Stock, survey: Survey, model: Part, tracks: Sequence[TrackRow], placements: Sequence[Placement]
+    existing: ExistingIndex, scan: Scan, model: Part, tracks: Sequence[TrackRow], placements: Sequence[Placement]
 ) -> UpdateSummary:
-    before = {row.digest: row.track.path for row in stock.tracks}
+    before = {row.digest: row.track.path for row in existing.tracks}
     after = {row.digest: row.track.path for row in tracks}
     came = {after[digest] for digest in after.keys() - before.keys()}
     left = {before[digest] for digest in before.keys() - after.keys()}
     damaged = (after[each.digest] for placed in placements for each in placed.live.values() if each.damaged)
-    indexed = [row.digest for row in survey.files.values() if row.digest in after]
+    indexed = [row.digest for row in scan.files.values() if row.digest in after]
     return UpdateSummary(
         tracks=len(tracks),
         added=len(came - left),
@@ -112,10 +112,10 @@ def _summarise(
         moved=sum(before[digest] != after[digest] for digest in before.keys() & after.keys()),
         removed=len(left - came),
         copies=len(indexed) - len(set(indexed)),
-        failed=tuple(_failures(survey)),
+        failed=tuple(_failures(scan)),
         damaged=tuple(sorted(came.intersection(damaged))),
-        folders=tuple(survey.folders),
-        missing_folders=tuple(survey.missing_folders),
-        learned=stock.manifest is None or stock.manifest.model != model.name,
-        repaired=stock.damaged,
+        folders=tuple(scan.folders),
+        missing_folders=tuple(scan.missing_folders),
+        learned=existing.manifest is None or existing.manifest.model != model.name,
+        repaired=existing.damaged,
     )

@@ -11,7 +11,7 @@ from index.build.shard_writer import StoredShard
 from index.store.model import still_suits
 
 
-class Stock:
+class ExistingIndex:
     def __init__(self, store: Store) -> None:
         self.manifest: Manifest | None = None
         newest = store.newest()
@@ -28,9 +28,9 @@ class Stock:
         catalog = self._parts.get(self.manifest.catalog) if self.manifest else self._newest("catalog")
         self.tracks = read_tracks(catalog) if catalog else []
         self.files = {row.path: row for row in read_files(catalog)} if catalog else {}
-        memory = vars(self.manifest) if self.manifest else catalog.facts if catalog else {}
-        self.folders: list[str] = memory.get("folders", [])
-        self.next_track_id: int = memory.get("next_track_id", 1)
+        remembered = vars(self.manifest) if self.manifest else catalog.facts if catalog else {}
+        self.folders: list[str] = remembered.get("folders", [])
+        self.next_track_id: int = remembered.get("next_track_id", 1)
 
     def extra_prints(self) -> set[str]:
         """Those to keep up to date."""

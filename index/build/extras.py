@@ -11,12 +11,12 @@ from index.build.builder import file_task
 from index.store.catalog import FileRow
 from index.build.ingest import Arrays, extra_prints_of
 from index.store.part import new_part_folder
-from index.results import Meter
+from index.results import ProgressMeter
 from index.build.shard_writer import ArrayWriter, StoredShard, seal_extra
 
 
 def add_extra_prints(
-    shard: StoredShard, sources: Mapping[int, FileRow], names: Sequence[str], workers: Pool, meter: Meter
+    shard: StoredShard, sources: Mapping[int, FileRow], names: Sequence[str], workers: Pool, meter: ProgressMeter
 ) -> None:
     """`sources` has the file of each slot that is still in use; the other slots get no rows."""
     writers = {name: ArrayWriter(new_part_folder(shard.part.folder.parent, "extra"), name) for name in names}

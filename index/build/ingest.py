@@ -19,7 +19,7 @@ from hashprint.methods.registry import extra_print
 from index.workers.limits import in_small_steps
 from index.collection.naming import names_in_tags
 from index.store.part import checksum_file
-from index.build.shard_writer import Recording
+from index.build.shard_writer import StoredTrack
 from index.store.model import load_model
 
 TRACK_LIMIT_HOURS = 8  # the analysis of a track is held in memory whole
@@ -35,7 +35,7 @@ _Consumer = Callable[[Iterator[tuple[Samples, int]]], Any]
 class Analysed:
     """A track that only waits for the filters."""
 
-    recording: Recording
+    recording: StoredTrack
     analysis: Analysis
     extras: Arrays
 
@@ -51,16 +51,16 @@ def analyse_file(path: Path, extra_prints: Sequence[str]) -> Analysed:
     digest, facts = digest_of(path), FileFacts()
     consumers: list[_Consumer] = [partial(_at_rate, analyse, RATE_HZ), *map(_extra_consumer, extra_prints)]
     analysis, *extras = fan_out(_usable_blocks(path, facts), consumers)
-    recording = Recording(digest, path.stat().st_size, *names_in_tags(facts.tags), facts.decoded_s, facts.damaged)
+    recording = StoredTrack(digest, path.stat().st_size, *names_in_tags(facts.tags), facts.decoded_s, facts.damaged)
     return Analysed(recording, analysis, dict(zip(extra_prints, extras, strict=True)))
 
 
-def print_analysed(analysed: Analysed, model: Path) -> tuple[Recording, Arrays]:
+def fingerprint_analysed(analysed: Analysed, model: Path) -> tuple[StoredTrack, Arrays]:
     return analysed.recording, fingerprint(analysed.analysis, load_model(model)) | analysed.extras
 
 
-def print_file(path: Path, extra_prints: Sequence[str], model: Path) -> tuple[Recording, Arrays]:
-    return print_analysed(analyse_file(path, extra_prints), model)
+def fingerprint_file(path: Path, extra_prints: Sequence[str], model: Path) -> tuple[StoredTrack, Arrays]:
+    return fingerprint_analysed(analyse_file(path, extra_prints), model)
 
 
 def extra_prints_of(path: Path, digest: str, extra_prints: Sequence[str]) -> Arrays:

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from index.build.ingest import Arrays
-from index.build.shard_writer import SHARD_TRACKS, Recording, StoredShard, fullness
+from index.build.shard_writer import SHARD_TRACKS, StoredTrack, StoredShard, fullness
 
 
 @dataclass(eq=False)
 class Placement:
     shard: StoredShard
-    live: dict[int, Recording]  # by slot; the other slots hold tracks that have left
+    live: dict[int, StoredTrack]  # by slot; the other slots hold tracks that have left
 
     @property
     def fullness(self) -> float:
@@ -45,7 +45,7 @@ def choose_merges(placements: Sequence[Placement], new_tracks: int) -> list[Plac
     return merged
 
 
-def stored_tracks(placements: Iterable[Placement]) -> Iterator[tuple[Recording, Arrays]]:
+def stored_tracks(placements: Iterable[Placement]) -> Iterator[tuple[StoredTrack, Arrays]]:
     for each in placements:
         shard = each.shard.open()
         names = shard.names()

@@ -10,14 +10,14 @@ from index.results import Failure
 from index.store.catalog import FileRow
 from index.collection.folder import list_music, why_no_music, within
 from index.build.ingest import digest_of
-from index.results import Meter
-from index.build.existing import Stock
+from index.results import ProgressMeter
+from index.build.existing import ExistingIndex
 
 _PASSING_FAULTS = ("unreadable", "crashed")  # these may be the machine's doing, so every run tries again
 
 
 @dataclass
-class Survey:
+class Scan:
     folders: list[str]
     files: dict[str, FileRow] = field(default_factory=dict)  # by path
     out_of_reach: list[FileRow] = field(default_factory=list)  # indexed, and on a disk that is not there just now
@@ -36,35 +36,35 @@ class Survey:
         self.files[row.path] = row._replace(fault_code=code, fault=reason)
 
 
-def survey_folders(
-    stock: Stock, named: Sequence[str], forget: Sequence[str], data: Path, meter: Meter, *, retry_failed: bool
-) -> Survey:
+def scan_folders(
+    existing: ExistingIndex, named: Sequence[str], forget: Sequence[str], data: Path, meter: ProgressMeter, *, retry_failed: bool
+) -> Scan:
     """Every folder indexed before stays in the collection until it is forgotten by name."""
-    survey = Survey([folder for folder in dict.fromkeys([*stock.folders, *named]) if folder not in forget])
+    scan = Scan([folder for folder in dict.fromkeys([*existing.folders, *named]) if folder not in forget])
     unreachable = []
-    for folder in survey.folders:
+    for folder in scan.folders:
         listing = list_music(folder, skip=data, heartbeat=meter.check_cancelled)
         if not listing.files:
-            survey.missing_folders.append(folder)
-        survey.files |= {row.path: _recall(row, stock.files.get(row.path), retry_failed) for row in listing.files}
-        survey.failures += [failure for failure in listing.failures if failure.path != folder]
+            scan.missing_folders.append(folder)
+        scan.files |= {row.path: _recall(row, existing.files.get(row.path), retry_failed) for row in listing.files}
+        scan.failures += [failure for failure in listing.failures if failure.path != folder]
         unreachable += listing.unreachable
-    asked_for = named or ([] if forget else survey.folders)
-    if asked_for and set(asked_for) <= set(survey.missing_folders):
+    asked_for = named or ([] if forget else scan.folders)
+    if asked_for and set(asked_for) <= set(scan.missing_folders):
         raise HashprintError(
-            " ".join(map(why_no_music, asked_for)) + (" The index is unchanged." if stock.tracks else "")
+            " ".join(map(why_no_music, asked_for)) + (" The index is unchanged." if existing.tracks else "")
         )
 
-    unreachable += _digest_possible_copies(survey, stock.known_sizes(), meter) + survey.missing_folders
-    elsewhere = {row.digest for row in survey.files.values()}
+    unreachable += _digest_possible_copies(scan, existing.known_sizes(), meter) + scan.missing_folders
+    elsewhere = {row.digest for row in scan.files.values()}
     is_unreachable = within(unreachable)
-    survey.out_of_reach = [
+    scan.out_of_reach = [
         row
-        for row in stock.files.values()
+        for row in existing.files.values()
         if row.digest not in elsewhere and row.digest and not row.fault and is_unreachable(row.path)
     ]
-    _drop_spent_folders(survey, named)
-    return survey
+    _drop_spent_folders(scan, named)
+    return scan
 
 
 def _recall(found: FileRow, earlier: FileRow | None, retry_failed: bool) -> FileRow:
@@ -73,34 +73,34 @@ def _recall(found: FileRow, earlier: FileRow | None, retry_failed: bool) -> File
     return found if earlier.fault and (retry_failed or earlier.fault_code in _PASSING_FAULTS) else earlier
 
 
-def _digest_possible_copies(survey: Survey, known_sizes: set[int], meter: Meter) -> list[str]:
+def _digest_possible_copies(scan: Scan, known_sizes: set[int], meter: ProgressMeter) -> list[str]:
     """Only a file with another's size can be a copy or have moved. The rest are read once, when they are decoded.
 
     Returns the paths that could not be read.
     """
     unreadable = []
-    sizes = Counter(row.size_bytes for row in survey.files.values())
+    sizes = Counter(row.size_bytes for row in scan.files.values())
     doubtful = [
         row
-        for row in survey.files.values()
+        for row in scan.files.values()
         if not row.digest and not row.fault and (sizes[row.size_bytes] > 1 or row.size_bytes in known_sizes)
     ]
     meter.begin("comparing", [row.size_bytes for row in doubtful])
     for row in doubtful:
         try:
-            survey.files[row.path] = row._replace(digest=digest_of(Path(row.path)))
+            scan.files[row.path] = row._replace(digest=digest_of(Path(row.path)))
         except AudioError as error:
-            del survey.files[row.path]
-            survey.failures.append(Failure(row.path, error.code, str(error)))
+            del scan.files[row.path]
+            scan.failures.append(Failure(row.path, error.code, str(error)))
             unreadable.append(row.path)
         meter.advance(row.size_bytes)
     return unreadable
 
 
-def _drop_spent_folders(survey: Survey, named: Sequence[str]) -> None:
+def _drop_spent_folders(scan: Scan, named: Sequence[str]) -> None:
     """Stop following a missing folder that no track depends on: it was mistyped, or all its music has moved."""
-    for folder in list(survey.missing_folders):
-        if not any(map(within([folder]), (row.path for row in survey.out_of_reach))):
-            survey.folders.remove(folder)
+    for folder in list(scan.missing_folders):
+        if not any(map(within([folder]), (row.path for row in scan.out_of_reach))):
+            scan.folders.remove(folder)
             if folder not in named:
-                survey.missing_folders.remove(folder)
+                scan.missing_folders.remove(folder)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.methods.registry import extra_print
-from index.results import Track
+from index.results import IndexedTrack
 from index.store.shard import Shard, rows_file, starts_file
 from index.store.part import Part, new_part_folder
 from index.store.model import load_model
@@ -19,7 +19,7 @@ SHARD_HOURS = 24.0  # so that a folder of long mixes does not make one huge shar
 
 
 @dataclass(frozen=True)
-class Recording:
+class StoredTrack:
     """What a shard knows of a track: all that follows from the file's bytes, and nothing of where it lies."""
 
     digest: str
@@ -31,7 +31,7 @@ class Recording:
     damaged: bool
 
 
-def fullness(recordings: Sequence[Recording]) -> float:
+def fullness(recordings: Sequence[StoredTrack]) -> float:
     """1 for a full shard."""
     return max(len(recordings) / SHARD_TRACKS, sum(each.duration_s for each in recordings) / 3600 / SHARD_HOURS)
 
@@ -42,7 +42,7 @@ class StoredShard:
     extras: dict[str, Part] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.recordings = [Recording(**each) for each in self.part.facts["recordings"]]
+        self.recordings = [StoredTrack(**each) for each in self.part.facts["recordings"]]
 
     def open(self) -> Shard:
         return Shard(self.part.folder, (), {name: part.folder for name, part in self.extras.items()})
@@ -87,12 +87,12 @@ class ShardWriter:
     """Picklable, so that one process can fill it and another seal it."""
 
     def __init__(self, parts: Path, extra_prints: Sequence[str]) -> None:
-        self.recordings: list[Recording] = []
+        self.recordings: list[StoredTrack] = []
         self._folder = new_part_folder(parts, "shard")
         self._extras = {name: new_part_folder(parts, "extra") for name in extra_prints}
         self._arrays: dict[str, ArrayWriter] = {}
 
-    def add(self, recording: Recording, arrays: Mapping[str, NDArray[Any]]) -> None:
+    def add(self, recording: StoredTrack, arrays: Mapping[str, NDArray[Any]]) -> None:
         for name, rows in arrays.items():
             if name not in self._arrays:
                 self._arrays[name] = ArrayWriter(self._extras.get(name, self._folder), name)
@@ -104,7 +104,7 @@ class ShardWriter:
 
         for array in self._arrays.values():
             array.finish()
-        tracks = [Track(slot, "", "", "", "", each.duration_s) for slot, each in enumerate(self.recordings)]
+        tracks = [IndexedTrack(slot, "", "", "", "", each.duration_s) for slot, each in enumerate(self.recordings)]
         build_tables(Shard(self._folder, tracks), load_model(model))
         # The shard last: once it counts as finished, so do its extra prints.
         extras = {name: seal_extra(folder, self._folder.name, name) for name, folder in self._extras.items()}

@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from hashprint.errors import BusyError, HashprintError, UsageError
 from hashprint.methods.registry import extra_print
 from index.results import UpdateSummary
-from index.workers.pool import Pool, Workers, usable_cores
+from index.workers.pool import Pool, LocalPool, usable_cores
 from index.build.builder import Builder
 from index.store.catalog import FileRow
 from index.build.commit import commit, nothing_to_index
@@ -21,17 +21,17 @@ from index.build.extras import add_extra_prints
 from index.store.manifest import Store
 from index.store.part import Part
 from index.build.merge_policy import Placement, choose_merges, place, stored_tracks
-from index.results import Meter
-from index.build.existing import Stock
+from index.results import ProgressMeter
+from index.build.existing import ExistingIndex
 from index.store.model import still_suits
-from index.build.scan import Survey, survey_folders
+from index.build.scan import Scan, scan_folders
 
 # From the folder of parts, the most tasks at once, and a function to call while waiting.
 OpenPool = Callable[[Path, int | None, Callable[[], None]], Pool]
 
 
 @dataclass(frozen=True)
-class Request:
+class UpdateRequest:
     folders: Sequence[Path] = ()
     forget: Sequence[Path] = ()
     full: bool = False
@@ -41,29 +41,29 @@ class Request:
     open_pool: OpenPool | None = None  # None for processes on this machine
 
 
-def update(store: Store, request: Request, meter: Meter) -> UpdateSummary:
+def update(store: Store, request: UpdateRequest, meter: ProgressMeter) -> UpdateSummary:
     began = time.monotonic()
     for name in request.extra_prints:
         extra_print(name).load()  # refuses an unknown name or option before any work
     with _exclusive(store):
-        stock = Stock(store)  # refuses a newer format before anything is cleared
+        existing = ExistingIndex(store)  # refuses a newer format before anything is cleared
         store.clear_unfinished()
         try:
             with closing(_pool(store, request, meter)) as workers:
-                survey = _survey(store, stock, request, meter)
-                model, placements = _build(store, stock, survey, request, workers, meter)
+                scan = _scan(store, existing, request, meter)
+                model, placements = _build(store, existing, scan, request, workers, meter)
             meter.check_cancelled()
-            summary = commit(store, stock, survey, model, placements)
+            summary = commit(store, existing, scan, model, placements)
         finally:
             store.clear_unfinished()
         store.clear_unused()
     return replace(summary, elapsed_s=time.monotonic() - began)
 
 
-def _pool(store: Store, request: Request, meter: Meter) -> Pool:
+def _pool(store: Store, request: UpdateRequest, meter: ProgressMeter) -> Pool:
     if request.open_pool:
         return request.open_pool(store.parts, request.workers, meter.check_cancelled)
-    return Workers(request.workers or usable_cores(), meter.check_cancelled)
+    return LocalPool(request.workers or usable_cores(), meter.check_cancelled)
 
 
 @contextmanager
@@ -83,28 +83,28 @@ def _exclusive(store: Store) -> Iterator[None]:
         ) from error
 
 
-def _survey(store: Store, stock: Stock, request: Request, meter: Meter) -> Survey:
+def _scan(store: Store, existing: ExistingIndex, request: UpdateRequest, meter: ProgressMeter) -> Scan:
     if not request.rescan:
-        return Survey(stock.folders, dict(stock.files))
+        return Scan(existing.folders, dict(existing.files))
     # Links stay as the owner wrote them, since where they lead may change.
     named, forget = ([os.path.abspath(path) for path in paths] for paths in (request.folders, request.forget))  # noqa: PTH100
-    if strangers := [folder for folder in forget if folder not in stock.folders]:
-        followed = ", ".join(stock.folders) or "no folder yet"
+    if strangers := [folder for folder in forget if folder not in existing.folders]:
+        followed = ", ".join(existing.folders) or "no folder yet"
         raise UsageError(f"The index does not follow {strangers[0]}. It follows {followed}.")
-    if not named and not stock.folders:
+    if not named and not existing.folders:
         raise UsageError("Name a music folder, as in `hashprint index ~/Music`, or set HASHPRINT_MUSIC.")
-    return survey_folders(stock, named, forget, store.data, meter, retry_failed=request.full)
+    return scan_folders(existing, named, forget, store.data, meter, retry_failed=request.full)
 
 
 def _build(
-    store: Store, stock: Stock, survey: Survey, request: Request, workers: Pool, meter: Meter
+    store: Store, existing: ExistingIndex, scan: Scan, request: UpdateRequest, workers: Pool, meter: ProgressMeter
 ) -> tuple[Part, list[Placement]]:
-    extra_prints = sorted(stock.extra_prints().union(request.extra_prints))
-    model = _reusable_model(stock, survey, request)
-    sources = {row.digest: row for row in (*survey.out_of_reach, *survey.originals()) if row.digest}
-    kept = place(stock.shards_of(model), set(sources)) if model else []
+    extra_prints = sorted(existing.extra_prints().union(request.extra_prints))
+    model = _reusable_model(existing, scan, request)
+    sources = {row.digest: row for row in (*scan.out_of_reach, *scan.originals()) if row.digest}
+    kept = place(existing.shards_of(model), set(sources)) if model else []
     placed = {recording.digest for each in kept for recording in each.live.values()}
-    fresh = [row for row in survey.originals() if row.digest not in placed]
+    fresh = [row for row in scan.originals() if row.digest not in placed]
     for each in kept:  # an interrupted run may have left prints that are no longer asked for
         each.shard.extras = {name: part for name, part in each.shard.extras.items() if name in extra_prints}
     lacking = {each: _files_by_slot(each, sources) for each in kept if len(each.shard.extras) < len(extra_prints)}
@@ -113,17 +113,17 @@ def _build(
     meter.begin("indexing", [row.size_bytes for row in to_read])
     for each, files in lacking.items():
         add_extra_prints(each.shard, files, sorted(set(extra_prints) - each.shard.extras.keys()), workers, meter)
-    builder = Builder(store.parts, survey, extra_prints, workers, meter)
+    builder = Builder(store.parts, scan, extra_prints, workers, meter)
     model = model or builder.learn_filters(fresh)
     if model is None:
-        raise nothing_to_index(survey)
+        raise nothing_to_index(scan)
     merged = choose_merges(kept, len(fresh))
     built = builder.build_shards(fresh, stored_tracks(merged), model)
 
-    wanted = {row.digest for row in (*survey.out_of_reach, *survey.originals())}
+    wanted = {row.digest for row in (*scan.out_of_reach, *scan.originals())}
     shards = [*(each.shard for each in kept if each not in merged), *built]
     if not (placements := place(shards, wanted)):
-        raise nothing_to_index(survey)
+        raise nothing_to_index(scan)
     return model, placements
 
 
@@ -131,16 +131,16 @@ def _files_by_slot(placement: Placement, sources: dict[str, FileRow]) -> dict[in
     return {slot: sources[recording.digest] for slot, recording in placement.live.items()}
 
 
-def _reusable_model(stock: Stock, survey: Survey, request: Request) -> Part | None:
+def _reusable_model(existing: ExistingIndex, scan: Scan, request: UpdateRequest) -> Part | None:
     """None if filters must be learned. New filters mean reading every track, so they wait for absent disks."""
-    current = stock.current_model()
-    sizes = [row.size_bytes for row in survey.originals()]
-    if current and not request.full and (survey.out_of_reach or not request.rescan or still_suits(current, sizes)):
+    current = existing.current_model()
+    sizes = [row.size_bytes for row in scan.originals()]
+    if current and not request.full and (scan.out_of_reach or not request.rescan or still_suits(current, sizes)):
         return current
-    draft = stock.draft_model(sizes)
-    if survey.out_of_reach and (stock.manifest or not draft):
+    draft = existing.draft_model(sizes)
+    if scan.out_of_reach and (existing.manifest or not draft):
         raise HashprintError(
-            f"Every track must be read again, but {len(survey.out_of_reach)} are out of reach, such as "
-            f"{survey.out_of_reach[0].path}. Mount their disk, or run `hashprint index --forget FOLDER`."
+            f"Every track must be read again, but {len(scan.out_of_reach)} are out of reach, such as "
+            f"{scan.out_of_reach[0].path}. Mount their disk, or run `hashprint index --forget FOLDER`."
         )
     return draft

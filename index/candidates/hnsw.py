@@ -42,15 +42,15 @@ class Graph:
         self._graph.load_index(os.fsencode(shard.folder / _FILE))
         self._graph.set_ef(_SEARCH_BREADTH)
 
-    def likeness(self, vectors: Features) -> NDArray[np.float64]:
+    def similarity(self, vectors: Features) -> NDArray[np.float64]:
         """For each slot: how near its windows come to the clip's, from 0 for those that were not met."""
-        likeness = np.zeros(len(self._starts) - 1)
+        similarity = np.zeros(len(self._starts) - 1)
         try:
             words, distances = self._graph.knn_query(
                 vectors, k=min(_NEIGHBOURS, self._graph.element_count), num_threads=1
             )
         except RuntimeError:  # fewer neighbours can be reached than were asked for; the later stages still search
-            return likeness
+            return similarity
         slots = np.searchsorted(self._starts, words.astype(np.int64).ravel(), side="right") - 1
-        np.maximum.at(likeness, slots, 1 - distances.ravel())
-        return likeness
+        np.maximum.at(similarity, slots, 1 - distances.ravel())
+        return similarity

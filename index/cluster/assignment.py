@@ -19,12 +19,12 @@ def by_preference(shard: str, workers: Iterable[str]) -> list[str]:
 
 
 @lru_cache(maxsize=4)
-def homes(shards: tuple[str, ...], workers: frozenset[str]) -> dict[str, str]:
+def assign_shards(shards: tuple[str, ...], workers: frozenset[str]) -> dict[str, str]:
     """Older shards choose first, so a new one displaces none."""
     mean = len(shards) / len(workers)
     room = max(math.ceil(mean), math.floor(_MOST_LOAD * mean))
     loads, found = Counter[str](), {}
     for shard in sorted(shards):
-        found[shard] = home = next(worker for worker in by_preference(shard, workers) if loads[worker] < room)
-        loads[home] += 1
+        found[shard] = chosen = next(worker for worker in by_preference(shard, workers) if loads[worker] < room)
+        loads[chosen] += 1
     return found

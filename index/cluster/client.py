@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from index.cluster.address import ClusterAddress
-from index.cluster.pool import ClusterWorkers
+from index.cluster.pool import ClusterPool
 from index.cluster.scatter import Scatter
 from index.cluster.scheduler import Scheduler
-from index.cluster.searcher import ClusterShelf
+from index.cluster.searcher import ClusterSearcher
 from index.store.shard import Shard
 
 
@@ -20,11 +20,11 @@ class Cluster:
         """How many workers it has. Raises ClusterError if the scheduler cannot be reached."""
         return len(self._scheduler.threads_by_worker())
 
-    def workers(self, parts: Path, most_tasks: int | None, heartbeat: Callable[[], None]) -> ClusterWorkers:
-        return ClusterWorkers(self._scheduler, parts, most_tasks, heartbeat)
+    def workers(self, parts: Path, most_tasks: int | None, heartbeat: Callable[[], None]) -> ClusterPool:
+        return ClusterPool(self._scheduler, parts, most_tasks, heartbeat)
 
-    def shelf(self, shards: Sequence[Shard]) -> ClusterShelf:
-        return ClusterShelf(shards, self._scatter)
+    def searcher(self, shards: Sequence[Shard]) -> ClusterSearcher:
+        return ClusterSearcher(shards, self._scatter)
 
     def close(self) -> None:
         self._scheduler.close()

@@ -16,7 +16,7 @@ from distributed import Future, KilledWorker
 
 from hashprint.errors import AudioError, ClusterError
 from index.cluster.scheduler import Scheduler
-from index.cluster.task import Errand, run_errand
+from index.cluster.task import RemoteTask, run_remote_task
 from index.store.manifest import current_parameters
 from index.store.part import new_part_folder
 from index.workers.pool import Task
@@ -27,7 +27,7 @@ _FETCH_S = 30.0
 _RESUMES = "The index is unchanged, and the same command resumes."
 
 
-class ClusterWorkers:
+class ClusterPool:
     """Stands in for `Workers`. A fault of the cluster is raised, so that no file is ever blamed for it."""
 
     def __init__(
@@ -35,7 +35,7 @@ class ClusterWorkers:
     ) -> None:
         self._scheduler, self._most_tasks, self._heartbeat = scheduler, most_tasks, heartbeat
         self._client = scheduler.client()
-        self._witness = new_part_folder(parts, "shard")  # never sealed, so the update clears it away
+        self._marker = new_part_folder(parts, "shard")  # never sealed, so the update clears it away
         self._running: dict[Future[bytes], Task] = {}
         self._room, self._counted_at = 0, -_COUNT_EVERY_S
 
@@ -71,12 +71,12 @@ class ClusterWorkers:
             self._room, self._counted_at = self._most_tasks or _TASKS_A_THREAD * threads, time.monotonic()
 
     def _submit(self, task: Task) -> None:
-        errand = Errand(pickle.dumps(task.call), task.limit_s, self._witness, current_parameters())
+        remote = RemoteTask(pickle.dumps(task.call), task.limit_s, self._marker, current_parameters())
         key = f"hashprint-{secrets.token_hex(16)}"
         try:
             # A task may carry the analysis of a long track.
             with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1GB"}):
-                self._running[self._client.submit(run_errand, errand, key=key)] = task
+                self._running[self._client.submit(run_remote_task, remote, key=key)] = task
         except Exception as error:
             if self._client.status != "running":
                 raise self._scheduler.lost() from error

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from hashprint.errors import ClusterError
-from index.cluster.assignment import by_preference, homes
+from index.cluster.assignment import assign_shards, by_preference
 from index.cluster.scheduler import Scheduler
 from index.cluster.shard_cache import Unsearched, answer
-from index.search.searcher import Shelf
+from index.search.searcher import Searcher
 from index.store.manifest import current_parameters
 from index.store.part import Part
 
@@ -35,7 +35,7 @@ class Scatter:
         self._scheduler = scheduler
         self._shunned_until: dict[str, float] = {}
 
-    def ask(self, shards: tuple[str, ...], question: Callable[[Shelf], Any]) -> list[Any]:
+    def ask(self, shards: tuple[str, ...], question: Callable[[Searcher], Any]) -> list[Any]:
         """An answer from each of these folders, in order, or ClusterError: never some of them."""
         packed = pickle.dumps(question)
         answers: dict[str, Any] = {}
@@ -59,12 +59,12 @@ class Scatter:
             return {}
         now = time.monotonic()
         trusted = frozenset(worker for worker in workers if self._shunned_until.get(worker, now) <= now) or workers
-        home_of, shares = homes(shards, trusted), defaultdict(list)
+        worker_of, shares = assign_shards(shards, trusted), defaultdict(list)
         for shard, tried in faults.items():
             if len(tried) >= _MOST_TRIES:
                 _give_up(shard, tried)
-            if home_of[shard] not in tried:
-                shares[home_of[shard]].append(shard)
+            if worker_of[shard] not in tried:
+                shares[worker_of[shard]].append(shard)
             elif untried := trusted.difference(tried) or workers.difference(tried):
                 shares[by_preference(shard, untried)[0]].append(shard)
             elif any(isinstance(fault, _Gone) for fault in tried.values()) and self._scheduler.wait_for_workers(tried):

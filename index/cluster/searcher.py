@@ -15,18 +15,18 @@ from hashprint.arrays import Features
 from hashprint.fingerprint.landmarks import Landmarks
 from hashprint.matching.sketch_lookup import SketchTables
 from index.cluster.scatter import Scatter
-from index.search.searcher import Scores, Shelf
+from index.search.searcher import Scores, Searcher
 from index.store.shard import Shard
 
 
-class ClusterShelf(Shelf):
+class ClusterSearcher(Searcher):
     def __init__(self, shards: Sequence[Shard], scatter: Scatter) -> None:
         super().__init__(shards)
         self._scatter = scatter
         self._folders = tuple(str(shard.folder) for shard in shards)
 
-    def likeness(self, vectors: Features) -> Scores:
-        return np.concatenate(self._from_each_shard("likeness", vectors))
+    def similarity(self, vectors: Features) -> Scores:
+        return np.concatenate(self._from_each_shard("similarity", vectors))
 
     def votes(self, heard: Landmarks) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         votes, starts = zip(*self._from_each_shard("votes", heard), strict=True)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from index.search.searcher import Shelf
+from index.search.searcher import Searcher
 from index.store.manifest import current_parameters
 from index.store.part import Part
 from index.store.shard import Shard
@@ -22,20 +22,20 @@ class Unsearched:
     reason: str
 
 
-class Residents:
+class ShardCache:
     """A shard never changes, so its folder says all that there is to know about it."""
 
     def __init__(self) -> None:
-        self._shelves: dict[Path, Shelf] = {}
+        self._searchers: dict[Path, Searcher] = {}
         self._asked_at: dict[Path, float] = {}
         self._lock = threading.Lock()
 
-    def ask(self, folder: Path, question: Callable[[Shelf], Any]) -> Any:
+    def ask(self, folder: Path, question: Callable[[Searcher], Any]) -> Any:
         try:
-            return question(self._shelf(folder))
+            return question(self._searcher(folder))
         except Exception as error:
             with self._lock:
-                self._shelves.pop(folder, None)
+                self._searchers.pop(folder, None)
             return Unsearched(f"{type(error).__name__}: {error}")
 
     def keep(self, folders: list[Path]) -> None:
@@ -46,21 +46,21 @@ class Residents:
             for folder, asked_at in list(self._asked_at.items()):
                 if now - asked_at > _KEPT_S and (folder.parent in indexes or not folder.exists()):
                     del self._asked_at[folder]
-                    self._shelves.pop(folder, None)
+                    self._searchers.pop(folder, None)
 
     def loaded(self) -> set[Path]:
         with self._lock:
-            return set(self._shelves)
+            return set(self._searchers)
 
-    def _shelf(self, folder: Path) -> Shelf:
+    def _searcher(self, folder: Path) -> Searcher:
         with self._lock:
-            if folder not in self._shelves:
+            if folder not in self._searchers:
                 slots = len(Part.open(folder).facts["recordings"])
-                self._shelves[folder] = Shelf([Shard(folder, [None] * slots)])  # only the asker knows the tracks
-            return self._shelves[folder]
+                self._searchers[folder] = Searcher([Shard(folder, [None] * slots)])  # only the asker knows the tracks
+            return self._searchers[folder]
 
 
-RESIDENTS = Residents()
+SHARD_CACHE = ShardCache()
 
 
 async def answer(shards: list[str], question: bytes, parameters: dict[str, Any]) -> bytes:
@@ -68,6 +68,6 @@ async def answer(shards: list[str], question: bytes, parameters: dict[str, Any])
     if parameters != current_parameters():
         return pickle.dumps(Unsearched("it runs another version of Hashprint"))
     folders, asked = [Path(shard) for shard in shards], pickle.loads(question)
-    await asyncio.to_thread(RESIDENTS.keep, folders)
-    answers = await asyncio.gather(*(asyncio.to_thread(RESIDENTS.ask, folder, asked) for folder in folders))
+    await asyncio.to_thread(SHARD_CACHE.keep, folders)
+    answers = await asyncio.gather(*(asyncio.to_thread(SHARD_CACHE.ask, folder, asked) for folder in folders))
     return pickle.dumps(dict(zip(shards, answers, strict=True)))

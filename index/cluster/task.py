@@ -17,16 +17,16 @@ from distributed import get_worker
 
 from hashprint.errors import CancelledError, ClusterError, HashprintError
 from index.store.manifest import current_parameters
-from index.workers.pool import Task, WorkerLostError, Workers
+from index.workers.pool import LocalPool, Task, WorkerLostError
 
 _IDLE_S = 10.0  # a process with no task for this long gives its memory back
 
 
 @dataclass(frozen=True)
-class Errand:
+class RemoteTask:
     call: bytes  # pickled, so that the scheduler need not look into it
     limit_s: float
-    witness: Path  # made for this update: whoever sees it shares the data folder
+    marker: Path  # made for this update: whoever sees it shares the data folder
     parameters: dict[str, Any]
 
 
@@ -34,7 +34,7 @@ class _Process:
     """Each of the worker's threads has one."""
 
     def __init__(self) -> None:
-        self._workers = Workers(1, _stop_if_unwanted)
+        self._workers = LocalPool(1, _stop_if_unwanted)
         self._in_use = threading.Lock()
         self._retirement: threading.Timer | None = None
 
@@ -71,21 +71,21 @@ class _Process:
 _own = threading.local()
 
 
-def run_errand(errand: Errand) -> bytes:
+def run_remote_task(remote: RemoteTask) -> bytes:
     """The worker's address and the task's result or exception, pickled."""
     worker = get_worker().address
-    if errand.parameters != current_parameters():
+    if remote.parameters != current_parameters():
         raise ClusterError(f"The worker {worker} runs another version of Hashprint. Install the same one everywhere.")
-    if not os.path.isdir(errand.witness) or not os.access(errand.witness, os.W_OK):  # noqa: PTH112 (never raises)
+    if not os.path.isdir(remote.marker) or not os.access(remote.marker, os.W_OK):  # noqa: PTH112 (never raises)
         raise ClusterError(
-            f"The worker {worker} cannot write to {errand.witness.parent}. Mount the data folder there at the same "
+            f"The worker {worker} cannot write to {remote.marker.parent}. Mount the data folder there at the same "
             "path, and run the worker as the same user."
         )
     # Dask makes its workers daemons, which may have no children lest those be orphaned. Ours exit with their parent.
     multiprocessing.current_process().daemon = False
     if not hasattr(_own, "process"):
         _own.process = _Process()
-    task = Task(pickle.loads(errand.call), limit_s=errand.limit_s)
+    task = Task(pickle.loads(remote.call), limit_s=remote.limit_s)
     try:
         return pickle.dumps((worker, _own.process.run(task)))
     except HashprintError as error:  # the process could not start, or was stopped

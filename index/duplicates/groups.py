@@ -11,7 +11,7 @@ from hashprint.arrays import Prints
 from hashprint.fingerprint.extract import FRAMES_PER_S
 from hashprint.fingerprint.hashprints import blanked
 from index.duplicates.collisions import Pair, colliding_pairs
-from index.results import Track
+from index.results import IndexedTrack
 from index.store.catalog import read_files, read_tracks
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ Mask = NDArray[np.bool_]  # for each frame of a track
 @dataclass(frozen=True)
 class Copy:
     path: str  # files that are equal byte for byte share one track
-    track: Track
+    track: IndexedTrack
     shared_s: float  # how much of it is also in other files of its group
 
     @property

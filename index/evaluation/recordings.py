@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 
 from hashprint.errors import UsageError
 from hashprint.util.text import Row, decode_text, one_line, read_table
-from index.results import Track, is_same_song
+from index.results import IndexedTrack, is_same_song
 
 _RECORDING_HEADINGS = ("recording", "query", "clip", "file")
 _TRACK_HEADINGS = ("track", "truth", "song")
@@ -23,13 +23,13 @@ _LIMIT_BYTES = 16 << 20
 class Recording:
     path: Path
     condition: str
-    truth: Track | None
+    truth: IndexedTrack | None
 
 
-def read_recordings(table: Path, tracks: Sequence[Track]) -> list[Recording]:
+def read_recordings(table: Path, tracks: Sequence[IndexedTrack]) -> list[Recording]:
     """Paths start at the table's folder. A track is named by the end of its path, its title, or "Artist - Title"."""
     rows, recording_heading, track_heading = _read_rows(table)
-    named: dict[str, list[Track]] = defaultdict(list)
+    named: dict[str, list[IndexedTrack]] = defaultdict(list)
     for track in tracks:
         for name in _names_of(track):
             named[name].append(track)
@@ -70,7 +70,7 @@ def _find_file(folder: Path, cell: str) -> Path:
     return paths[0]
 
 
-def _true_track(cell: str, named: dict[str, list[Track]], folder: Path, line: int) -> Track | None:
+def _true_track(cell: str, named: dict[str, list[IndexedTrack]], folder: Path, line: int) -> IndexedTrack | None:
     key = _key(cell)
     found = named.get(key) or named.get(_key(os.path.abspath(folder / cell.replace("\\", "/"))))  # noqa: PTH100
     if not found:
@@ -85,7 +85,7 @@ def _true_track(cell: str, named: dict[str, list[Track]], folder: Path, line: in
     return found[0]
 
 
-def _names_of(track: Track) -> set[str]:
+def _names_of(track: IndexedTrack) -> set[str]:
     path = PurePosixPath(_key(track.path))
     endings = {"/".join(path.parts[first:]) for first in range(1, len(path.parts))}
     return endings | {str(path), path.stem, _key(track.title), _key(f"{track.artist} - {track.title}")} - {""}

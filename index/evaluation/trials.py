@@ -11,7 +11,7 @@ from hashprint.arrays import Samples
 from hashprint.audio.decode import read
 from hashprint.errors import AudioError, HashprintError
 from hashprint.simulate.conditions import RATE_HZ, Condition
-from index.results import Track, is_same_song
+from index.results import IndexedTrack, is_same_song
 
 _ATTEMPTS = 5  # at finding an audible place in a track
 _AUDIBLE_RMS = 1e-3
@@ -21,13 +21,13 @@ _AUDIBLE_RMS = 1e-3
 class Trial:
     condition: str
     samples: Samples  # at RATE_HZ
-    truth: Track | None  # None: the music is not in the library
+    truth: IndexedTrack | None  # None: the music is not in the library
 
 
-def hold_out(tracks: Sequence[Track], share: float, seed: int) -> frozenset[int]:
+def hold_out(tracks: Sequence[IndexedTrack], share: float, seed: int) -> frozenset[int]:
     """The ids of the tracks that play unknown music, with their copies. At least one song stays known."""
     count = min(max(round(share * len(tracks)), share > 0), len(tracks) - 1)
-    chosen: dict[str, list[Track]] = {}
+    chosen: dict[str, list[IndexedTrack]] = {}
     for track in _shuffled(tracks, np.random.default_rng([seed, 0]))[:count]:
         chosen.setdefault(track.title, []).append(track)
     held = {track.id for track in tracks if any(is_same_song(track, other) for other in chosen.get(track.title, ()))}
@@ -35,7 +35,7 @@ def hold_out(tracks: Sequence[Track], share: float, seed: int) -> frozenset[int]
 
 
 def simulate(
-    tracks: Sequence[Track], count: int, conditions: Sequence[Condition], seed: int, *, known: bool
+    tracks: Sequence[IndexedTrack], count: int, conditions: Sequence[Condition], seed: int, *, known: bool
 ) -> Iterator[Trial]:
     """`count` places, spread evenly over the tracks, each under every condition."""
     rng = np.random.default_rng([seed, 1, known])
@@ -58,7 +58,7 @@ def simulate(
             yield Trial(condition.name, condition.apply(source[1], noise), usable[-1] if known else None)
 
 
-def cut_audible(track: Track, length_s: float, rng: np.random.Generator) -> tuple[float, Samples] | None:
+def cut_audible(track: IndexedTrack, length_s: float, rng: np.random.Generator) -> tuple[float, Samples] | None:
     """Its start in seconds, and its samples. None if the track cannot be read, or seems silent."""
     for _ in range(_ATTEMPTS):
         start_s = rng.uniform(0, max(track.duration_s - length_s, 0))
@@ -71,6 +71,6 @@ def cut_audible(track: Track, length_s: float, rng: np.random.Generator) -> tupl
     return None
 
 
-def _shuffled(tracks: Sequence[Track], rng: np.random.Generator) -> list[Track]:
+def _shuffled(tracks: Sequence[IndexedTrack], rng: np.random.Generator) -> list[IndexedTrack]:
     ordered = sorted(tracks, key=lambda track: track.path)  # ids depend on the order in which workers finished
     return [ordered[place] for place in rng.permutation(len(ordered))]

@@ -15,7 +15,7 @@ from hashprint.tracklists.entry import Entry
 from hashprint.tracklists.notes import Note
 from index.mixes.crossfade import heard_from_s, heard_to_s, main_plays, middle_s
 from index.mixes.listed import positions_in, usable_times
-from index.mixes.mix import Segment
+from index.mixes.mix import MixSegment
 from index.monitor.play import Play
 
 _SURE = 0.99
@@ -37,7 +37,7 @@ class _Stretch:
 
 def arrange(
     tiles: Tiles, duration_s: float, heard: Sequence[Play], request: MixRequest
-) -> tuple[list[Segment], list[Note]]:
+) -> tuple[list[MixSegment], list[Note]]:
     entries, notes = usable_times(request.entries, duration_s)
     hinted_s = [b.start_s - a.start_s for a, b in pairwise(entries) if a.start_s is not None and b.start_s is not None]
     lengths, adapted = fit_lengths(duration_s, request.count, request.shortest_s, request.longest_s, hinted_s)
@@ -75,15 +75,15 @@ def _unknown_stretches(plays: list[Play], duration_s: float, count: int | None, 
     return sorted(chosen, key=lambda stretch: stretch.before)
 
 
-def _known_segments(plays: list[Play], stretches: list[_Stretch]) -> list[Segment]:
+def _known_segments(plays: list[Play], stretches: list[_Stretch]) -> list[MixSegment]:
     after_unknown = {stretch.before for stretch in stretches}
-    segments: list[Segment] = []
+    segments: list[MixSegment] = []
     for number, play in enumerate(plays):
         start_s, confidence = heard_from_s(play), _ONE_SIDED
         if number and number not in after_unknown:
             start_s = max(middle_s(plays[number - 1], play), segments[-1].start_s + 1)
             confidence = _SURE / (1 + (max(play.start_s - plays[number - 1].end_s, 0) / 20) ** 2)
-        segments.append(Segment(start_s, play.end_s, confidence, play.track.artist, play.track.title, play))
+        segments.append(MixSegment(start_s, play.end_s, confidence, play.track.artist, play.track.title, play))
     return segments
 
 
@@ -94,7 +94,7 @@ def _unknown_segments(
     entries: Sequence[Entry],
     count: int | None,
     lengths: Lengths,
-) -> list[Segment]:
+) -> list[MixSegment]:
     """The stretches are cut as one mix, so that one count is shared among them in the best way."""
     if not stretches:
         return []
@@ -108,7 +108,7 @@ def _unknown_segments(
     found = find_boundaries(tiles.take(rows) if plays else tiles, Guidance(left, lengths, hints_s, joins))
     inner = [(float(np.interp(boundary.time_s, joined_s, mix_s)), boundary.confidence) for boundary in found]
     starts = [(stretch.start_s, _ONE_SIDED) for stretch in stretches] + inner
-    return [Segment(start_s, start_s, confidence) for start_s, confidence in starts]
+    return [MixSegment(start_s, start_s, confidence) for start_s, confidence in starts]
 
 
 def _hints_s(stretches: list[_Stretch], plays: list[Play], entries: Sequence[Entry]) -> dict[int, float]:
@@ -122,7 +122,7 @@ def _hints_s(stretches: list[_Stretch], plays: list[Play], entries: Sequence[Ent
     return {number: time_s for number, time_s in enumerate(times_s) if time_s is not None}
 
 
-def _named(segments: list[Segment], entries: Sequence[Entry]) -> list[Segment]:
+def _named(segments: list[MixSegment], entries: Sequence[Entry]) -> list[MixSegment]:
     """The tracklist's names, where it has them and they can be paired off."""
     if len(entries) != len(segments):
         return segments

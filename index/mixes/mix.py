@@ -10,7 +10,7 @@ from index.monitor.play import Play
 
 
 @dataclass(frozen=True)
-class Segment:
+class MixSegment:
     start_s: float
     end_s: float
     confidence: float  # the chance that the true start is within about 10 s
@@ -30,7 +30,7 @@ class Segment:
 
 @dataclass(frozen=True)
 class Mix:
-    segments: tuple[Segment, ...]
+    segments: tuple[MixSegment, ...]
     notes: tuple[Note, ...]
     title: str  # from its tags; empty if it has none
     similarity: Features  # of every moment to every other, square and small enough to draw

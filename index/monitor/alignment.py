@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from cython_ext.hamming import distances
 from hashprint.arrays import Prints
 from hashprint.fingerprint.extract import FRAMES_PER_S
-from index.monitor.buffer import PAGE_FRAMES, Tape
+from index.monitor.buffer import PAGE_FRAMES, StreamBuffer
 
 _RIVAL_AGREEMENT = 0.1  # a place that agrees within this much of the best may be the true one: music repeats itself
 _RIVALS = 5
@@ -35,29 +35,31 @@ class Alignment:
 
 @dataclass(frozen=True)
 class Pairing:
-    tape: Tape
+    buffer: StreamBuffer
     track: Prints
 
     def clip(self, alignment: Alignment, first: int, last: int) -> tuple[int, int]:
         """Those of the frames at which both the recording and the track have prints."""
-        first = max(first, self.tape.earliest, int(np.ceil(alignment.frame_at(0))))
-        return first, max(first, self.tape.reach(min(last, int(alignment.frame_at(len(self.track) - 1)) + 1)))
+        first = max(first, self.buffer.earliest, int(np.ceil(alignment.frame_at(0))))
+        return first, max(first, self.buffer.reach(min(last, int(alignment.frame_at(len(self.track) - 1)) + 1)))
 
     def agreement(self, alignment: Alignment, first: int, last: int, slack: int = 0) -> NDArray[np.float64]:
         """(2 × slack + 1, frames): for each frame, with the track moved by -slack to slack. 0 where one is silent."""
         result = np.zeros((2 * slack + 1, last - first))
         begin, end = self.clip(alignment, first, last)
         if begin < end:
-            heard = self.tape.prints(begin, end, alignment.pitch_semitones)
+            heard = self.buffer.prints(begin, end, alignment.pitch_semitones)
             result[:, begin - first : end - first] = self._laid(heard, begin, alignment, slack)
         return result
 
     def glimpse(self, alignment: Alignment, page: int, slack: int) -> NDArray[np.float64]:
         """(2 × slack + 1,): the mean agreement of a page's rough prints. 0 if the recording or the track ends first."""
         first, last = page * PAGE_FRAMES, (page + 1) * PAGE_FRAMES
-        if alignment.place_at(last) >= len(self.track) or self.tape.reach(last) < last:
+        if alignment.place_at(last) >= len(self.track) or self.buffer.reach(last) < last:
             return np.zeros(2 * slack + 1)
-        return self._laid(self.tape.rough_prints(page, alignment.pitch_semitones), first, alignment, slack).mean(axis=1)
+        return self._laid(self.buffer.rough_prints(page, alignment.pitch_semitones), first, alignment, slack).mean(
+            axis=1
+        )
 
     def best_places(
         self, first: int, last: int, tempos: Sequence[float], pitches_semitones: Sequence[float]
@@ -84,7 +86,7 @@ class Pairing:
         return (1 - np.bitwise_count(stored ^ heard) / 32) * (stored & heard > 0)
 
     def _curve(self, first: int, last: int, tempo: float, pitch_semitones: float) -> NDArray[np.float64]:
-        heard = self.tape.prints(first, last, pitch_semitones)
+        heard = self.buffer.prints(first, last, pitch_semitones)
         sounding = np.flatnonzero(heard)
         if not len(sounding):
             return np.zeros(1)

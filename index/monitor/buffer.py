@@ -34,7 +34,7 @@ class _Page:
         return track_contrast(CONSTANT_Q.block_power(self.block[None]))
 
 
-class Tape:
+class StreamBuffer:
     def __init__(self, blocks: Iterable[Samples], model: Model) -> None:
         self._blocks, self._model = iter(blocks), model
         self._cutter = CONSTANT_Q.blocks()

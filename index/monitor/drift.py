@@ -15,7 +15,7 @@ _GUESS = 6 * FRAMES_PER_S  # the span that the first alignment counts for
 _MEMORY = 22 * FRAMES_PER_S
 
 
-class Course:
+class DriftFit:
     def __init__(self, alignment: Alignment, frame: int, way: int) -> None:
         self.alignment = alignment
         self._fixes = deque((float(at), alignment.place_at(at)) for at in (frame - way * _GUESS, frame))

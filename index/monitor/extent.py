@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from hashprint.fingerprint.extract import FRAMES_PER_S
 from index.monitor.play import Play
 from index.monitor.tracker import Step
-from index.results import Match
+from index.results import RankedMatch
 
 _AUDIBLE = 0.05  # agreement
 _CLEAR = 0.8  # of the play's own usual agreement
@@ -19,7 +19,7 @@ _SEARCHES_AN_HOUR = 600
 _FADE = 40 * FRAMES_PER_S
 
 
-def play_of(steps: Sequence[Step], match: Match) -> Play | None:
+def play_of(steps: Sequence[Step], match: RankedMatch) -> Play | None:
     agreeing = [step for step in steps if step.agrees]
     if len(agreeing) < 2:
         return None

@@ -10,11 +10,11 @@ from hashprint.arrays import Samples
 from hashprint.fingerprint.extract import FRAMES_PER_S
 from hashprint.fingerprint.hashprints import blanked
 from index.monitor.alignment import Alignment, Pairing
-from index.monitor.buffer import Tape
+from index.monitor.buffer import StreamBuffer
 from index.monitor.extent import play_of
 from index.monitor.play import Play
-from index.monitor.tracker import Trace
-from index.results import Answer, Match
+from index.monitor.tracker import Tracker
+from index.results import RankedMatch, SearchResult
 from index.search.identify import search
 
 if TYPE_CHECKING:
@@ -32,17 +32,19 @@ _LEAST_CONFIDENCE = 0.9
 
 def follow(generation: "Generation", blocks: Iterable[Samples], *, shortest_s: float) -> Iterator[Play]:
     """Of samples at RATE_HZ; each play soon after it ends. One that is briefer than `shortest_s` may be missed."""
-    tape = Tape(blocks, generation.model)
+    buffer = StreamBuffer(blocks, generation.model)
     hop = max(round(min(shortest_s / 2, _LONGEST_HOP_S) * FRAMES_PER_S), _LEAST_WINDOW)
     ends: dict[int, int] = {}  # of each track's latest play
     first, step, full_search_due = 0, min(hop, _WINDOW), 0
-    while (last := tape.reach(first + _WINDOW)) - first >= _LEAST_WINDOW:
+    while (last := buffer.reach(first + _WINDOW)) - first >= _LEAST_WINDOW:
         # Landmarks alone cost a fraction of the search at every tempo and pitch, and find what is played as it is.
         is_full = first >= full_search_due
-        answer = search(generation, tape.samples(first, last), method="auto" if is_full else "landmark", thorough=False)
+        answer = search(
+            generation, buffer.samples(first, last), method="auto" if is_full else "landmark", thorough=False
+        )
         if is_full:
             full_search_due = first + (_FULL_SEARCH_GAP if full_search_due else 1)  # twice in a row after a play
-        if play := _play_at(generation, tape, answer, first, last, hop, ends):
+        if play := _play_at(generation, buffer, answer, first, last, hop, ends):
             yield play
             ends[play.track.id] = round(play.end_s * FRAMES_PER_S)
             first, step, full_search_due = max(ends[play.track.id], first + _LEAST_WINDOW), min(hop, _WINDOW), 0
@@ -51,26 +53,32 @@ def follow(generation: "Generation", blocks: Iterable[Samples], *, shortest_s: f
 
 
 def _play_at(
-    generation: "Generation", tape: Tape, answer: Answer, first: int, last: int, leap: int, ends: dict[int, int]
+    generation: "Generation",
+    buffer: StreamBuffer,
+    answer: SearchResult,
+    first: int,
+    last: int,
+    leap: int,
+    ends: dict[int, int],
 ) -> Play | None:
     if answer.verdict == "none":
         return None
     rivals = [match for match in answer.matches[:3] if match.confidence > 0.3 * answer.matches[0].confidence]
-    locks = [(*_lock(_pairing(generation, tape, match), match, first, last), match) for match in rivals]
+    locks = [(*_lock(_pairing(generation, buffer, match), match, first, last), match) for match in rivals]
     _, agreement, alignment, match = max(locks, key=lambda lock: lock[0])
     if agreement < _LEAST_AGREEMENT:
         return None
-    trace = Trace(_pairing(generation, tape, match), alignment, agreement, (first + last) // 2, leap)
-    play = play_of(trace.steps(ends.get(match.track.id)), match)
+    tracker = Tracker(_pairing(generation, buffer, match), alignment, agreement, (first + last) // 2, leap)
+    play = play_of(tracker.steps(ends.get(match.track.id)), match)
     return play if play and play.confidence >= _LEAST_CONFIDENCE else None
 
 
-def _pairing(generation: "Generation", tape: Tape, match: Match) -> Pairing:
+def _pairing(generation: "Generation", buffer: StreamBuffer, match: RankedMatch) -> Pairing:
     shard, slot = generation.locate(match.track.id)
-    return Pairing(tape, blanked(shard.track_rows("prints", slot)))
+    return Pairing(buffer, blanked(shard.track_rows("prints", slot)))
 
 
-def _lock(pairing: Pairing, match: Match, first: int, last: int) -> tuple[float, float, Alignment]:
+def _lock(pairing: Pairing, match: RankedMatch, first: int, last: int) -> tuple[float, float, Alignment]:
     """Of the places that fit the window, the one that explains most around it: how much, its agreement, and itself."""
     tempos = [match.tempo * factor for factor in _TEMPO_FACTORS]
     pitches = [round(4 * match.pitch_semitones) / 4 + change for change in (0, -0.25, 0.25)]

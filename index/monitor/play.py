@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from index.results import Track
+from index.results import IndexedTrack
 
 
 @dataclass(frozen=True)
 class Play:
-    track: Track
+    track: IndexedTrack
     start_s: float  # in the recording, from where it can first be heard to where it last can
     end_s: float
     offset_s: float  # where in the track it starts

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from hashprint.fingerprint.extract import FRAMES_PER_S
 from index.monitor.alignment import Alignment, Pairing
 from index.monitor.buffer import PAGE_FRAMES
-from index.monitor.drift import SLACK, Course
+from index.monitor.drift import SLACK, DriftFit
 
 _STEP = 2 * FRAMES_PER_S
 _PATIENCE = 16 * FRAMES_PER_S  # outlasts a rest, or a presenter's sentence
@@ -29,7 +29,7 @@ class Step:
     agrees: bool
 
 
-class Trace:
+class Tracker:
     """Follows a drifting tempo, and jumps within the track: loops, edits, and a first guess at the wrong chorus.
 
     While the track plays on as foreseen, it leaps over up to `leap` frames at a time, which are never analysed.
@@ -52,59 +52,59 @@ class Trace:
         return max(_CHANCE, 0.2 * self._usual)
 
     def _walk(self, way: int, barrier: int | None) -> list[Step]:
-        course, steps = Course(self._first_guess, self._anchor, way), []
+        drift, steps = DriftFit(self._first_guess, self._anchor, way), []
         frame = edge = next_relock = self._anchor
         next_leap = self._anchor + _PATIENCE  # by then the tempo is known well enough
         debt = 0.0  # so that a chance agreement past the end does not prolong the walk
         while self._may_step(frame, way, barrier):
             if frame >= next_leap and not debt:
                 next_leap = ((frame + self._leap) // PAGE_FRAMES + 1) * PAGE_FRAMES
-                if leap := self._leap_to(course, frame, next_leap):
+                if leap := self._leap_to(drift, frame, next_leap):
                     steps.append(leap)
                     frame = edge = next_leap
                     continue
             first = min(frame, frame + way * _STEP)
-            rows = self._pairing.agreement(course.alignment, first, first + _STEP, SLACK)
+            rows = self._pairing.agreement(drift.alignment, first, first + _STEP, SLACK)
             curve = rows.mean(axis=1)
             best = float(curve.max())
             if best < 0.6 * self._usual and way * (frame - next_relock) >= 0:
                 next_relock = frame + way * _RELOCK
                 may_relock = barrier is None or frame > barrier + _RELOCK
-                if may_relock and (better := self._relock(course.alignment, frame, way)):
-                    course, next_leap = Course(better, frame, way), max(next_leap, frame + _PATIENCE)
+                if may_relock and (better := self._relock(drift.alignment, frame, way)):
+                    drift, next_leap = DriftFit(better, frame, way), max(next_leap, frame + _PATIENCE)
                     continue
             frame += way * _STEP
             debt = max(0.0, debt + 0.6 * self._threshold - best)
             edge = edge if debt else frame
             if agrees := best > self._threshold:
-                course.correct(first + _STEP / 2, curve)
+                drift.correct(first + _STEP / 2, curve)
                 self._usual += (best - self._usual) * (0.2 if best > self._usual else 0.03)
-            steps.append(Step(first, rows[curve.argmax() if agrees else SLACK], course.alignment, agrees))
-            if not agrees and (abs(frame - edge) > _PATIENCE or self._has_left_track(course.alignment, frame, way)):
+            steps.append(Step(first, rows[curve.argmax() if agrees else SLACK], drift.alignment, agrees))
+            if not agrees and (abs(frame - edge) > _PATIENCE or self._has_left_track(drift.alignment, frame, way)):
                 break
         return steps
 
-    def _leap_to(self, course: Course, first: int, last: int) -> Step | None:
+    def _leap_to(self, drift: DriftFit, first: int, last: int) -> Step | None:
         """One long step, if the track is still clear on the page that ends at `last`."""
-        curve = self._pairing.glimpse(course.alignment, last // PAGE_FRAMES - 1, SLACK)
+        curve = self._pairing.glimpse(drift.alignment, last // PAGE_FRAMES - 1, SLACK)
         if curve.max() < max(_STILL_CLEAR * self._usual, _CHANCE_ANYWHERE):
             return None
-        course.correct(last - PAGE_FRAMES / 2, curve)
-        return Step(first, np.full(last - first, curve.max()), course.alignment, agrees=True)
+        drift.correct(last - PAGE_FRAMES / 2, curve)
+        return Step(first, np.full(last - first, curve.max()), drift.alignment, agrees=True)
 
     def _may_step(self, frame: int, way: int, barrier: int | None) -> bool:
         if way > 0:
-            return self._pairing.tape.reach(frame + 1) > frame
-        return frame > self._pairing.tape.earliest and (barrier is None or frame > barrier - _FADE)
+            return self._pairing.buffer.reach(frame + 1) > frame
+        return frame > self._pairing.buffer.earliest and (barrier is None or frame > barrier - _FADE)
 
     def _has_left_track(self, alignment: Alignment, frame: int, way: int) -> bool:
         beyond = -alignment.place_at(frame) if way < 0 else alignment.place_at(frame) - len(self._pairing.track)
         return beyond > _RELOCK + _STEP
 
     def _relock(self, alignment: Alignment, frame: int, way: int) -> Alignment | None:
-        tape, length = self._pairing.tape, len(self._pairing.track)
+        buffer, length = self._pairing.buffer, len(self._pairing.track)
         first, last = sorted((frame, frame + way * _RELOCK))
-        if length < _EDITABLE or first < tape.earliest or tape.reach(last) < last:
+        if length < _EDITABLE or first < buffer.earliest or buffer.reach(last) < last:
             return None
         tempos = [alignment.tempo * factor for factor in (1, 0.98, 1.02)]
         pitches = [alignment.pitch_semitones + change for change in (0, -0.25, 0.25)]

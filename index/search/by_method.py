@@ -15,7 +15,7 @@ from hashprint.methods.base import Detail, Matcher, Stored
 from hashprint.methods.confidence import confidences, decoy_distance, evidence
 from hashprint.methods.registry import extra_print, method_named
 from hashprint.methods.stretches import loudest_stretches
-from index.results import Answer, Match, Track, Verdict
+from index.results import IndexedTrack, RankedMatch, SearchResult, Verdict
 from index.search.identify import read_opening, search
 from index.store.generation import Generation
 
@@ -28,21 +28,21 @@ _SHARED_RATE_HZ = 44_100  # no method listens at a higher one
 class Examination:
     """An answer, with what its picture needs."""
 
-    answer: Answer
-    distances: tuple[tuple[Track, float], ...] = ()  # of every track that was compared, nearest first
+    answer: SearchResult
+    distances: tuple[tuple[IndexedTrack, float], ...] = ()  # of every track that was compared, nearest first
     decoy_distance: float = 1.0  # what chance reached on the nearest track
     detail: Detail | None = None
 
 
 @dataclass(frozen=True)
 class TimedAnswer:
-    answer: Answer
+    answer: SearchResult
     elapsed_s: float
 
 
 def search_with(
     generation: Generation, source: Source, method: str, *, held_out: frozenset[int] = frozenset()
-) -> Answer:
+) -> SearchResult:
     rate_hz = extra_print(method).rate_hz
     return search_by(generation, read_opening(source, rate_hz), rate_hz, method, held_out=held_out).answer
 
@@ -78,7 +78,7 @@ def warm_up(generation: Generation, method: str) -> None:
     search_by(generation, noise, ENGINE_RATE_HZ, method)
 
 
-def stored_prints(generation: Generation, name: str) -> dict[Track, Stored]:
+def stored_prints(generation: Generation, name: str) -> dict[IndexedTrack, Stored]:
     return {
         track: shard.track_rows(name, slot)
         for shard in generation.shards
@@ -107,7 +107,7 @@ def _examine(
     if reranked := sum(len(rows) for rows in tracks.values()) > matcher.row_limit:
         proposed = search_by(generation, samples, rate_hz, "auto", held_out=held_out).answer
         tracks = {match.track: tracks[match.track] for match in proposed.matches}
-    best = Examination(Answer("none", ()))
+    best = Examination(SearchResult("none", ()))
     for start_s, clip in stretches if tracks else ():
         found = _rank(matcher, clip, len(clip) / prints.rate_hz, start_s, tracks, chances)
         if not best.distances or found.answer.matches[0].confidence > best.answer.matches[0].confidence:
@@ -118,7 +118,7 @@ def _examine(
 
 
 def _rank(
-    matcher: Matcher, clip: Samples, clip_s: float, start_s: float, stored: dict[Track, Stored], chances: int
+    matcher: Matcher, clip: Samples, clip_s: float, start_s: float, stored: dict[IndexedTrack, Stored], chances: int
 ) -> Examination:
     tracks, rows = list(stored), list(stored.values())
     scores = matcher.compare(clip, rows)
@@ -126,12 +126,12 @@ def _rank(
     decoy = decoy_distance(matcher, clip, rows[order[0]])
     sureness = confidences(matcher.weights, evidence(scores, order[:5], decoy, clip_s, chances))
     matches = tuple(
-        Match(tracks[place], max(float(scores.offsets_s[place]) - start_s, 0.0), float(confidence))
+        RankedMatch(tracks[place], max(float(scores.offsets_s[place]) - start_s, 0.0), float(confidence))
         for place, confidence in zip(order, np.minimum.accumulate(sureness), strict=False)
     )
     verdict: Verdict = "match" if sureness[0] >= _MATCH else "possible" if sureness[0] >= _POSSIBLE else "none"
     distances = tuple((tracks[place], float(scores.distances[place])) for place in order)
-    return Examination(Answer(verdict, matches), distances, decoy)
+    return Examination(SearchResult(verdict, matches), distances, decoy)
 
 
 def _resampled(samples: Samples, rate_hz: int, wanted_hz: int) -> Samples:

@@ -15,11 +15,11 @@ from hashprint.fingerprint.embedding import embed
 from hashprint.fingerprint.extract import FRAMES_PER_S
 from hashprint.fingerprint.hashprints import SKETCH_FRAMES
 from hashprint.fingerprint.model import Model
-from hashprint.matching.align import PROMISING, Fit, Overlay
+from hashprint.matching.align import PROMISING, Aligner, Candidate
 from hashprint.matching.query import STEPS_PER_FRAME, Clip
-from hashprint.matching.shifts import GRID, GRID_SURPRISE, PLAYBACK_SHIFTS, UNSHIFTED, Shift, sketched_as
+from hashprint.matching.shifts import GRID, GRID_PENALTY, PLAYBACK_SHIFTS, UNSHIFTED, Shift, sketched_as
 from hashprint.matching.sketch_lookup import SketchTables
-from index.search.searcher import Positions, Scores, Shelf
+from index.search.searcher import Positions, Scores, Searcher
 from index.search.threads import in_threads, shares
 
 _HOUR_FRAMES = 3600 * FRAMES_PER_S
@@ -43,20 +43,20 @@ class _Place(NamedTuple):
 
 
 class Cascade:
-    def __init__(self, shelf: Shelf, model: Model, clip: Clip, basis: Basis, searched: NDArray[np.bool_]) -> None:
-        self._shelf, self._model, self._clip, self._basis, self._searched = shelf, model, clip, basis, searched
+    def __init__(self, searcher: Searcher, model: Model, clip: Clip, basis: Basis, searched: NDArray[np.bool_]) -> None:
+        self._searcher, self._model, self._clip, self._basis, self._searched = searcher, model, clip, basis, searched
         if basis.prints and basis.peaks:  # the clip's two analyses, side by side
             analyses: list[Callable[[], object]] = [lambda: clip.print_chance, lambda: clip.peak_chance]
             in_threads(lambda analyse: analyse(), analyses)
-        self._overlays: dict[int, Overlay] = {}  # the best in each track
+        self._aligners: dict[int, Aligner] = {}  # the best in each track
         self._tried: set[tuple[int, int, Shift]] = set()
         self._sketch_scores = np.full((len(GRID), len(searched)), -np.inf, np.float32)
         self._scanned = {kind: np.zeros((len(GRID), len(searched)), bool) for kind in ("prints", "peaks")}
 
     @property
-    def fits(self) -> dict[int, Fit]:
+    def candidates(self) -> dict[int, Candidate]:
         """The best so far in every track that was tried."""
-        return {position: overlay.fit for position, overlay in self._overlays.items()}
+        return {position: aligner.candidate for position, aligner in self._aligners.items()}
 
     @property
     def has_seen_all(self) -> bool:
@@ -66,7 +66,7 @@ class Cascade:
     @property
     def quick_stages(self) -> list[Callable[[], None]]:
         """In one shard, the graph would save no time worth its misses."""
-        graph = [self._by_graph] if len(self._shelf.shards) > 1 else []
+        graph = [self._by_graph] if len(self._searcher.shards) > 1 else []
         voting = [self._by_landmarks] if self._basis.peaks else []
         return [*graph, self._unshifted, *voting, self._shifted] if self._basis.prints else voting
 
@@ -83,59 +83,61 @@ class Cascade:
     def widen(self, count: int) -> None:
         """Tries that many more tracks, for an answer that is short of lines."""
         untried = self._searched.copy()
-        untried[list(self._overlays)] = False
+        untried[list(self._aligners)] = False
         scan = self._scan_prints if self._basis.prints else self._scan_peaks
-        self._lay(scan({0: np.flatnonzero(untried)[:count]}), count)
+        self._verify(scan({0: np.flatnonzero(untried)[:count]}), count)
 
     def _by_graph(self) -> None:
-        self._lay(self._scan_prints({0: self._nearest_in_graph(8)}), 5)
+        self._verify(self._scan_prints({0: self._nearest_in_graph(8)}), 5)
         self._refine(1)
 
     def _by_landmarks(self) -> None:
-        self._lay(self._voted(6), 6)
+        self._verify(self._voted(6), 6)
         self._refine(1)
 
     def _unshifted(self) -> None:
         """At two phases of the sketch's long frames. A few tracks are scanned, and more if none of them is clear."""
         phases = [self._clip.sketch(UNSHIFTED, late_frames=late) for late in (0, SKETCH_FRAMES // 2)]
-        self._sketch_scores[0] = self._shelf.scan_sketches(SketchTables(phases)).max(axis=0)
+        self._sketch_scores[0] = self._searcher.scan_sketches(SketchTables(phases)).max(axis=0)
         for hours in (0.5, 3):
-            self._lay(self._scan_prints(self._most_promising("prints", hours=hours)), 5)
+            self._verify(self._scan_prints(self._most_promising("prints", hours=hours)), 5)
             self._refine(1)
-            if any(fit.strength > _CLEAR for fit in self.fits.values()):
+            if any(candidate.score > _CLEAR for candidate in self.candidates.values()):
                 break
 
     def _shifted(self) -> None:
         stand_ins = {row: sketched_as(GRID[row]) for row in range(1, len(GRID))}
         shifts = sorted(set().union(*stand_ins.values()))
-        scores = self._shelf.scan_sketches(SketchTables([self._clip.sketch(shift) for shift in shifts]))
+        scores = self._searcher.scan_sketches(SketchTables([self._clip.sketch(shift) for shift in shifts]))
         for row, theirs in stand_ins.items():
-            self._sketch_scores[row] = scores[list(map(shifts.index, theirs))].max(axis=0) - GRID_SURPRISE[row]
-        self._lay(self._scan_prints(self._most_promising("prints", hours=8)), 8)
+            self._sketch_scores[row] = scores[list(map(shifts.index, theirs))].max(axis=0) - GRID_PENALTY[row]
+        self._verify(self._scan_prints(self._most_promising("prints", hours=8)), 8)
         self._refine(4)
 
     def _scan_both(self, *, hours_unshifted: float, hours_of_prints: float, hours_of_peaks: float) -> None:
         if self._basis.prints:
-            self._lay(self._scan_prints(self._most_promising("prints", hours=hours_unshifted, shifts=1)), 6)
-            self._lay(self._scan_prints(self._most_promising("prints", hours=hours_of_prints)), 12)
+            self._verify(self._scan_prints(self._most_promising("prints", hours=hours_unshifted, shifts=1)), 6)
+            self._verify(self._scan_prints(self._most_promising("prints", hours=hours_of_prints)), 12)
         if self._basis.peaks:
-            self._lay(self._scan_peaks(self._most_promising("peaks", hours=hours_unshifted, shifts=1)), 8)
+            self._verify(self._scan_peaks(self._most_promising("peaks", hours=hours_unshifted, shifts=1)), 8)
             # Another key means another performance, whose peaks lie elsewhere.
-            self._lay(self._scan_peaks(self._most_promising("peaks", hours=hours_of_peaks, shifts=PLAYBACK_SHIFTS)), 12)
+            self._verify(
+                self._scan_peaks(self._most_promising("peaks", hours=hours_of_peaks, shifts=PLAYBACK_SHIFTS)), 12
+            )
         self._refine(14)
 
     def _nearest_in_graph(self, count: int) -> Positions:
         vectors = embed(self._clip.sketch(UNSHIFTED), self._model.projection, 1)[0]
         if not len(vectors):
             return np.zeros(0, np.intp)
-        nearest = _best(self._shelf.likeness(vectors) * self._searched, count + len(self._shelf.shards))
+        nearest = _best(self._searcher.similarity(vectors) * self._searched, count + len(self._searcher.shards))
         self._scanned["prints"][0, nearest] = True
         return nearest
 
     def _voted(self, count: int) -> list[_Place]:
         places = []
         for late_steps in range(STEPS_PER_FRAME):
-            votes, starts = self._shelf.votes(self._clip.landmarks(late_steps))
+            votes, starts = self._searcher.votes(self._clip.landmarks(late_steps))
             for position in _best(votes * self._searched, count).tolist():
                 start_frame = float(starts[position] - late_steps / STEPS_PER_FRAME)
                 places.append(_Place(float(votes[position]), position, start_frame, UNSHIFTED))
@@ -151,7 +153,7 @@ class Cascade:
             best = np.sort(np.argpartition(shortfalls, enough)[:enough])
             pairs, shortfalls = pairs[best], shortfalls[best]
         rows, positions = np.divmod(pairs[np.argsort(shortfalls, kind="stable")], len(self._searched))
-        frames = self._shelf.frames[positions]
+        frames = self._searcher.frames[positions]
         taken = np.cumsum(frames) - frames < hours * _HOUR_FRAMES
         rows, positions = rows[taken], positions[taken]
         self._scanned[kind][rows, positions] = True
@@ -159,39 +161,39 @@ class Cascade:
 
     def _scan_prints(self, wanted: dict[int, Positions]) -> list[_Place]:
         words = {row: self._clip.words(GRID[row], every=2 if self._clip.frames > 80 else 1) for row in wanted}
-        return _scanned(wanted, lambda row, positions: self._shelf.scan_prints(positions, words[row]))
+        return _scanned(wanted, lambda row, positions: self._searcher.scan_prints(positions, words[row]))
 
     def _scan_peaks(self, wanted: dict[int, Positions]) -> list[_Place]:
         salience = {row: self._clip.as_in_track(self._clip.salience, GRID[row]) for row in wanted}
-        return _scanned(wanted, lambda row, positions: self._shelf.scan_peaks(positions, salience[row]))
+        return _scanned(wanted, lambda row, positions: self._searcher.scan_peaks(positions, salience[row]))
 
-    def _lay(self, places: list[_Place], count: int) -> None:
+    def _verify(self, places: list[_Place], count: int) -> None:
         """Over the best places of that many tracks, and at most two in a track."""
-        laid: dict[int, int] = {}
+        verified: dict[int, int] = {}
         for _, position, start_frame, shift in sorted(places, reverse=True):
-            if position not in laid and len(laid) == count:
+            if position not in verified and len(verified) == count:
                 break
-            laid[position] = laid.get(position, 0) + 1
+            verified[position] = verified.get(position, 0) + 1
             key = position, round(start_frame / 2), shift
-            if laid[position] <= 2 and key not in self._tried:
+            if verified[position] <= 2 and key not in self._tried:
                 self._tried.add(key)
-                prints = self._shelf.prints(position) if self._basis.prints else None
-                peaks = self._shelf.peaks(position) if self._basis.peaks else None
-                overlay = Overlay(self._clip, prints, peaks, start_frame, shift)
-                rival = self._overlays.get(position, overlay)
+                prints = self._searcher.prints(position) if self._basis.prints else None
+                peaks = self._searcher.peaks(position) if self._basis.peaks else None
+                aligner = Aligner(self._clip, prints, peaks, start_frame, shift)
+                rival = self._aligners.get(position, aligner)
                 if rival.is_refined:
-                    overlay.refine()
-                self._overlays[position] = max(rival, overlay, key=_merit)
+                    aligner.refine()
+                self._aligners[position] = max(rival, aligner, key=_penalised_score)
 
     def _refine(self, count: int) -> None:
         """The best few, and any other that might overtake them."""
-        for rank, overlay in enumerate(sorted(self._overlays.values(), key=_merit, reverse=True)):
-            if rank < count or overlay.fit.strength > PROMISING:
-                overlay.refine()
+        for rank, aligner in enumerate(sorted(self._aligners.values(), key=_penalised_score, reverse=True)):
+            if rank < count or aligner.candidate.score > PROMISING:
+                aligner.refine()
 
 
-def _merit(overlay: Overlay) -> float:
-    return overlay.fit.merit
+def _penalised_score(aligner: Aligner) -> float:
+    return aligner.candidate.penalised_score
 
 
 def _best(scores: NDArray[np.number], count: int) -> Positions:
@@ -208,6 +210,6 @@ def _scanned(
     for (row, positions), (scores, starts) in zip(tasks, in_threads(lambda task: scan(*task), tasks), strict=True):
         for best in np.argsort(-scores)[:16]:
             places.append(
-                _Place(scores[best] - GRID_SURPRISE[row], int(positions[best]), float(starts[best]), GRID[row])
+                _Place(scores[best] - GRID_PENALTY[row], int(positions[best]), float(starts[best]), GRID[row])
             )
     return places

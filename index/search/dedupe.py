@@ -6,44 +6,44 @@ import numpy as np
 
 from hashprint.fingerprint.extract import FRAMES_PER_S
 from hashprint.fingerprint.hashprints import BITS
-from hashprint.matching.align import Fit
+from hashprint.matching.align import Candidate
 from hashprint.matching.query import Words
-from index.search.searcher import Shelf
+from index.search.searcher import Searcher
 
 _COMPARED_FRAMES = 16 * FRAMES_PER_S
 _EVERY_FRAMES = 8
 _LEAST_AGREEMENT = 0.55  # 0 is chance and 1 a perfect copy; other music with the same chords stays under 0.4
 
 
-class Twins:
+class Deduplicator:
     """Remembers its comparisons, since every stage of a search asks about much the same tracks."""
 
-    def __init__(self, shelf: Shelf) -> None:
-        self._shelf = shelf
+    def __init__(self, searcher: Searcher) -> None:
+        self._searcher = searcher
         self._known: dict[tuple[int, int, int], bool] = {}
 
-    def distinct(self, fits: Mapping[int, Fit], count: int) -> list[int]:
+    def distinct(self, candidates: Mapping[int, Candidate], count: int) -> list[int]:
         """The positions of the best songs, best first, each by its copy that fits best."""
-        waiting = sorted(fits, key=lambda position: (-fits[position].merit, position))
+        waiting = sorted(candidates, key=lambda position: (-candidates[position].penalised_score, position))
         kept: list[int] = []
         while waiting and len(kept) < count:
             kept.append(best := waiting.pop(0))
-            fit = fits[best]
+            candidate = candidates[best]
             # A copy would have been found at the same pitch.
-            alike = [other for other in waiting if abs(fits[other].shift[1] - fit.shift[1]) < 0.3]
-            twins = self._twins_among(alike, best, max(0, int(fit.start_frame)))
-            waiting = [other for other in waiting if other not in twins]
+            alike = [other for other in waiting if abs(candidates[other].shift[1] - candidate.shift[1]) < 0.3]
+            copies = self._copies_among(alike, best, max(0, int(candidate.start_frame)))
+            waiting = [other for other in waiting if other not in copies]
         return kept
 
-    def _twins_among(self, others: list[int], position: int, frame: int) -> set[int]:
+    def _copies_among(self, others: list[int], position: int, frame: int) -> set[int]:
         """Those that hold, anywhere, what this track has from that frame on."""
         place = frame // _COMPARED_FRAMES
         if new := [other for other in others if (position, place, other) not in self._known]:
-            prints = self._shelf.prints(position)
+            prints = self._searcher.prints(position)
             first = max(0, min(frame, len(prints) - _COMPARED_FRAMES))
             sample = prints[first : first + _COMPARED_FRAMES : _EVERY_FRAMES]
             words = Words(sample[sample != 0], np.flatnonzero(sample) * _EVERY_FRAMES)
-            agreement = self._shelf.scan_prints(np.array(new), words)[0] / np.sqrt(BITS * max(len(words.prints), 1))
+            agreement = self._searcher.scan_prints(np.array(new), words)[0] / np.sqrt(BITS * max(len(words.prints), 1))
             for other, agrees in zip(new, agreement >= _LEAST_AGREEMENT, strict=True):
                 self._known[position, place, other] = bool(agrees)
         return {other for other in others if self._known[position, place, other]}

@@ -15,7 +15,7 @@ from hashprint.fingerprint.peaks import BINS, WINDOW_SAMPLES, magnitudes, peaks_
 from hashprint.matching.excerpts import WHOLE_FRAMES
 from hashprint.matching.query import Clip
 from hashprint.matching.shifts import Shift
-from index.results import Match
+from index.results import RankedMatch
 from index.store.generation import Generation
 
 _HEARD_SALIENCE = 2.0  # about one point in twenty of any clip stands out this much
@@ -25,7 +25,7 @@ _HEARD_SALIENCE = 2.0  # about one point in twenty of any clip stands out this m
 class Evidence:
     """Pictures are (frames, bins) from 0 to 1, and all share the track's time."""
 
-    match: Match
+    match: RankedMatch
     start_s: float  # in the track
     end_s: float
     top_hz: float
@@ -38,7 +38,7 @@ class Evidence:
     bits_agree: NDArray[np.bool_]  # (frames, 64)
 
 
-def explain(generation: Generation, samples: Samples, match: Match) -> Evidence:
+def explain(generation: Generation, samples: Samples, match: RankedMatch) -> Evidence:
     shard, slot = generation.locate(match.track.id)
     shift = Shift(match.tempo, match.pitch_semitones)
     # Only what both have: a clip may begin before its track, or run on after it.

@@ -14,17 +14,17 @@ from hashprint.audio.decode import FileFacts, Source, read
 from hashprint.errors import AudioError, cut_off
 from hashprint.fingerprint.extract import FRAMES_PER_S, RATE_HZ
 from hashprint.fingerprint.model import Model
-from hashprint.matching.excerpts import telling_parts
+from hashprint.matching.excerpts import select_excerpts
 from hashprint.matching.query import Clip
-from index.results import Answer, Match
+from index.results import RankedMatch, SearchResult
 from index.search.cascade import Basis, Cascade
-from index.search.dedupe import Twins
-from index.search.searcher import Shelf
+from index.search.dedupe import Deduplicator
+from index.search.searcher import Searcher
 from index.search.verdict import (
     COHORT,
     LEAST_TRACKS_FOR_COHORT,
-    Field,
-    Weights,
+    Ranking,
+    VerdictWeights,
     confidences,
     is_beyond_doubt,
     log_odds,
@@ -36,21 +36,21 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Engine:
+class Profile:
     basis: Basis
-    weights: Weights
+    weights: VerdictWeights
 
 
-ENGINES = {
-    "auto": Engine(Basis(prints=True, peaks=True), Weights()),
-    "hashprint": Engine(Basis(prints=True, peaks=False), Weights(9.5, 1.48, 0.92, 0.3, 0.29)),
-    "landmark": Engine(Basis(prints=False, peaks=True), Weights(6.0, 1.88, 0.3, 0.75, 0.19)),
+PROFILES = {
+    "auto": Profile(Basis(prints=True, peaks=True), VerdictWeights()),
+    "hashprint": Profile(Basis(prints=True, peaks=False), VerdictWeights(9.5, 1.48, 0.92, 0.3, 0.29)),
+    "landmark": Profile(Basis(prints=False, peaks=True), VerdictWeights(6.0, 1.88, 0.3, 0.75, 0.19)),
 }
 
 _LINES = 5
 _MOST_PARTS, _MOST_DEEP_PARTS = 6, 2
 
-_shelves: "WeakKeyDictionary[Generation, Shelf]" = WeakKeyDictionary()
+_searchers: "WeakKeyDictionary[Generation, Searcher]" = WeakKeyDictionary()
 
 
 def search(
@@ -61,38 +61,40 @@ def search(
     exact: bool = False,
     thorough: bool = True,
     held_out: frozenset[int] = frozenset(),
-) -> Answer:
+) -> SearchResult:
     """`thorough=False` leaves out the last and dearest stage. Tracks whose ids are `held_out` are not searched."""
     clip_s = len(samples) / RATE_HZ
     if clip_s < 1:
         raise AudioError("too_short", "The clip is shorter than a second. Record about ten seconds.")
-    shelf = shelf_of(generation)
-    searched = ~np.isin(shelf.ids, [-1, *held_out])
-    parts = telling_parts(samples, _MOST_PARTS) if searched.any() else []
+    searcher = shelf_of(generation)
+    searched = ~np.isin(searcher.ids, [-1, *held_out])
+    parts = select_excerpts(samples, _MOST_PARTS) if searched.any() else []
     if not parts:
-        return Answer("none", (), method, clip_s)
-    begin = partial(Attempt, shelf, generation.model, ENGINES[method], searched, samples, parts=len(parts))
+        return SearchResult("none", (), method, clip_s)
+    begin = partial(Attempt, searcher, generation.model, PROFILES[method], searched, samples, parts=len(parts))
     best = best_attempt(map(begin, parts), exact=exact, thorough=thorough)
     matches = best.matches(generation)
-    return Answer(verdict_of(matches[0].confidence), matches, method, clip_s)
+    return SearchResult(verdict_of(matches[0].confidence), matches, method, clip_s)
 
 
 def warm_up(generation: "Generation") -> None:
     """Loads every shard's graph, landmark table and sketches, so that the first clip does not wait for them."""
-    shelf = shelf_of(generation)
+    searcher = shelf_of(generation)
     hiss = np.random.default_rng(0).standard_normal(8 * RATE_HZ, np.float32)  # longer than the graphs' window
-    cascade = Cascade(shelf, generation.model, Clip(hiss, generation.model), ENGINES["auto"].basis, shelf.ids >= 0)
+    cascade = Cascade(
+        searcher, generation.model, Clip(hiss, generation.model), PROFILES["auto"].basis, searcher.ids >= 0
+    )
     for stage in cascade.quick_stages[:-1]:
         stage()
 
 
-def shelf_of(generation: "Generation") -> Shelf:
-    return _shelves.get(generation) or _shelves.setdefault(generation, Shelf(generation.shards))
+def shelf_of(generation: "Generation") -> Searcher:
+    return _searchers.get(generation) or _searchers.setdefault(generation, Searcher(generation.shards))
 
 
-def use_shelf(generation: "Generation", shelf: Shelf) -> None:
+def use_shelf(generation: "Generation", searcher: Searcher) -> None:
     """Every search of this generation then runs on that shelf, such as one that is spread over a cluster."""
-    _shelves[generation] = shelf
+    _searchers[generation] = searcher
 
 
 class Attempt:
@@ -100,24 +102,24 @@ class Attempt:
 
     def __init__(
         self,
-        shelf: Shelf,
+        searcher: Searcher,
         model: Model,
-        engine: Engine,
+        profile: Profile,
         searched: NDArray[np.bool_],
         samples: Samples,
         part: slice,
         *,
         parts: int = 1,
     ) -> None:
-        self.cascade = Cascade(shelf, model, Clip(samples[part], model), engine.basis, searched)
+        self.cascade = Cascade(searcher, model, Clip(samples[part], model), profile.basis, searched)
         self.is_complete = False
         self._parts = parts
-        self._shelf, self._weights, self._twins = shelf, engine.weights, Twins(shelf)
-        self._tracks, self._frames = int(searched.sum()), int(shelf.frames[searched].sum())
+        self._searcher, self._weights, self._deduplicator = searcher, profile.weights, Deduplicator(searcher)
+        self._tracks, self._frames = int(searched.sum()), int(searcher.frames[searched].sum())
         self._start_s = part.start / RATE_HZ
         self._decoy: Callable[[], Cascade]
-        self._decoy = lambda: Cascade(shelf, model, Clip(samples[part][::-1], model), engine.basis, searched)
-        self._decoy_strength = 0.0
+        self._decoy = lambda: Cascade(searcher, model, Clip(samples[part][::-1], model), profile.basis, searched)
+        self._decoy_score = 0.0
 
     def complete(self, *, exact: bool = False) -> None:
         """The last stage. A small library has no cohort, so the clip played backwards shows what chance gives."""
@@ -127,36 +129,44 @@ class Attempt:
             decoy = self._decoy()
             for stage in (*decoy.quick_stages, decoy.deep):
                 stage()
-            strengths = sorted(fit.strength for fit in decoy.fits.values())[-3:]
-            self._decoy_strength = sum(strengths) / max(len(strengths), 1)
+            scores = sorted(candidate.score for candidate in decoy.candidates.values())[-3:]
+            self._decoy_score = sum(scores) / max(len(scores), 1)
 
-    def field(self) -> tuple[list[int], Field]:
+    def ranking(self) -> tuple[list[int], Ranking]:
         """The best songs' positions, and their fits."""
-        fits = self.cascade.fits
-        positions = self._twins.distinct(fits, COHORT.stop if self.is_complete else _LINES)
-        best = [fits[position] for position in positions]
-        return positions, Field(best, self._tracks, self._frames, self.is_complete, self._parts, self._decoy_strength)
+        candidates = self.cascade.candidates
+        positions = self._deduplicator.distinct(candidates, COHORT.stop if self.is_complete else _LINES)
+        best = [candidates[position] for position in positions]
+        return positions, Ranking(best, self._tracks, self._frames, self.is_complete, self._parts, self._decoy_score)
 
     def is_settled(self) -> bool:
         holds = partial(is_beyond_doubt, weights=self._weights, has_seen_all=self.cascade.has_seen_all)
         # Rivals can only lower the odds, and telling them from copies takes time.
-        alone = Field(sorted(self.cascade.fits.values(), key=lambda fit: fit.merit)[-1:], self._tracks, self._frames)
-        return (self.is_complete or holds(alone)) and holds(self.field()[1])
+        alone = Ranking(
+            sorted(self.cascade.candidates.values(), key=lambda candidate: candidate.penalised_score)[-1:],
+            self._tracks,
+            self._frames,
+        )
+        return (self.is_complete or holds(alone)) and holds(self.ranking()[1])
 
-    def promise(self) -> float:
-        return float(log_odds(self.field()[1], self._weights).max(initial=-np.inf))
+    def best_log_odds(self) -> float:
+        return float(log_odds(self.ranking()[1], self._weights).max(initial=-np.inf))
 
-    def matches(self, generation: "Generation") -> tuple[Match, ...]:
-        positions, field = self.field()
-        if len(positions) < _LINES and len(self.cascade.fits) < self._tracks:
+    def matches(self, generation: "Generation") -> tuple[RankedMatch, ...]:
+        positions, ranking = self.ranking()
+        if len(positions) < _LINES and len(self.cascade.candidates) < self._tracks:
             self.cascade.widen(2 * _LINES)
-            positions, field = self.field()
+            positions, ranking = self.ranking()
         matches = []
-        for position, fit, confidence in zip(positions, field.fits, confidences(field, self._weights), strict=True):
-            track, (tempo, pitch_semitones) = generation.track(int(self._shelf.ids[position])), fit.shift
-            in_track_s = fit.start_frame / FRAMES_PER_S
+        for position, candidate, confidence in zip(
+            positions, ranking.candidates, confidences(ranking, self._weights), strict=True
+        ):
+            track, (tempo, pitch_semitones) = generation.track(int(self._searcher.ids[position])), candidate.shift
+            in_track_s = candidate.start_frame / FRAMES_PER_S
             offset_s = max(0.0, in_track_s - self._start_s * tempo)
-            matches.append(Match(track, offset_s, float(confidence), pitch_semitones, tempo, self._start_s, in_track_s))
+            matches.append(
+                RankedMatch(track, offset_s, float(confidence), pitch_semitones, tempo, self._start_s, in_track_s)
+            )
         return tuple(sorted(matches, key=lambda match: -match.confidence)[:_LINES])
 
 
@@ -170,12 +180,12 @@ def best_attempt(untried: Iterable[Attempt], *, exact: bool = False, thorough: b
             if attempt.is_settled():
                 return attempt
     if thorough or exact:
-        attempts = attempts if exact else sorted(attempts, key=Attempt.promise, reverse=True)[:_MOST_DEEP_PARTS]
+        attempts = attempts if exact else sorted(attempts, key=Attempt.best_log_odds, reverse=True)[:_MOST_DEEP_PARTS]
         for attempt in attempts:
             attempt.complete(exact=exact)
             if attempt.is_settled():
                 return attempt
-    return max(attempts, key=Attempt.promise)
+    return max(attempts, key=Attempt.best_log_odds)
 
 
 CLIP_LIMIT_S = 600.0

@@ -28,7 +28,7 @@ Scores = NDArray[np.float64]
 _SALIENCE_UNIT = 8  # small enough for a clip's sum to fit 16 bits
 
 
-class Shelf:
+class Searcher:
     def __init__(self, shards: Sequence[Shard]) -> None:
         self.shards = tuple(shards)
         self.ids = np.array([track.id if track else -1 for shard in shards for track in shard.tracks])  # -1: removed
@@ -43,9 +43,9 @@ class Shelf:
         shard, slot = self._slots[position]
         return shard.track_rows("peaks", slot)
 
-    def likeness(self, vectors: Features) -> Scores:
+    def similarity(self, vectors: Features) -> Scores:
         """How near each track comes to the clip's windows in its shard's graph."""
-        return np.concatenate(in_threads(lambda shard: table_of(shard, Graph).likeness(vectors), self.shards))
+        return np.concatenate(in_threads(lambda shard: table_of(shard, Graph).similarity(vectors), self.shards))
 
     def votes(self, heard: Landmarks) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         """Each track's tallest bin of landmark votes, and the frame at which the clip then starts."""

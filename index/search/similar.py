@@ -10,7 +10,7 @@ from hashprint.errors import AudioError
 from hashprint.features.cepstra import RATE_HZ
 from hashprint.methods.stretches import loudest_stretches
 from hashprint.methods.timbre import PART_WIDTHS, SHORTEST_S, Timbre, standardise
-from index.results import Track, is_same_song
+from index.results import IndexedTrack, is_same_song
 from index.search.by_method import search_by, stored_prints
 from index.search.identify import read_opening
 from index.store.generation import Generation
@@ -21,13 +21,13 @@ _SAME_RECORDING = 0.01  # a nearer track of the same length is another encoding,
 
 @dataclass(frozen=True)
 class Neighbour:
-    track: Track
+    track: IndexedTrack
     distance: float  # about 1 between two tracks picked at random
 
 
 @dataclass(frozen=True)
 class Similar:
-    recognised: Track | None  # the track that the clip is from; then the neighbours are that whole track's
+    recognised: IndexedTrack | None  # the track that the clip is from; then the neighbours are that whole track's
     neighbours: tuple[Neighbour, ...]
 
 
@@ -38,7 +38,7 @@ class TimbreSpace:
         self.summaries = np.concatenate([np.zeros((0, sum(PART_WIDTHS)), np.float32), *stored.values()])
         self.points = standardise(self.summaries, self.summaries)
 
-    def around(self, point: Features, without: Track | None) -> tuple[Neighbour, ...]:
+    def around(self, point: Features, without: IndexedTrack | None) -> tuple[Neighbour, ...]:
         distances = np.square(self.points - point).sum(axis=1)
         taken = [(without, point)] if without else []
         found: list[Neighbour] = []
@@ -66,12 +66,12 @@ def similar_to_clip(generation: Generation, source: Source) -> Similar:
     return Similar(None, space.around(standardise(summary, space.summaries)[0], None))
 
 
-def similar_to_track(generation: Generation, track: Track) -> Similar:
+def similar_to_track(generation: Generation, track: IndexedTrack) -> Similar:
     space = TimbreSpace(generation)
     if track not in space.tracks:
         raise AudioError("too_short", "That track is too short or too quiet to be compared with others.")
     return Similar(track, space.around(space.points[space.tracks.index(track)], track))
 
 
-def _is_same(track: Track, other: Track, distance: float) -> bool:
+def _is_same(track: IndexedTrack, other: IndexedTrack, distance: float) -> bool:
     return is_same_song(track, other) or (distance < _SAME_RECORDING and abs(track.duration_s - other.duration_s) < 2)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.fingerprint.extract import FRAMES_PER_S
-from hashprint.matching.align import Fit
+from hashprint.matching.align import Candidate
 from index.results import Verdict
 
 COHORT = slice(2, 10)  # ranks 3 to 10 are wrong tracks, even where a related piece comes second
@@ -25,56 +25,62 @@ LEAST_TRACKS_FOR_COHORT = 24
 
 
 @dataclass(frozen=True)
-class Weights:
+class VerdictWeights:
     slope: float = 11.0
-    even_strength: float = 1.5  # the odds are even here
+    even_score: float = 1.5  # the odds are even here
     cohort_share: float = 0.9  # the rest of the chance level is what the clip alone foretells
     size_cost: float = 0.6  # a smaller library gives a wrong track fewer chances
-    surprise_cost: float = 0.25
+    penalty_weight: float = 0.25
 
 
 @dataclass(frozen=True)
-class Field:
+class Ranking:
     """The best distinct songs, best first, and what they were found among."""
 
-    fits: Sequence[Fit]
+    candidates: Sequence[Candidate]
     tracks: int
     frames: int
     is_complete: bool = False  # every stage ran, so the cohort is as strong as it gets
     parts: int = 1  # of the clip that were searched, each one more chance
-    decoy_strength: float = 0.0  # what the clip reaches when played backwards; measured only where there is no cohort
+    decoy_score: float = 0.0  # what the clip reaches when played backwards; measured only where there is no cohort
 
 
-def log_odds(field: Field, weights: Weights) -> NDArray[np.float64]:
-    strengths = np.array([fit.strength for fit in field.fits])
-    surprises = np.array([fit.surprise for fit in field.fits])
-    merits = strengths / _chance_level(field, strengths, weights) - weights.surprise_cost * surprises
-    size = np.clip(field.frames / _USUAL_FRAMES, 1 / 128, 1)  # beyond the usual size, the cohort grows instead
-    return weights.slope * (merits - weights.even_strength) - weights.size_cost * np.log(size) - np.log(field.parts)
+def log_odds(ranking: Ranking, weights: VerdictWeights) -> NDArray[np.float64]:
+    scores = np.array([candidate.score for candidate in ranking.candidates])
+    penalties = np.array([candidate.shift_penalty for candidate in ranking.candidates])
+    relative_scores = scores / _chance_level(ranking, scores, weights) - weights.penalty_weight * penalties
+    size = np.clip(ranking.frames / _USUAL_FRAMES, 1 / 128, 1)  # beyond the usual size, the cohort grows instead
+    return (
+        weights.slope * (relative_scores - weights.even_score)
+        - weights.size_cost * np.log(size)
+        - np.log(ranking.parts)
+    )
 
 
-def confidences(field: Field, weights: Weights) -> NDArray[np.float64]:
+def confidences(ranking: Ranking, weights: VerdictWeights) -> NDArray[np.float64]:
     """They leave room for "none of them", so they add up to less than 1."""
-    odds = log_odds(field, weights)
+    odds = log_odds(ranking, weights)
     return np.exp(odds - np.logaddexp.reduce(odds, initial=0))
 
 
-def is_beyond_doubt(field: Field, weights: Weights, *, has_seen_all: bool) -> bool:
+def is_beyond_doubt(ranking: Ranking, weights: VerdictWeights, *, has_seen_all: bool) -> bool:
     """Until every track has been looked at, the best so far may be a relative of the true one."""
-    return bool(field.fits) and log_odds(field, weights)[0] > (_BEYOND_DOUBT if has_seen_all else _BEYOND_RELATIVES)
+    return bool(ranking.candidates) and log_odds(ranking, weights)[0] > (
+        _BEYOND_DOUBT if has_seen_all else _BEYOND_RELATIVES
+    )
 
 
 def verdict_of(confidence: float) -> Verdict:
     return "match" if confidence >= _MATCH else "possible" if confidence >= _POSSIBLE else "none"
 
 
-def _chance_level(field: Field, strengths: NDArray[np.float64], weights: Weights) -> float:
+def _chance_level(ranking: Ranking, scores: NDArray[np.float64], weights: VerdictWeights) -> float:
     # The best of n chances grows as the root of log n; a new chance comes every third of a second or so.
-    growth = float(np.sqrt(np.log(max(field.frames, 600) / 6) / np.log(_USUAL_FRAMES / 6)))
-    cohort = np.sort(strengths)[::-1][COHORT]
-    if not field.is_complete:
+    growth = float(np.sqrt(np.log(max(ranking.frames, 600) / 6) / np.log(_USUAL_FRAMES / 6)))
+    cohort = np.sort(scores)[::-1][COHORT]
+    if not ranking.is_complete:
         return max(1.0, growth, float(cohort.mean()) if len(cohort) > 2 else 0.0)
-    if field.tracks < LEAST_TRACKS_FOR_COHORT or len(cohort) < 4:
-        return max(1.0, field.decoy_strength)
+    if ranking.tracks < LEAST_TRACKS_FOR_COHORT or len(cohort) < 4:
+        return max(1.0, ranking.decoy_score)
     measured = float(cohort.mean()) / min(growth, 1)
     return max(0.6, weights.cohort_share * measured + (1 - weights.cohort_share) * max(growth, 1))

@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from index.results import Track
+from index.results import IndexedTrack
 from index.store.part import Part, new_part_folder
 
 _FILE = "catalog.sqlite"
@@ -25,7 +25,7 @@ CREATE TABLE files (
 
 
 class TrackRow(NamedTuple):
-    track: Track
+    track: IndexedTrack
     digest: str
     shard: str
     slot: int
@@ -62,7 +62,7 @@ def write_catalog(
 def read_tracks(catalog: Part) -> list[TrackRow]:
     with _connect(catalog) as database:
         rows = database.execute("SELECT * FROM tracks ORDER BY id")
-        return [TrackRow(Track(row[0], os.fsdecode(row[1]), *row[2:6]), *row[6:]) for row in rows]
+        return [TrackRow(IndexedTrack(row[0], os.fsdecode(row[1]), *row[2:6]), *row[6:]) for row in rows]
 
 
 def read_files(catalog: Part) -> list[FileRow]:

@@ -4,7 +4,7 @@ import weakref
 from pathlib import Path
 
 from hashprint.errors import DamagedIndexError
-from index.results import Track
+from index.results import IndexedTrack
 from index.store.catalog import read_tracks
 from index.store.manifest import Manifest, current_parameters, generation_number, hold, is_current
 from index.store.model import load_model
@@ -33,7 +33,7 @@ class Generation:
         return len(self._places)
 
     @property
-    def tracks(self) -> list[Track]:
+    def tracks(self) -> list[IndexedTrack]:
         """In the order of their ids."""
         return [self.track(track_id) for track_id in sorted(self._places)]
 
@@ -41,7 +41,7 @@ class Generation:
     def extra_prints(self) -> tuple[str, ...]:
         return tuple(sorted(self.shards[0].extras))
 
-    def track(self, track_id: int) -> Track:
+    def track(self, track_id: int) -> IndexedTrack:
         """KeyError if it is not in this generation. An id stays with its track, and is never used for another."""
         shard, slot = self._places[track_id]
         track = shard.tracks[slot]
@@ -58,7 +58,7 @@ class Generation:
         return part
 
     def _open_shards(self, earlier: tuple[Shard, ...]) -> tuple[Shard, ...]:
-        slots: dict[str, list[Track | None]] = {
+        slots: dict[str, list[IndexedTrack | None]] = {
             name: [None] * len(self.parts[name].facts["recordings"]) for name in self.manifest.shards
         }
         for row in read_tracks(self.parts[self.manifest.catalog]):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from index.results import Track
+from index.results import IndexedTrack
 
 
 def rows_file(folder: Path, name: str) -> Path:
@@ -24,7 +24,9 @@ class Shard:
     Hashable by identity, so what is loaded for a shard can be cached against it.
     """
 
-    def __init__(self, folder: Path, tracks: Sequence[Track | None], extras: Mapping[str, Path] | None = None) -> None:
+    def __init__(
+        self, folder: Path, tracks: Sequence[IndexedTrack | None], extras: Mapping[str, Path] | None = None
+    ) -> None:
         self.folder = folder
         self.tracks = tuple(tracks)  # None: removed since the shard was written
         self.extras = dict(extras or {})  # an extra print's name: the folder that holds it

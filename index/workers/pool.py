@@ -47,7 +47,7 @@ def usable_cores() -> int:
     return cores
 
 
-class Workers:
+class LocalPool:
     """Processes start when there is work for them, and are killed by `close`."""
 
     def __init__(self, count: int, heartbeat: Callable[[], None]) -> None:

@@ -132,7 +132,7 @@ class Chat:
     def settle(self) -> None:
         """Waits until every update so far has been dealt with, so that a test can assert silence."""
         self.person().ask("/id")
-        self.api.wait_for(lambda: not self.services.in_hand)
+        self.api.wait_for(lambda: not self.services.active_requests)
 
 
 def settings_for(api: BotApi, data: Path, **settings: Any) -> Settings:

@@ -9,7 +9,7 @@ import numpy as np
 
 from hashprint.audio.encode import FLAC, encode
 from index.build import ingest
-from index.engine import Library
+from index.engine import Engine
 from tests.support.music import RATE_HZ, song
 
 
@@ -31,19 +31,19 @@ def fill(folder: Path, *seeds: int) -> Path:
     return folder
 
 
-def best_title(library: Library, seed: int) -> str:
+def best_title(library: Engine, seed: int) -> str:
     return library.identify(io.BytesIO(short_track(seed)), method="hashprint").matches[0].track.title
 
 
-def titles(library: Library) -> list[str]:
+def titles(library: Engine) -> list[str]:
     return sorted(track.title for track in library.generation().tracks)
 
 
-def stored_parts(library: Library) -> set[str]:
+def stored_parts(library: Engine) -> set[str]:
     return {folder.name for folder in (library.data / "store" / "parts").iterdir()}
 
 
-class InlineWorkers:
+class InlinePool:
     """Runs the same tasks without the second that starting processes takes."""
 
     def __init__(self, count, heartbeat):
@@ -66,7 +66,7 @@ class InlineWorkers:
         return tasks.popleft()
 
 
-class BackwardWorkers(InlineWorkers):
+class BackwardPool(InlinePool):
     """The last task to be given is the first to finish."""
 
     def _next_of(self, tasks):
@@ -82,7 +82,7 @@ def index_inline(monkeypatch, shard_tracks: int = 256) -> Counter[str]:
         return stream_mono(path, *args)
 
     monkeypatch.setattr(ingest, "stream_mono", counting)
-    monkeypatch.setattr("index.build.update.Workers", InlineWorkers)
+    monkeypatch.setattr("index.build.update.LocalPool", InlinePool)
     monkeypatch.setattr("index.build.shard_writer.SHARD_TRACKS", shard_tracks)
     monkeypatch.setattr("index.build.merge_policy.SHARD_TRACKS", shard_tracks)
     return decodes

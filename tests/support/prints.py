@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from hashprint.methods.registry import EXTRA_PRINTS
-from index.engine import Library
+from index.engine import Engine
 from tests.support.indexing import index_inline
 
 
@@ -17,5 +17,5 @@ def with_all_prints(data_folder: Path, base: Path) -> Path:
     data = shutil.copytree(data_folder, base / "with-all-prints")
     with pytest.MonkeyPatch.context() as patch:
         index_inline(patch)
-        Library(data).ensure_prints(list(EXTRA_PRINTS))
+        Engine(data).ensure_prints(list(EXTRA_PRINTS))
     return data

@@ -5,12 +5,16 @@ from bot.chat.request import Request
 
 
 async def cancel(request: Request) -> None:
-    sender, in_hand = request.sender, list(request.services.in_hand)
-    own = [other for other in in_hand if (other.sender.person, other.sender.chat) == (sender.person, sender.chat)]
+    sender, active_requests = request.sender, list(request.services.active_requests)
+    own = [
+        other for other in active_requests if (other.sender.person, other.sender.chat) == (sender.person, sender.chat)
+    ]
     stopped = sum(other.stop("stopped.cancelled") for other in own) + request.was_awaiting_file
     if not stopped and sender.is_admin:
-        stopped += sum(other.stop("stopped.cancelled") for other in in_hand if other.inputs.command == "reindex")
-        stopped += request.services.upkeep.cancel_update()
+        stopped += sum(
+            other.stop("stopped.cancelled") for other in active_requests if other.inputs.command == "reindex"
+        )
+        stopped += request.services.auto_reindex.cancel_update()
     await request.reply.text(request.say("cancel.done" if stopped else "cancel.nothing"))
 
 

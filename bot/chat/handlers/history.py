@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from bot.chat.history import Clip
+from bot.chat.history import SavedClip
 from bot.chat.registry import Command
 from bot.chat.request import Request
 from bot.render.answer import track_name
@@ -13,21 +13,21 @@ _LINES = 20
 
 async def history(request: Request) -> None:
     lines: dict[tuple[str, int], Html] = {}  # a clip that was asked about again takes one line
-    for clip in request.services.memory.history(request.sender):
+    for clip in request.services.history.clips(request.sender):
         if clip.answer and clip.answer.verdict != "none":
             lines.setdefault((clip.file.file_id, clip.answer.matches[0].track.id), _line(request, clip))
     heading = request.say("history.heading" if lines else "history.empty")
     await request.reply.text(join([heading, *list(lines.values())[:_LINES]]))
 
 
-def _line(request: Request, clip: Clip) -> Html:
+def _line(request: Request, clip: SavedClip) -> Html:
     assert clip.answer
     day, track = datetime.fromtimestamp(clip.time, UTC).date().isoformat(), clip.answer.matches[0].track
     return request.say(f"history.{clip.answer.verdict}", day=day, track=track_name(track))
 
 
 async def forget(request: Request) -> None:
-    is_erased = request.services.memory.forget(request.sender.person)
+    is_erased = request.services.history.forget(request.sender.person)
     await request.reply.text(request.say("history.forgotten" if is_erased else "history.not_forgotten"))
 
 

@@ -11,7 +11,7 @@ async def reindex(request: Request) -> None:
     option, settings = request.arguments.lower(), request.settings
     if option not in ("", "full"):
         raise Refusal("reindex.usage")
-    if request.services.lanes.index.running:
+    if request.services.pools.index.running:
         raise Refusal("reindex.busy")
     summary = await request.run_indexing(update_index, settings.music, settings.methods, full=option == "full")
     await request.reply.text(render_summary(summary, request.texts, with_paths=request.sender.may_see_paths))

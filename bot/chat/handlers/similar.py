@@ -6,11 +6,11 @@ from bot.chat.handlers.methods import ensure_prints
 from bot.chat.registry import Button, Command
 from bot.chat.request import Request
 from bot.jobs.tasks.prints import find_similar
-from index.results import Match
+from index.results import RankedMatch
 
 
 async def similar(request: Request) -> None:
-    subject: Path | Match
+    subject: Path | RankedMatch
     if request.earlier_answer:
         subject = request.earlier_answer.matches[0]
     else:

@@ -26,10 +26,10 @@ def _library(request: Request, library: Status | None) -> Html:
 
 
 def _queue(request: Request) -> Iterator[Html]:
-    lanes = request.services.lanes
-    for name, lane in (("short", lanes.short), ("long", lanes.long)):
-        yield request.say(f"status.{name}_lane", running=len(lane.running), waiting=lane.waiting)
-    for ticket in lanes.index.running:
+    pools = request.services.pools
+    for name, pool in (("short", pools.short), ("long", pools.long)):
+        yield request.say(f"status.{name}_lane", running=len(pool.running), waiting=pool.waiting)
+    for ticket in pools.index.running:
         yield render_progress(ticket, request.texts)
 
 

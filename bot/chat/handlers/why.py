@@ -10,7 +10,7 @@ from bot.render.answer import track_name
 from bot.render.texts import Texts
 from hashprint.methods.registry import method_named
 from hashprint.util.timefmt import clock
-from index.results import Match
+from index.results import RankedMatch
 
 
 async def why(request: Request) -> None:
@@ -21,7 +21,7 @@ async def why(request: Request) -> None:
     await request.reply.photo(picture, caption)
 
 
-def draw(job: Job, clip: Path, match: Match, texts: Texts) -> bytes:
+def draw(job: Job, clip: Path, match: RankedMatch, texts: Texts) -> bytes:
     from bot.render.plots.evidence import draw_evidence
     from index.search.explain import explain
     from index.search.identify import read_clip

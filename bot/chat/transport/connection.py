@@ -11,7 +11,7 @@ from telegram.constants import ParseMode
 from telegram.ext import Defaults, ExtBot
 from telegram.request import HTTPXRequest
 
-from bot.chat.transport.limiter import Courier
+from bot.chat.transport.limiter import RateLimiter
 from bot.chat.transport.socks import guard_handshake
 from bot.settings import Settings, settings_file
 from hashprint.errors import UsageError
@@ -46,7 +46,7 @@ def client_options(settings: Settings) -> dict[str, Any]:
     return {"proxy": proxy, "trust_env": not is_loopback, "event_hooks": {"request": [guard_handshake]}}
 
 
-def build_bot(settings: Settings, courier: Courier) -> Bot:
+def build_bot(settings: Settings, limiter: RateLimiter) -> Bot:
     # The courier reads it in either of its types.
     warnings.filterwarnings("ignore", message=r".*attribute `retry_after` will be of type")
     return Bot(
@@ -56,7 +56,7 @@ def build_bot(settings: Settings, courier: Courier) -> Bot:
         request=_connections(settings, 128),
         get_updates_request=_connections(settings, 2),
         defaults=Defaults(parse_mode=ParseMode.HTML, link_preview_options=LinkPreviewOptions(is_disabled=True)),
-        rate_limiter=courier,
+        rate_limiter=limiter,
     )
 
 

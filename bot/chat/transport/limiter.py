@@ -14,7 +14,7 @@ from telegram.error import BadRequest, ChatMigrated, Conflict, Forbidden, Invali
 from telegram.ext import BaseRateLimiter
 
 from bot.logs import log
-from bot.service.rate_limit import Windows
+from bot.service.rate_limit import SlidingWindow
 
 ONCE = "once"  # as `rate_limit_args`, for a call that would be stale by the time it was tried again
 _PATIENCE_S = 86_400  # as long as Telegram keeps a message for us
@@ -64,13 +64,13 @@ def _is_server_away(error: TelegramError) -> bool:
     return isinstance(error.__cause__, httpx.ConnectError | httpx.ConnectTimeout | httpx.ProxyError)
 
 
-class Courier(BaseRateLimiter[str]):
+class RateLimiter(BaseRateLimiter[str]):
     """python-telegram-bot's own limiter has no limit for a private chat, and retries nothing but a 429."""
 
     def __init__(self) -> None:
-        self._overall = Windows(30, 1.05)
-        self._per_chat = Windows(3, 3.05)  # one a second, in short bursts
-        self._per_group = Windows(20, 61)
+        self._overall = SlidingWindow(30, 1.05)
+        self._per_chat = SlidingWindow(3, 3.05)  # one a second, in short bursts
+        self._per_group = SlidingWindow(20, 61)
         self._turns: weakref.WeakValueDictionary[int, asyncio.Lock] = weakref.WeakValueDictionary()
         self.failures: Counter[str] = Counter()
 
@@ -121,7 +121,7 @@ class Courier(BaseRateLimiter[str]):
         turn = self._turns.get(chat)
         return bool(turn and turn.locked()) or self._wait_s(chat) > 0
 
-    def _windows(self, chat: int) -> list[tuple[Windows, int]]:
+    def _windows(self, chat: int) -> list[tuple[SlidingWindow, int]]:
         return [(self._overall, 0), (self._per_chat, chat), *([(self._per_group, chat)] if chat < 0 else [])]
 
     def _wait_s(self, chat: int) -> float:

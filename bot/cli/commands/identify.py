@@ -18,10 +18,10 @@ from bot.render.exports import answer_json, error_json
 from hashprint.errors import AudioError, ClusterError, UsageError
 from hashprint.methods.registry import METHODS, check_method, method_named
 from hashprint.util.timefmt import clock
-from index.results import Answer, Match
+from index.results import RankedMatch, SearchResult
 
 if TYPE_CHECKING:
-    from index.engine import Library
+    from index.engine import Engine
 
 _PLOTTED_PIPE_BYTES = 256 << 20
 
@@ -68,12 +68,12 @@ def command(
         raise typer.Exit(1)
 
 
-def _ready_library(data: Path | None, config: Path | None, cluster: str | None, method: str) -> Library:
+def _ready_library(data: Path | None, config: Path | None, cluster: str | None, method: str) -> Engine:
     from bot.settings import cluster_of, load_settings
-    from index.engine import Library
+    from index.engine import Engine
 
     settings = load_settings(data=data, config=config, cluster=cluster)
-    library = Library(settings.data, cluster_of(settings))
+    library = Engine(settings.data, cluster_of(settings))
     library.check_cluster()
     with_prints(library, [method_named(method).prints])
     return library
@@ -85,8 +85,8 @@ def _source(file: str, *, rereadable: bool) -> Path | BinaryIO:
 
 
 def _answer(
-    library: Library, file: str, source: Path | BinaryIO, method: str, exact: bool, as_json: bool
-) -> Answer | None:
+    library: Engine, file: str, source: Path | BinaryIO, method: str, exact: bool, as_json: bool
+) -> SearchResult | None:
     from hashprint.audio.decode import FileFacts
 
     try:
@@ -108,14 +108,14 @@ def _answer(
     return answer
 
 
-def _plot(library: Library, source: Path | BinaryIO, method: str, answer: Answer, path: Path) -> None:
+def _plot(library: Engine, source: Path | BinaryIO, method: str, answer: SearchResult, path: Path) -> None:
     if answer.matches:
         write_whole(path, _draw(library, source, method, answer.matches[0]))
     else:
         warn("No picture was drawn: there is no match to show.")
 
 
-def _draw(library: Library, source: Path | BinaryIO, method: str, match: Match) -> bytes:
+def _draw(library: Engine, source: Path | BinaryIO, method: str, match: RankedMatch) -> bytes:
     from index.engine import ENGINE_METHODS
     from index.search.identify import read_clip
 
@@ -130,7 +130,7 @@ def _draw(library: Library, source: Path | BinaryIO, method: str, match: Match) 
     return draw_method(examine(library.generation(), source, method))
 
 
-def _answer_text(answer: Answer) -> str:
+def _answer_text(answer: SearchResult) -> str:
     if not answer.matches:
         return "No match: nothing can be heard in it. Check the microphone, and record closer to the music."
     if answer.verdict == "none":
@@ -140,7 +140,7 @@ def _answer_text(answer: Answer) -> str:
     return "\n".join([f"{lead}: {_name(answer.matches[0])}", *lines])
 
 
-def _match_text(match: Match) -> str:
+def _match_text(match: RankedMatch) -> str:
     details = [f"at {clock(match.offset_s)}"]
     if abs(match.pitch_semitones) >= 0.25:
         details.append(f"{match.pitch_semitones:+.1f} semitones")
@@ -149,5 +149,5 @@ def _match_text(match: Match) -> str:
     return f"{match.confidence:4.0%}  {_name(match)}  ({', '.join(details)})"
 
 
-def _name(match: Match) -> str:
+def _name(match: RankedMatch) -> str:
     return " - ".join(filter(None, (match.track.artist, match.track.title)))

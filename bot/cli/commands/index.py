@@ -42,12 +42,12 @@ def command(
       hashprint index ~/Music
     """
     from bot.settings import cluster_of, load_settings
-    from index.engine import Library
+    from index.engine import Engine
 
     settings = load_settings(data=data, config=config, cluster=cluster)
     if not folders and not forget and settings.music:
         folders = [settings.music]
-    with closing(Library(settings.data, cluster_of(settings))) as library, indexing_bar() as progress:
+    with closing(Engine(settings.data, cluster_of(settings))) as library, indexing_bar() as progress:
         summary = library.update(
             folders or (),
             full=full,

@@ -28,13 +28,13 @@ def command(
     from bot.render.methods import render_side_by_side
     from bot.render.texts import Texts
     from bot.settings import load_settings
-    from index.engine import Library
+    from index.engine import Engine
     from index.search.by_method import side_by_side
 
     settings = load_settings(data=data, config=config)
     names = [as_kept(name, settings.methods) for name in SINGLE_METHODS]
     with answering(file, as_json=as_json):
-        generation = with_prints(Library(settings.data), [method_named(name).prints for name in names])
+        generation = with_prints(Engine(settings.data), [method_named(name).prints for name in names])
         answers = list(side_by_side(generation, source_of(file), names))
     if as_json:
         each = [

@@ -92,9 +92,9 @@ def _generation(data: Path | None, config: Path | None) -> Generation | None:
 
     folder = load_settings(data=data, config=config).data
     if any(folder.glob("*")):  # or else loading the engine would be wasted
-        from index.engine import Library
+        from index.engine import Engine
 
         with suppress(NoIndexError):
-            return Library(folder).generation()
+            return Engine(folder).generation()
     warn("There is no index, so tracks are told apart but not named. `hashprint index` makes one.")
     return None

@@ -30,11 +30,11 @@ def command(
     from bot.chat.app import serve
     from bot.logs import start_logging
     from bot.settings import cluster_of, load_settings
-    from index.engine import Library
+    from index.engine import Engine
 
     settings = load_settings(config=config, data=data, music=music, cluster=cluster)
     # A kernel that cannot run, or a cluster that cannot be reached, would fail every request.
-    with closing(Library(settings.data, cluster_of(settings))) as library:
+    with closing(Engine(settings.data, cluster_of(settings))) as library:
         library.check_cluster()
     start_logging(settings)
     asyncio.run(serve(settings))

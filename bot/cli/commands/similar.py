@@ -15,7 +15,7 @@ from bot.render.exports import track_json
 from hashprint.errors import UsageError
 
 if TYPE_CHECKING:
-    from index.evaluation.similarity import Kinship
+    from index.evaluation.similarity import TagAgreement
     from index.search.similar import Similar
 
 
@@ -39,17 +39,17 @@ def command(
     from bot.render.html import plain
     from bot.render.methods import render_similar
     from bot.render.texts import Texts
-    from index.evaluation.similarity import measure_kinship
+    from index.evaluation.similarity import measure_tag_agreement
     from index.search.similar import similar_to_clip
 
     if measure == (file is not None):
         raise UsageError("Give either a file, as in `hashprint similar voice.oga`, or --measure.")
     library = open_library(data, config)
     if file is None:
-        kinships = measure_kinship(with_prints(library, ["timbre"]))
+        agreements = measure_tag_agreement(with_prints(library, ["timbre"]))
         if as_json:
-            return say_json({"shared": [asdict(kinship) for kinship in kinships]})
-        return say("\n".join(map(_kinship_text, kinships)))
+            return say_json({"shared": [asdict(agreement) for agreement in agreements]})
+        return say("\n".join(map(_agreement_text, agreements)))
     with answering(file, as_json=as_json):
         similar = similar_to_clip(with_prints(library, ["timbre"]), source_of(file))
     if as_json:
@@ -62,8 +62,8 @@ def _similar_json(similar: Similar) -> dict[str, Any]:
     return {"match": track_json(similar.recognised) if similar.recognised else None, "similar": neighbours}
 
 
-def _kinship_text(kinship: Kinship) -> str:
-    if not kinship.tracks:
-        return f"Same {kinship.tag}: not measured, since no two tracks have the same {kinship.tag} tag."
-    shares = f"{kinship.neighbours:.0%} of neighbours, against {kinship.chance:.0%} by chance"
-    return f"Same {kinship.tag}: {shares} ({counted(kinship.tracks, 'track')})."
+def _agreement_text(agreement: TagAgreement) -> str:
+    if not agreement.tracks:
+        return f"Same {agreement.tag}: not measured, since no two tracks have the same {agreement.tag} tag."
+    shares = f"{agreement.neighbours:.0%} of neighbours, against {agreement.chance:.0%} by chance"
+    return f"Same {agreement.tag}: {shares} ({counted(agreement.tracks, 'track')})."

@@ -8,7 +8,7 @@ from bot.jobs.job import Job
 from bot.render.texts import Refusal
 from hashprint.audio.metadata import FileFacts
 from hashprint.errors import AudioError
-from index.results import Answer, Match
+from index.results import RankedMatch, SearchResult
 
 _EXCERPT_S = 20
 _EXCERPT_RATE_HZ = 44_100
@@ -16,7 +16,7 @@ _EXCERPT_RATE_HZ = 44_100
 
 @dataclass(frozen=True)
 class Identified:
-    answer: Answer
+    answer: SearchResult
     duration_s: float  # of the whole file, searched or not; Telegram gives none for a document, as mixes often are
     cover: bytes | None
 
@@ -37,7 +37,7 @@ def identify(job: Job, path: Path, method: str, *, with_cover: bool) -> Identifi
     return Identified(answer, max(facts.claimed_s or 0, facts.decoded_s), cover)
 
 
-def check_still_indexed(job: Job, match: Match) -> Match:
+def check_still_indexed(job: Job, match: RankedMatch) -> RankedMatch:
     """The match, with its track as it is now. An answer may be months old."""
     with contextlib.suppress(KeyError):
         track = job.library.generation().track(match.track.id)
@@ -46,7 +46,7 @@ def check_still_indexed(job: Job, match: Match) -> Match:
     raise Refusal("answer.track_gone")
 
 
-def cut_excerpt(job: Job, match: Match) -> tuple[bytes, bytes | None]:
+def cut_excerpt(job: Job, match: RankedMatch) -> tuple[bytes, bytes | None]:
     """An MP3 of the track from the matched place, and its cover."""
     from hashprint.audio.cover_art import cover_art
     from hashprint.audio.decode import read

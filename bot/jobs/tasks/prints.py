@@ -9,7 +9,7 @@ from bot.jobs.tasks.indexing import indexing_progress
 from bot.render.html import Html
 from bot.render.methods import render_side_by_side, render_similar
 from bot.render.texts import Texts
-from index.results import Answer, Match
+from index.results import RankedMatch, SearchResult
 
 
 def missing_prints(job: Job, names: Sequence[str]) -> list[str]:
@@ -21,7 +21,7 @@ def make_prints(job: Job, names: Sequence[str]) -> None:
     job.library.ensure_prints(names, progress=indexing_progress(job), cancel=job.cancel)
 
 
-def answer_with_picture(job: Job, path: Path, method: str, texts: Texts) -> tuple[Answer, bytes | None]:
+def answer_with_picture(job: Job, path: Path, method: str, texts: Texts) -> tuple[SearchResult, bytes | None]:
     from bot.render.plots.method import draw_method
     from index.search.by_method import examine
 
@@ -35,7 +35,7 @@ def answer_side_by_side(job: Job, path: Path, methods: Sequence[str], texts: Tex
     return render_side_by_side(list(side_by_side(job.library.generation(), path, methods)), texts)
 
 
-def find_similar(job: Job, subject: Path | Match, texts: Texts) -> Html:
+def find_similar(job: Job, subject: Path | RankedMatch, texts: Texts) -> Html:
     from index.search.similar import similar_to_clip, similar_to_track
 
     if isinstance(subject, Path):

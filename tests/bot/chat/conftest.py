@@ -29,8 +29,8 @@ async def _misbehave(request: Request) -> None:
     await request.run(getattr(chat_jobs, request.arguments))
 
 
-async def _wait(request: Request, lane: str) -> None:
-    await getattr(request, lane)(chat_jobs.wait_at, Path(request.arguments))
+async def _wait(request: Request, pool: str) -> None:
+    await getattr(request, pool)(chat_jobs.wait_at, Path(request.arguments))
     await request.reply.text("Through.")
 
 
@@ -47,8 +47,8 @@ EXTRA = [
     Command("one", partial(_echo, count=1), takes_text_file=True),
     Command("two", partial(_echo, count=2)),
     Command("misbehave", _misbehave),
-    Command("short", partial(_wait, lane="run")),
-    Command("long", partial(_wait, lane="run_long")),
+    Command("short", partial(_wait, pool="run")),
+    Command("long", partial(_wait, pool="run_long")),
     Command("say", _say),
     Command("mute", _say_nothing),
     Button("mute", _say_nothing, lambda offer: True, admin=True),

@@ -4,7 +4,7 @@ import pytest
 from PIL import Image
 
 from hashprint.audio.decode import read
-from index.engine import Library
+from index.engine import Engine
 from tests.support.bot_api_rules import bad_request
 from tests.support.chat import Person, running_bot, voice_note
 from tests.support.media import media, noisy_picture
@@ -20,7 +20,7 @@ def answered(chat):
 def test_listen_sends_twenty_seconds_from_the_matched_place(chat, answered, data_folder):
     person, answer = answered
     excerpt = person.answer(person.press(answer, "▶ Listen"))
-    best = Library(data_folder).identify(io.BytesIO(excerpt.file)).matches[0]
+    best = Engine(data_folder).identify(io.BytesIO(excerpt.file)).matches[0]
     assert (excerpt.fields["performer"], excerpt.fields["title"], best.track.title) == ("Artist 3", "Song 3", "Song 3")
     assert best.offset_s == pytest.approx(12, abs=0.3)
     assert len(read(io.BytesIO(excerpt.file), RATE_HZ)) / RATE_HZ == pytest.approx(20, abs=0.2)
@@ -75,7 +75,7 @@ def test_cover_art_comes_with_the_answer_and_tags_stay_text(api, tmp_path):
     (track := tmp_path / "music" / "a.flac").write_bytes(
         media(song(1), "flac", "flac", RATE_HZ, tags=tags, cover=noisy_picture(64))
     )
-    Library(tmp_path / "data").update([tmp_path / "music"])
+    Engine(tmp_path / "data").update([tmp_path / "music"])
     with running_bot(api, tmp_path / "data", listen=True):
         person = Person(api)
         answer = person.answer(person.send_file(voice_note(1)))

@@ -3,9 +3,9 @@ import time
 from contextlib import closing
 
 from bot.chat.attachment import Attachment
-from bot.chat.history import Memory
-from bot.chat.history_store import People
-from index.results import Answer, Match, Track
+from bot.chat.history import History
+from bot.chat.history_store import HistoryStore
+from index.results import IndexedTrack, RankedMatch, SearchResult
 
 # As the first release writes them. Never edit these: migrate them.
 TABLES = """
@@ -26,8 +26,8 @@ def test_the_first_releases_history_opens_whole(tmp_path):
         database.executescript(TABLES)
         database.execute("INSERT INTO clips VALUES ('key', 1, 2, ?, ?, ?)", (time.time(), FILE, ANSWER))
         database.execute("INSERT INTO in_hand (person, message) VALUES (1, '{}')")
-    with closing(People(tmp_path / "people.sqlite", keep_days=1)) as people:
-        clip = Memory(people).clip("key", chat=2)
-        assert people.take_unanswered() == ["{}"]
-    match = Match(Track(3, "/m/\udce9.mp3", "T", "A", "", 40), 10.5, 0.99, 1, 1.06, 2, 12.5)
-    assert (clip.file, clip.answer) == (Attachment("F", "a.oga", 9, 8), Answer("match", (match,), "auto", 8))
+    with closing(HistoryStore(tmp_path / "people.sqlite", keep_days=1)) as store:
+        clip = History(store).clip("key", chat=2)
+        assert store.take_unanswered() == ["{}"]
+    match = RankedMatch(IndexedTrack(3, "/m/\udce9.mp3", "T", "A", "", 40), 10.5, 0.99, 1, 1.06, 2, 12.5)
+    assert (clip.file, clip.answer) == (Attachment("F", "a.oga", 9, 8), SearchResult("match", (match,), "auto", 8))

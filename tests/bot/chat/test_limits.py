@@ -3,7 +3,7 @@ import logging
 
 import numpy as np
 
-from bot.chat.history_store import People
+from bot.chat.history_store import HistoryStore
 from bot.logs import LogFormatter
 from hashprint.audio.encode import Encoding, encode
 from tests.support.bot_api import CLOUD_LIMIT_BYTES, TOKEN, BotApi
@@ -36,7 +36,7 @@ def test_a_tiny_file_of_days_of_silence_is_read_for_ten_minutes_only(chat):
     chat.settle()
     assert "only silence" in answer.text
     (history,) = chat.services.settings.data.glob("chat/*/people.sqlite")
-    with contextlib.closing(People(history, keep_days=1)) as people:
+    with contextlib.closing(HistoryStore(history, keep_days=1)) as people:
         assert '"clip_s": 600.0' in people.clips_of(person.id)[0].answer
 
 
@@ -57,7 +57,7 @@ def test_a_local_servers_file_is_read_in_place_and_left_there(tmp_path, own_data
 
 def test_requests_per_person_and_the_queue_are_limited(api, own_data, extra, tmp_path):
     with running_bot(api, own_data, extra, requests_per_minute=2, queue_length=3) as chat:
-        api.wait_for(lambda: not chat.services.upkeep.is_starting)  # its job would change the places
+        api.wait_for(lambda: not chat.services.auto_reindex.is_starting)  # its job would change the places
         eager, second, third = Person(api), Person(api), Person(api)
         waiting = [person.send(f"/short {tmp_path}/gate") for person in (eager, eager, second)]
         assert "more than 2 requests in a minute" in eager.answer(eager.send_file(voice_note(3))).text

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bot.chat.parsing import TypedCommand, parse_command, parse_press, press_data
-from bot.service.rate_limit import Windows
+from bot.service.rate_limit import SlidingWindow
 
 
 @pytest.mark.parametrize(
@@ -34,7 +34,7 @@ def test_press_data_is_refused_or_read_exactly(data):
 
 @given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 30)), max_size=60))
 def test_a_window_lets_through_exactly_what_its_limit_allows(arrivals):
-    windows, now, passed = Windows(3, 60), 0, []
+    windows, now, passed = SlidingWindow(3, 60), 0, []
     for key, gap_s in arrivals:
         now += gap_s
         has_room = sum(other == key and time > now - 60 for other, time in passed) < 3

@@ -1,7 +1,7 @@
 import shutil
 import time
 
-from index.engine import Library
+from index.engine import Engine
 from tests.support import chat_jobs
 from tests.support.chat import Person, running_bot, voice_note
 from tests.support.music import write_song
@@ -26,7 +26,7 @@ def test_the_life_of_an_index(api, tmp_path, music_folder, extra):
     with running_bot(api, tmp_path / "data", music=music, admins=[100, 101, 102]) as chat:
         assert "still indexing" in early.answer(sent_while_down).text
         wait_until_named(api, 1)
-        api.wait_for(lambda: not chat.services.lanes.index.running)
+        api.wait_for(lambda: not chat.services.pools.index.running)
 
         (music / "song2.flac").unlink()
         shutil.copy(music_folder / "song4.flac", music)
@@ -47,7 +47,7 @@ def test_the_life_of_an_index(api, tmp_path, music_folder, extra):
 
         (tmp_path / "unmounted").rename(music)
         write_song(music / "song5.flac", 5)
-        Library(tmp_path / "data").update([music])
+        Engine(tmp_path / "data").update([music])
         wait_until_named(api, 5)
         assert "learned anew" in chat.admin().ask("/reindex FULL")
 
@@ -79,7 +79,7 @@ def test_reindex_gives_way_to_another_process(rough, music_folder):
         if progress.stage == "comparing" and not answers:
             answers.append(rough.admin().ask("/reindex"))
 
-    Library(rough.services.settings.data).update([music_folder], progress=ask_meanwhile)
+    Engine(rough.services.settings.data).update([music_folder], progress=ask_meanwhile)
     assert "being updated already" in answers[0]
 
 
@@ -90,7 +90,7 @@ def test_the_timer_finds_new_music(api, own_data, tmp_path):
 
 
 def test_a_damaged_index_is_rebuilt_at_the_start(api, own_data):
-    largest = max(Library(own_data).generation().shards[0].folder.iterdir(), key=lambda file: file.stat().st_size)
+    largest = max(Engine(own_data).generation().shards[0].folder.iterdir(), key=lambda file: file.stat().st_size)
     largest.chmod(0o600)
     largest.write_bytes(largest.read_bytes()[:100])
     with running_bot(api, own_data):

@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 from bot.render.plots.method import draw_method
-from index.results import Answer, Match, Track
+from index.results import IndexedTrack, RankedMatch, SearchResult
 from index.search.by_method import Examination
 from tests.support.chat import voice_note
 from tests.support.indexing import fill, index_inline
@@ -91,8 +91,8 @@ def test_similar_makes_its_prints_once(data_folder):
 
 
 def test_a_title_is_not_read_as_mathematics_in_a_picture():
-    track = Track(1, "a.mp3", r"$\nonsense{$ 音楽", "Ke$ha", "", 60)
-    assert draw_method(Examination(Answer("none", (Match(track, 0, 0),)), ((track, 0.5),))).startswith(PNG)
+    track = IndexedTrack(1, "a.mp3", r"$\nonsense{$ 音楽", "Ke$ha", "", 60)
+    assert draw_method(Examination(SearchResult("none", (RankedMatch(track, 0, 0),)), ((track, 0.5),))).startswith(PNG)
 
 
 def test_quantize_and_compare_agree_on_the_snr():

@@ -8,23 +8,23 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bot.jobs.job import JobFailedError, Sandbox
-from bot.jobs.pool import Lane, Ticket
+from bot.jobs.job import JobFailedError, WorkerConfig
+from bot.jobs.pool import Ticket, WorkerPool
 from bot.jobs.queue import FairQueue
 from tests.support import chat_jobs
 
 
 @pytest.fixture
-def in_lane(tmp_path, monkeypatch, pytestconfig):
+def in_pool(tmp_path, monkeypatch, pytestconfig):
     monkeypatch.setenv("PYTHONPATH", str(pytestconfig.rootpath))
 
     def run(scenario, time_limit_s=90, size=1):
         async def main():
-            lane = Lane(Sandbox(tmp_path, time_limit_s, 1024, stop_grace_s=2), size, stays_ready=True)
+            pool = WorkerPool(WorkerConfig(tmp_path, time_limit_s, 1024, stop_grace_s=2), size, stays_ready=True)
             try:
-                await scenario(lane, lambda job, *args: lane.run(Ticket(1), job, *args))
+                await scenario(pool, lambda job, *args: pool.run(Ticket(1), job, *args))
             finally:
-                await lane.stop()
+                await pool.stop()
 
         asyncio.run(main())
 
@@ -37,10 +37,10 @@ async def until(holds):
             await asyncio.sleep(0.02)
 
 
-def test_a_worker_is_kept_until_it_is_killed_and_its_death_costs_no_job(in_lane, monkeypatch, tmp_path):
+def test_a_worker_is_kept_until_it_is_killed_and_its_death_costs_no_job(in_pool, monkeypatch, tmp_path):
     monkeypatch.setenv("HASHPRINT_TOKEN", "1:secret")
 
-    async def scenario(lane, run):
+    async def scenario(pool, run):
         first = await run(chat_jobs.process_id)
         with pytest.raises(JobFailedError, match="KeyError"):
             await run(chat_jobs.slip)
@@ -50,59 +50,59 @@ def test_a_worker_is_kept_until_it_is_killed_and_its_death_costs_no_job(in_lane,
         assert await run(chat_jobs.process_id) != first
         assert await run(chat_jobs.be_killed_once, tmp_path / "mark") == "done"
 
-    in_lane(scenario)
+    in_pool(scenario)
 
 
 @pytest.mark.parametrize(("job", "kind"), [("crash", "crash"), ("hang", "timeout"), ("gorge", "memory")])
-def test_a_job_that_breaks_a_limit_costs_only_itself(in_lane, job, kind):
+def test_a_job_that_breaks_a_limit_costs_only_itself(in_pool, job, kind):
     if kind == "memory" and sys.platform != "linux":
         pytest.skip("memory is limited only on Linux")
 
-    async def scenario(lane, run):
+    async def scenario(pool, run):
         failure, next_result = await asyncio.gather(
             run(getattr(chat_jobs, job)), run(chat_jobs.variable, "PATH"), return_exceptions=True
         )
         assert (failure.kind, next_result) == (kind, os.environ["PATH"])
 
-    in_lane(scenario, time_limit_s=2 if kind == "timeout" else 90)
+    in_pool(scenario, time_limit_s=2 if kind == "timeout" else 90)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
-def test_a_job_that_heeds_cancel_keeps_its_worker_and_one_that_does_not_is_killed_with_its_children(in_lane, tmp_path):
+def test_a_job_that_heeds_cancel_keeps_its_worker_and_one_that_does_not_is_killed_with_its_children(in_pool, tmp_path):
     def is_gone(process_id):
         try:
             return ") Z " in Path(f"/proc/{process_id}/stat").read_text()
         except OSError:
             return True
 
-    async def cancel_once_begun(lane, job, *args):
+    async def cancel_once_begun(pool, job, *args):
         ticket = Ticket(1)
-        task = asyncio.create_task(lane.run(ticket, job, *args))
+        task = asyncio.create_task(pool.run(ticket, job, *args))
         await until(lambda: ticket.progress)
         task.cancel()
         await asyncio.wait([task])
         return ticket.progress.values
 
-    async def scenario(lane, run):
+    async def scenario(pool, run):
         worker = await run(chat_jobs.process_id)
-        await cancel_once_begun(lane, chat_jobs.wait_at, tmp_path / "never")
+        await cancel_once_begun(pool, chat_jobs.wait_at, tmp_path / "never")
         assert await run(chat_jobs.process_id) == worker
-        child = (await cancel_once_begun(lane, chat_jobs.hang_with_a_child))["child"]
+        child = (await cancel_once_begun(pool, chat_jobs.hang_with_a_child))["child"]
         await until(lambda: is_gone(worker) and is_gone(child))
 
-    in_lane(scenario)
+    in_pool(scenario)
 
 
-def test_one_person_cannot_hold_every_worker(in_lane, tmp_path):
-    async def scenario(lane, run):
+def test_one_person_cannot_hold_every_worker(in_pool, tmp_path):
+    async def scenario(pool, run):
         slow = asyncio.gather(*(run(chat_jobs.wait_at, tmp_path / "gate") for _ in range(3)))
-        await until(lambda: lane.running)
-        assert await asyncio.wait_for(lane.run(Ticket(2), chat_jobs.process_id), 60)
-        assert (len(lane.running), lane.waiting) == (1, 2)
+        await until(lambda: pool.running)
+        assert await asyncio.wait_for(pool.run(Ticket(2), chat_jobs.process_id), 60)
+        assert (len(pool.running), pool.waiting) == (1, 2)
         (tmp_path / "gate").touch()
         await slow
 
-    in_lane(scenario, size=2)
+    in_pool(scenario, size=2)
 
 
 def test_people_take_turns():

@@ -13,7 +13,7 @@ from bot.chat.registry import Command
 from bot.render.answer import describe_change, plain_answer
 from bot.render.html import Html, escape, join, plain, split, visible_length
 from bot.render.texts import MESSAGES, Texts, catalogue, languages
-from index.results import Answer, Match, Track
+from index.results import IndexedTrack, RankedMatch, SearchResult
 from tests.support.bot_api_rules import visible_text
 
 
@@ -61,8 +61,8 @@ def test_a_change_is_put_in_words(tempo, pitch_semitones, language, words):
 
 
 def test_a_doubtful_answer_says_so_and_names_stay_text():
-    track = Track(1, "/srv/a.mp3", "<i>A\n& {b} \udcff", "", "", 9000)
-    assert plain_answer(Answer("possible", (Match(track, 3725.2, 0.614),))).splitlines() == [
+    track = IndexedTrack(1, "/srv/a.mp3", "<i>A\n& {b} \udcff", "", "", 9000)
+    assert plain_answer(SearchResult("possible", (RankedMatch(track, 3725.2, 0.614),))).splitlines() == [
         "🤔 I'm not sure, but it may be <i>A & {b} \ufffd.",
         "",
         "1. <i>A & {b} \ufffd · 1:02:05 · 61%",

@@ -17,7 +17,7 @@ import pytest
 from hashprint.errors import DamagedIndexError, HashprintError, NoIndexError
 from hashprint.fingerprint.model import PARAMETERS
 from hashprint.methods.registry import EXTRA_PRINTS
-from index.engine import Library
+from index.engine import Engine
 from tests.support.indexing import best_title, fill, index_inline, stored_parts, titles
 
 BEFORE, AFTER = ["t1", "t2", "t3"], ["t2", "t3", "t4", "t5"]
@@ -31,7 +31,7 @@ def decodes(monkeypatch):
 
 @pytest.fixture
 def library(tmp_path, decodes):
-    library = Library(tmp_path / "data")
+    library = Engine(tmp_path / "data")
     library.update([fill(tmp_path / "music", 1, 2, 3)])
     decodes.clear()
     return library
@@ -101,10 +101,10 @@ def test_an_update_stopped_at_any_step_leaves_a_whole_index_and_is_resumed(
     fill(tmp_path / "music", 4, 5)
     (tmp_path / "music" / "t1.flac").unlink()
     for step in itertools.count(0, stride):
-        copy = Library(shutil.copytree(library.data, tmp_path / f"copy{step}"))
+        copy = Engine(shutil.copytree(library.data, tmp_path / f"copy{step}"))
         outcome = in_a_child(lambda: fault(step), lambda: copy.update(full=full))  # noqa: B023
         assert outcome in (0, status)
-        survivor = Library(copy.data)
+        survivor = Engine(copy.data)
         survivor.verify()
         assert titles(survivor) in ([AFTER] if outcome == 0 else [BEFORE, AFTER])
         assert best_title(survivor, 3) == "t3"
@@ -121,7 +121,7 @@ def test_an_update_stopped_at_any_step_leaves_a_whole_index_and_is_resumed(
 def test_a_first_run_killed_at_any_step_keeps_its_finished_shards(tmp_path, decodes):
     music, decoded_again = fill(tmp_path / "music", 1, 2, 3), []
     for step in itertools.count(0, 4):
-        library = Library(tmp_path / f"data{step}")
+        library = Engine(tmp_path / f"data{step}")
         if in_a_child(lambda: kill_at(step), lambda: library.update([music])) == 0:  # noqa: B023
             break
         decodes.clear()
@@ -152,7 +152,7 @@ def test_damage_to_any_file_is_refused_and_then_mended(library, tmp_path, decode
     one_of_each = {(file.parent.name.partition("-")[0], file.name): file for file in store_files(library)}
     assert {kind for kind, _ in one_of_each} == {"generations", "catalog", "model", "shard"}
     for number, ((kind, _), file) in enumerate(one_of_each.items()):
-        copy = Library(shutil.copytree(library.data, tmp_path / f"copy{number}"))
+        copy = Engine(shutil.copytree(library.data, tmp_path / f"copy{number}"))
         harm(copy.data / file)
         with pytest.raises((DamagedIndexError, NoIndexError), match="hashprint index"):
             copy.generation()
@@ -175,7 +175,7 @@ def test_decay_that_leaves_no_trace_is_found_by_verifying_and_then_mended(librar
 
 
 def test_an_index_copied_without_its_times_is_whole(library, tmp_path, decodes):
-    copy = Library(shutil.copytree(library.data, tmp_path / "copy", copy_function=shutil.copyfile))
+    copy = Engine(shutil.copytree(library.data, tmp_path / "copy", copy_function=shutil.copyfile))
     assert best_title(copy, 1) == "t1"
     assert not copy.update().repaired
     assert not decodes
@@ -185,7 +185,7 @@ def test_a_newer_format_is_refused_by_name_and_left_alone(library):
     next(library.data.glob("store/generations/*")).write_text('{"format": 7}')
     (fill(library.data / "store" / "parts" / f"shard-{'0' * 24}") / "of the future").touch()
     before = store_files(library)
-    for action in (Library(library.data).generation, library.update):
+    for action in (Engine(library.data).generation, library.update):
         with pytest.raises(HashprintError, match=r"has format 7, .* reads format 1"):
             action()
     assert store_files(library) == before
@@ -203,8 +203,8 @@ def test_extra_prints_of_another_version_are_not_read_but_made_again(library, mo
     library.ensure_prints(["mfcc", "timbre"])
     monkeypatch.setitem(EXTRA_PRINTS, "mfcc", replace(EXTRA_PRINTS["mfcc"], version=EXTRA_PRINTS["mfcc"].version + 1))
     monkeypatch.delitem(EXTRA_PRINTS, "timbre")
-    assert Library(library.data).generation().extra_prints == ()
-    assert best_title(Library(library.data), 1) == "t1"
+    assert Engine(library.data).generation().extra_prints == ()
+    assert best_title(Engine(library.data), 1) == "t1"
     decodes.clear()
     assert not library.update().learned
     assert (library.generation().extra_prints, decodes.total()) == (("mfcc",), 3)

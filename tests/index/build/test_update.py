@@ -11,10 +11,10 @@ from hashprint.audio.decode import stream
 from hashprint.audio.encode import FLAC, encode
 from hashprint.errors import BusyError, CancelledError, HashprintError, NoIndexError, UsageError
 from hashprint.methods.registry import extra_print
-from index.engine import Library
+from index.engine import Engine
 from index.collection.naming import title_and_artist
 from tests.support.indexing import (
-    BackwardWorkers,
+    BackwardPool,
     best_title,
     fill,
     index_inline,
@@ -38,7 +38,7 @@ def music(tmp_path):
 
 @pytest.fixture
 def library(tmp_path, music, decodes):
-    library = Library(tmp_path / "data")
+    library = Engine(tmp_path / "data")
     library.update([music])
     decodes.clear()
     return library
@@ -49,7 +49,7 @@ def changes(summary):
 
 
 def test_tags_name_the_tracks(data_folder):
-    track = Library(data_folder).generation().tracks[0]
+    track = Engine(data_folder).generation().tracks[0]
     assert (track.title, track.artist, track.album) == ("Song 1", "Artist 1", "Composed")
     assert track.duration_s == pytest.approx(40)
 
@@ -72,18 +72,18 @@ def test_without_tags_the_file_name_does(name, title, artist):
 
 def test_without_an_index_the_error_says_how_to_build_one(tmp_path):
     with pytest.raises(NoIndexError, match="hashprint index"):
-        Library(tmp_path).generation()
+        Engine(tmp_path).generation()
 
 
 def test_the_tracks_that_teach_the_filters_are_decoded_once(tmp_path, decodes, monkeypatch):
     monkeypatch.setattr("index.build.builder.LEARNING_TRACKS", 3)
-    Library(tmp_path / "data").update([fill(tmp_path / "music", *range(7))])
+    Engine(tmp_path / "data").update([fill(tmp_path / "music", *range(7))])
     assert list(decodes.values()) == [1] * 7
 
 
 def test_tracks_too_large_to_hold_while_learning_get_the_same_prints(library, music, tmp_path, monkeypatch):
     monkeypatch.setattr("index.build.builder._HELD_BYTES", 0)
-    other = Library(tmp_path / "other")
+    other = Engine(tmp_path / "other")
     other.update([music])
     (held,), (reread,) = library.generation().shards, other.generation().shards
     assert held.names() == reread.names() != []
@@ -94,15 +94,15 @@ def test_tracks_too_large_to_hold_while_learning_get_the_same_prints(library, mu
 def test_the_same_files_give_the_same_bytes_whichever_finishes_first_and_on_any_threads(tmp_path, monkeypatch):
     def checksums(data, threads):
         with threadpool_limits(threads):
-            Library(data).update([music], extra_prints=["mfcc"])
-        generation = Library(data).generation()
+            Engine(data).update([music], extra_prints=["mfcc"])
+        generation = Engine(data).generation()
         names = [name for shard, extras in generation.manifest.shards.items() for name in (shard, *extras.values())]
         return [generation.parts[name].files for name in (generation.manifest.model, *names)]
 
     music = fill(tmp_path / "music", *range(11))
     monkeypatch.setattr("index.build.builder._HELD_BYTES", 200_000)  # room for those that happen to finish first
     forward = checksums(tmp_path / "forward", 1)
-    monkeypatch.setattr("index.build.update.Workers", BackwardWorkers)
+    monkeypatch.setattr("index.build.update.LocalPool", BackwardPool)
     assert len(forward) == 5 and checksums(tmp_path / "backward", 2) == forward
 
 
@@ -209,11 +209,11 @@ def test_a_track_past_the_limit_is_refused(library, music, monkeypatch):
 def test_a_folder_of_only_bad_files_lists_them(tmp_path):
     (fill(tmp_path / "music") / "bad.mp3").write_text("words")
     with pytest.raises(HashprintError, match=r"bad\.mp3: This is not audio"):
-        Library(tmp_path / "data").update([tmp_path / "music"])
+        Engine(tmp_path / "data").update([tmp_path / "music"])
 
 
 def test_a_library_of_one_track_answers(tmp_path):
-    library = Library(tmp_path / "data")
+    library = Engine(tmp_path / "data")
     library.update([fill(tmp_path / "music", 1)])
     assert best_title(library, 1) == "t1"
 
@@ -290,7 +290,7 @@ def test_filters_are_kept_until_the_collection_has_changed_greatly(library, musi
 
 
 def test_small_shards_are_merged_and_mostly_dead_ones_compacted(tmp_path, decodes, monkeypatch):
-    library, music = Library(tmp_path / "data"), fill(tmp_path / "music", *range(8))
+    library, music = Engine(tmp_path / "data"), fill(tmp_path / "music", *range(8))
     library.update([music])
     full_shard = library.generation().shards[0]
     for seed in range(8, 15):
@@ -334,7 +334,7 @@ def test_extra_prints_need_the_music(library, music):
 
 def test_progress_rises_to_the_whole_with_time_left(tmp_path, music):
     seen = []
-    Library(tmp_path / "data").update([music], progress=seen.append)
+    Engine(tmp_path / "data").update([music], progress=seen.append)
     indexing = [each for each in seen if each.stage == "indexing"]
     assert [each.done for each in indexing] == [0, 1, 2, 3]
     assert indexing[1].remaining_s > 0
@@ -343,7 +343,7 @@ def test_progress_rises_to_the_whole_with_time_left(tmp_path, music):
 
 def test_only_one_update_runs_at_a_time(library):
     def intrude(_):
-        Library(library.data).update()
+        Engine(library.data).update()
 
     with pytest.raises(BusyError):
         library.update(progress=intrude)
@@ -352,7 +352,7 @@ def test_only_one_update_runs_at_a_time(library):
 
 def test_a_cancelled_first_run_is_resumed_from_its_finished_shards(tmp_path, decodes, monkeypatch):
     monkeypatch.setattr("index.build.builder.LEARNING_TRACKS", 2)
-    library, music, cancel = Library(tmp_path / "data"), fill(tmp_path / "music", *range(12)), threading.Event()
+    library, music, cancel = Engine(tmp_path / "data"), fill(tmp_path / "music", *range(12)), threading.Event()
     with pytest.raises(CancelledError):
         library.update([music], cancel=cancel, progress=lambda progress: progress.done == 10 and cancel.set())
     decodes.clear()
@@ -361,7 +361,7 @@ def test_a_cancelled_first_run_is_resumed_from_its_finished_shards(tmp_path, dec
 
 
 def test_a_reader_keeps_its_generation_until_it_lets_go(library, music):
-    old = Library(library.data).generation()
+    old = Engine(library.data).generation()
     old_parts = set(old.parts)
     library.update(full=True)
     assert all(len(old.shards[0].starts(name)) == 4 for name in old.shards[0].names())
@@ -373,7 +373,7 @@ def test_a_reader_keeps_its_generation_until_it_lets_go(library, music):
 
 
 def test_the_data_folder_may_hold_other_things_and_lie_among_the_music(music):
-    library = Library(music / "data")
+    library = Engine(music / "data")
     others = [fill(library.data / "store" / "parts" / "mine", 9), fill(library.data / "store" / "generations", 9)]
     library.update([music])
     assert library.update(full=True).tracks == 3

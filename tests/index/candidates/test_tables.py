@@ -5,12 +5,12 @@ import pytest
 
 from hashprint.fingerprint.embedding import embed
 from hashprint.fingerprint.extract import FRAMES_PER_S, RATE_HZ
-from hashprint.matching.align import Overlay
+from hashprint.matching.align import Aligner
 from hashprint.matching.query import Clip
 from hashprint.matching.shifts import UNSHIFTED
 from hashprint.matching.sketch_lookup import SketchTables
 from hashprint.simulate.degrade import change_speed, change_tempo, white_noise
-from index.engine import Library
+from index.engine import Engine
 from index.search.explain import explain
 from index.search.identify import search, shelf_of
 from tests.support import music
@@ -18,7 +18,7 @@ from tests.support import music
 
 @pytest.fixture(scope="module")
 def generation(data_folder):
-    return Library(data_folder).generation()
+    return Engine(data_folder).generation()
 
 
 def noisy(seed):
@@ -28,15 +28,15 @@ def noisy(seed):
 
 @pytest.mark.parametrize("seed", [2, 5, 8])
 def test_every_table_and_scan_puts_the_true_track_first(generation, seed):
-    shelf, clip = shelf_of(generation), Clip(noisy(seed), generation.model)
-    (true,) = [at for at, track_id in enumerate(shelf.ids) if generation.track(track_id).title == f"Song {seed}"]
-    sketch, everywhere = clip.sketch(UNSHIFTED), np.arange(len(shelf.ids))
-    assert shelf.likeness(embed(sketch, generation.model.projection, 1)[0]).argmax() == true
-    assert shelf.scan_sketches(SketchTables([sketch]))[0].argmax() == true
+    searcher, clip = shelf_of(generation), Clip(noisy(seed), generation.model)
+    (true,) = [at for at, track_id in enumerate(searcher.ids) if generation.track(track_id).title == f"Song {seed}"]
+    sketch, everywhere = clip.sketch(UNSHIFTED), np.arange(len(searcher.ids))
+    assert searcher.similarity(embed(sketch, generation.model.projection, 1)[0]).argmax() == true
+    assert searcher.scan_sketches(SketchTables([sketch]))[0].argmax() == true
     for scores, starts in (
-        shelf.votes(clip.landmarks(0)),
-        shelf.scan_prints(everywhere, clip.words(UNSHIFTED)),
-        shelf.scan_peaks(everywhere, clip.as_in_track(clip.salience, UNSHIFTED)),
+        searcher.votes(clip.landmarks(0)),
+        searcher.scan_prints(everywhere, clip.words(UNSHIFTED)),
+        searcher.scan_peaks(everywhere, clip.as_in_track(clip.salience, UNSHIFTED)),
     ):
         assert (scores.argmax(), starts[true]) == (true, 14 * FRAMES_PER_S)
 
@@ -46,11 +46,11 @@ def test_an_overlay_does_not_rest_a_quarter_tone_off(generation, pitch_semitones
     ratio, (track,) = 2 ** (pitch_semitones / 12), [each for each in generation.tracks if each.title == "Song 3"]
     clip = Clip(change_tempo(change_speed(noisy(3), ratio), RATE_HZ, 1 / ratio), generation.model)
     shard, slot = generation.locate(track.id)
-    overlay = Overlay(
+    aligner = Aligner(
         clip, shard.track_rows("prints", slot), shard.track_rows("peaks", slot), 14 * FRAMES_PER_S, UNSHIFTED
     )
-    overlay.refine()
-    assert overlay.fit.shift == pytest.approx((1, pitch_semitones), abs=0.05)
+    aligner.refine()
+    assert aligner.candidate.shift == pytest.approx((1, pitch_semitones), abs=0.05)
 
 
 def test_the_evidence_is_well_above_chance_for_the_true_track_alone(generation):

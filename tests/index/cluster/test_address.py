@@ -5,7 +5,7 @@ import pytest
 
 from hashprint.errors import UsageError
 from index.cluster.address import cluster_address
-from index.engine import Library
+from index.engine import Engine
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,7 @@ def test_tls_is_never_half_set_up(tmp_path):
 def test_without_dask_it_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "index.cluster.client", None)
     with pytest.raises(UsageError, match=r"pip install '\.\[cluster\]'"):
-        Library(tmp_path, cluster_address("127.0.0.1:1"))
+        Engine(tmp_path, cluster_address("127.0.0.1:1"))
 
 
 def test_one_machine_never_imports_dask(data_folder, music_folder):

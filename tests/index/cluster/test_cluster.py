@@ -21,9 +21,9 @@ from hashprint.simulate.degrade import change_speed
 from index.build.shard_writer import ShardWriter, StoredShard
 from index.candidates import cache
 from index.cluster.address import cluster_address
-from index.cluster.pool import ClusterWorkers
-from index.cluster.shard_cache import Residents
-from index.engine import Library
+from index.cluster.pool import ClusterPool
+from index.cluster.shard_cache import ShardCache
+from index.engine import Engine
 from index.store.part import Part
 from index.workers.pool import Task, WorkerLostError
 from tests.support.bot_api import BotApi
@@ -56,7 +56,7 @@ def cluster(tmp_path_factory, _patient):
 @pytest.fixture
 def on_cluster(cluster):
     with contextlib.ExitStack() as stack:
-        yield lambda data: stack.enter_context(contextlib.closing(Library(data, cluster.address)))
+        yield lambda data: stack.enter_context(contextlib.closing(Engine(data, cluster.address)))
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +67,7 @@ def sharded(tmp_path_factory, music_folder):
     (folder / "short" / "brief.flac").write_bytes(as_file(clip(50, 5, 3)).read())
     with pytest.MonkeyPatch.context() as patch:
         index_inline(patch, shard_tracks=3)
-        Library(folder / "data").update([music_folder, fill(folder / "short", 1)])
+        Engine(folder / "data").update([music_folder, fill(folder / "short", 1)])
     return folder / "data"
 
 
@@ -77,9 +77,9 @@ def as_file(samples):
 
 def loaded_shards(cluster, data):
     def loaded():
-        from index.cluster.shard_cache import RESIDENTS
+        from index.cluster.shard_cache import SHARD_CACHE
 
-        return [str(folder) for folder in RESIDENTS.loaded()]
+        return [str(folder) for folder in SHARD_CACHE.loaded()]
 
     found = cluster.scheduler.client().run(loaded)
     return {
@@ -96,7 +96,7 @@ def stored_arrays(library):
 
 
 def test_answers_equal_those_of_one_machine(cluster, on_cluster, sharded):
-    alone, spread = Library(sharded), on_cluster(sharded)
+    alone, spread = Engine(sharded), on_cluster(sharded)
     verdicts = set()
     for samples, options in [
         (clip(3), {}),
@@ -129,7 +129,7 @@ def test_a_worker_killed_while_indexing_loses_nothing(cluster, on_cluster, tmp_p
     music, victim = fill(tmp_path / "music", *range(8)), cluster.process_of(cluster.staff(2)[0])
     (music / "junk.mp3").write_text("not music")
     decoded_here = index_inline(monkeypatch, shard_tracks=3)
-    spread, alone = on_cluster(tmp_path / "spread"), Library(tmp_path / "alone")
+    spread, alone = on_cluster(tmp_path / "spread"), Engine(tmp_path / "alone")
     summary = spread.update([music], progress=lambda progress: progress.done == 2 and cluster.kill(victim))
     assert victim.poll() == -signal.SIGKILL and not decoded_here
     assert (summary.added, [failure.code for failure in summary.failed]) == (8, ["not_audio"])
@@ -208,7 +208,7 @@ def test_a_task_that_crashes_or_hangs_spares_the_worker(cluster, tmp_path):
     tasks = [Task(partial(os._exit, 1), "crash"), Task(partial(time.sleep, 600), "hang", 0.2), Task(int, "sound")]
     stopped_once = f"import os\nif not os.path.isdir(mark := {str(tmp_path / 'mark')!r}): os.mkdir(mark); os._exit(1)"
     tasks.append(Task(partial(exec, stopped_once), "stopped once"))
-    with contextlib.closing(ClusterWorkers(cluster.scheduler, tmp_path, None, lambda: None)) as workers:
+    with contextlib.closing(ClusterPool(cluster.scheduler, tmp_path, None, lambda: None)) as workers:
         outcomes = {task.subject: type(outcome) for task, outcome in workers.run(deque(tasks))}
     assert outcomes == {"crash": WorkerLostError, "hang": WorkerLostError, "sound": int, "stopped once": type(None)}
     assert cluster.staff(2) == before
@@ -222,14 +222,14 @@ def test_cancelling_stops_the_running_tasks(cluster, tmp_path):
             raise CancelledError
 
     endless = f"import os, pathlib, time; pathlib.Path({str(pid_file)!r}).write_text(str(os.getpid())); time.sleep(600)"
-    workers = ClusterWorkers(cluster.scheduler, tmp_path, None, cancel_once_running)
+    workers = ClusterPool(cluster.scheduler, tmp_path, None, cancel_once_running)
     with pytest.raises(CancelledError), contextlib.closing(workers):
         list(workers.run(deque([Task(partial(exec, endless))])))
     wait_until(lambda: not Path("/proc", pid_file.read_text()).exists())
 
 
 def test_a_shard_may_be_sealed_twice(sharded, tmp_path):
-    generation = Library(sharded).generation()
+    generation = Engine(sharded).generation()
     shard, model = generation.shards[0], generation.parts[generation.manifest.model].folder
 
     writer = ShardWriter(tmp_path, [])
@@ -239,14 +239,14 @@ def test_a_shard_may_be_sealed_twice(sharded, tmp_path):
 
 
 def test_a_worker_lets_go_of_shards_that_have_moved(sharded, monkeypatch):
-    residents, folders = Residents(), [shard.folder for shard in Library(sharded).generation().shards]
-    residents.keep(folders)
-    assert sum(residents.ask(folder, lambda shelf: len(shelf.ids)) for folder in folders) == 10
-    residents.keep(folders[:1])
-    assert residents.loaded() == set(folders)
+    shard_cache, folders = ShardCache(), [shard.folder for shard in Engine(sharded).generation().shards]
+    shard_cache.keep(folders)
+    assert sum(shard_cache.ask(folder, lambda searcher: len(searcher.ids)) for folder in folders) == 10
+    shard_cache.keep(folders[:1])
+    assert shard_cache.loaded() == set(folders)
     monkeypatch.setattr("index.cluster.shard_cache._KEPT_S", 0)
-    residents.keep(folders[:1])
-    assert residents.loaded() == {folders[0]}
+    shard_cache.keep(folders[:1])
+    assert shard_cache.loaded() == {folders[0]}
 
 
 @pytest.mark.parametrize("verb", ["index", "identify"])
@@ -299,4 +299,4 @@ def test_over_tls_only_the_authoritys_certificates_are_let_in(tmp_path, monkeypa
         place = cluster.address.url.removeprefix("tls://")
         for certificates in ((), theirs, (ours[0], *theirs[1:])):
             with pytest.raises(ClusterError, match="cannot be reached"):
-                Library(tmp_path / "data", cluster_address(place, *certificates)).check_cluster()
+                Engine(tmp_path / "data", cluster_address(place, *certificates)).check_cluster()

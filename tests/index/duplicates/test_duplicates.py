@@ -7,7 +7,7 @@ import pytest
 from hashprint.audio.encode import FLAC, VOICE_NOTE, Encoding, encode
 from index.duplicates import collisions
 from index.duplicates.groups import find_duplicates
-from index.engine import Library
+from index.engine import Engine
 from tests.support.indexing import index_inline
 from tests.support.music import RATE_HZ, song
 from tests.support.terminal import hashprint
@@ -30,7 +30,7 @@ def library(tmp_path_factory):
     for name, (samples, encoding) in files.items():
         (music / name).write_bytes(encode(samples.copy(), RATE_HZ, encoding))
     shutil.copy(music / "c.flac", music / "c2.flac")
-    library = Library(tmp_path_factory.mktemp("copies-data"))
+    library = Engine(tmp_path_factory.mktemp("copies-data"))
     with pytest.MonkeyPatch.context() as patch:
         index_inline(patch)
         library.update([music])
@@ -56,4 +56,4 @@ def test_the_verb_prints_a_group_to_a_line(library):
 
 
 def test_distinct_tracks_make_no_group(data_folder):
-    assert find_duplicates(Library(data_folder).generation()) == []
+    assert find_duplicates(Engine(data_folder).generation()) == []

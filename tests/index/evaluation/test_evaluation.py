@@ -5,16 +5,16 @@ import pytest
 
 from hashprint.errors import HashprintError, UsageError
 from hashprint.simulate.conditions import read_condition
-from index.engine import Library
+from index.engine import Engine
 from index.evaluation.metrics import Mark, calibration_of, figures_of
 from index.evaluation.recordings import read_recordings
 from index.evaluation.trials import hold_out, simulate
-from index.results import Track
+from index.results import IndexedTrack
 
 TRACKS = [
-    Track(1, "/music/a/01.mp3", "Café", "Zoë", "", 100),
-    Track(2, "/music/b/01.mp3", "Ночь", "Кино", "", 100),
-    Track(3, "/music/b/night.flac", "Ночь", "Кино", "", 101),
+    IndexedTrack(1, "/music/a/01.mp3", "Café", "Zoë", "", 100),
+    IndexedTrack(2, "/music/b/01.mp3", "Ночь", "Кино", "", 100),
+    IndexedTrack(3, "/music/b/night.flac", "Ночь", "Кино", "", 101),
 ]
 
 
@@ -52,7 +52,7 @@ def test_copies_are_held_out_together_and_something_stays_known():
 
 
 def test_a_seed_gives_the_same_clips_from_tracks_that_can_be_read(data_folder):
-    tracks = Library(data_folder).generation().tracks[:2]
+    tracks = Engine(data_folder).generation().tracks[:2]
     gone, noisy = replace(tracks[0], id=99, path="/gone.flac"), [read_condition("white:5+length:2")]
     first, again, other = (list(simulate([gone, *tracks], 3, noisy, seed, known=True)) for seed in (1, 1, 2))
     assert {trial.truth for trial in first} == set(tracks)

@@ -8,7 +8,7 @@ from hashprint.mixes.options import MixRequest
 from hashprint.tracklists.entry import Entry
 from hashprint.tracklists.notes import RequestError
 from hashprint.tracklists.parse import read_tracklist
-from index.engine import Library
+from index.engine import Engine
 from index.mixes.listed import usable_times
 from index.mixes.tracklist import segment_mix
 from tests.support.mixes import as_file, crossfaded, known_mix, unknown_mix
@@ -17,7 +17,7 @@ from tests.support.music import RATE_HZ, song
 
 @pytest.fixture(scope="module")
 def generation(data_folder):
-    return Library(data_folder).generation()
+    return Engine(data_folder).generation()
 
 
 def starts_s(mix):

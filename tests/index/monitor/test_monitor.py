@@ -6,7 +6,7 @@ from hashprint.audio.decode import FileFacts
 from hashprint.audio.encode import FLAC, encode
 from hashprint.fingerprint.extract import RATE_HZ as ANALYSIS_RATE_HZ
 from hashprint.simulate.degrade import babble, change_speed, change_tempo, white_noise
-from index.engine import Library
+from index.engine import Engine
 from index.monitor.follow import follow
 from index.monitor.monitor import monitor
 from tests.support.indexing import index_inline
@@ -21,7 +21,7 @@ def generation(tmp_path_factory):
     folder = tmp_path_factory.mktemp("radio")
     for name, samples in {"advert": ADVERT, "long": LONG, "one": song(1), "two": song(2), "three": song(3)}.items():
         (folder / f"{name}.flac").write_bytes(encode(samples.copy(), RATE_HZ, FLAC))
-    library = Library(tmp_path_factory.mktemp("radio-data"))
+    library = Engine(tmp_path_factory.mktemp("radio-data"))
     with pytest.MonkeyPatch.context() as patch:
         index_inline(patch)
         library.update([folder])

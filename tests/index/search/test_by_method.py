@@ -8,8 +8,8 @@ from hashprint.audio.encode import FLAC, encode
 from hashprint.errors import AudioError
 from hashprint.methods.mfcc import Mfcc
 from hashprint.simulate.degrade import babble, voice_note, white_noise
-from index.engine import Library
-from index.evaluation.similarity import measure_kinship
+from index.engine import Engine
+from index.evaluation.similarity import measure_tag_agreement
 from index.search.by_method import search_by
 from index.search.similar import similar_to_clip
 from tests.support.indexing import index_inline
@@ -21,7 +21,7 @@ each_method = pytest.mark.parametrize("method", ["entropy", "mfcc", "codebook"])
 
 @pytest.fixture(scope="module")
 def library(data_folder, tmp_path_factory):
-    return Library(with_all_prints(data_folder, tmp_path_factory.getbasetemp()))
+    return Engine(with_all_prints(data_folder, tmp_path_factory.getbasetemp()))
 
 
 def answer_among(library, size, samples, method):
@@ -77,7 +77,7 @@ def test_a_library_over_the_limit_is_reranked_and_says_so(library, monkeypatch):
 
 def test_prints_follow_updates_and_answer_without_the_music(tmp_path, monkeypatch):
     index_inline(monkeypatch)
-    music, library = write_song(tmp_path / "music" / "a.flac", 1, 21).parent, Library(tmp_path / "data")
+    music, library = write_song(tmp_path / "music" / "a.flac", 1, 21).parent, Engine(tmp_path / "data")
     library.update([music], extra_prints=["entropy", "mfcc", "codebook", "timbre"])
     write_song(music / "b.flac", 2, 21)
     write_song(music / "b again.flac", 2, 21, tagged=False)
@@ -103,6 +103,6 @@ def test_an_unknown_piece_is_nearest_to_the_same_players(library):
 
 
 def test_neighbours_are_measured_against_chance(library):
-    album, artist = measure_kinship(library.generation())  # one album, and eight artists
+    album, artist = measure_tag_agreement(library.generation())  # one album, and eight artists
     assert (album.tracks, album.neighbours, album.chance) == (8, 1, 1)
     assert (artist.tracks, artist.neighbours) == (0, None)

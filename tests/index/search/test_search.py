@@ -11,9 +11,9 @@ from hashprint.errors import AudioError
 from hashprint.fingerprint.extract import RATE_HZ
 from hashprint.simulate import degrade
 from hashprint.simulate.songs import compose
-from index.engine import Library
+from index.engine import Engine
 from index.search.identify import search
-from index.search.searcher import Shelf
+from index.search.searcher import Searcher
 from tests.support import music
 from tests.support.indexing import index_inline
 
@@ -22,7 +22,7 @@ METHODS = ["auto", "hashprint", "landmark"]
 
 @pytest.fixture(scope="module")
 def generation(data_folder):
-    return Library(data_folder).generation()
+    return Engine(data_folder).generation()
 
 
 def heard(seed, start_s=12.0, duration_s=10.0):
@@ -43,7 +43,7 @@ def library_of(folder: Path, monkeypatch, files: dict[str, bytes], shard_tracks=
     (folder / "music").mkdir()
     for name, content in files.items():
         (folder / "music" / name).write_bytes(content)
-    library = Library(folder / "data")
+    library = Engine(folder / "data")
     library.update([folder / "music"])
     return library.generation()
 
@@ -175,7 +175,7 @@ def test_a_library_in_several_shards_is_first_asked_by_its_graphs(tmp_path, monk
     folder.mkdir()
     files = {f"{seed}.flac": flac(music.song(seed)) for seed in range(1, 7)}
     sharded = library_of(folder, monkeypatch, files, shard_tracks=3)
-    monkeypatch.delattr(Shelf, "scan_sketches")
+    monkeypatch.delattr(Searcher, "scan_sketches")
     answer = search(sharded, heard(4))
     assert (answer.verdict, answer.matches[0].track.title, len(answer.matches)) == ("match", "4", 5)
 

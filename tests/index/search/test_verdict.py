@@ -1,17 +1,17 @@
 import pytest
 
-from hashprint.matching.align import Fit
+from hashprint.matching.align import Candidate
 from hashprint.matching.shifts import UNSHIFTED
-from index.search.verdict import Field, Weights, confidences, is_beyond_doubt, verdict_of
+from index.search.verdict import Ranking, VerdictWeights, confidences, is_beyond_doubt, verdict_of
 
 
-def field(*strengths, surprise=0.0, is_complete=True):
-    fits = [Fit(0, UNSHIFTED, strength, surprise * (rank == 0)) for rank, strength in enumerate(strengths)]
-    return Field(fits, 128, 128 * 240 * 16, is_complete)
+def ranking(*scores, shift_penalty=0.0, is_complete=True):
+    candidates = [Candidate(0, UNSHIFTED, score, shift_penalty * (rank == 0)) for rank, score in enumerate(scores)]
+    return Ranking(candidates, 128, 128 * 240 * 16, is_complete)
 
 
-def verdict(*strengths, **options):
-    return verdict_of(confidences(field(*strengths, **options), Weights()).max())
+def verdict(*scores, **options):
+    return verdict_of(confidences(ranking(*scores, **options), VerdictWeights()).max())
 
 
 def test_a_score_is_judged_against_what_wrong_tracks_reach():
@@ -19,15 +19,15 @@ def test_a_score_is_judged_against_what_wrong_tracks_reach():
 
 
 def test_a_shifted_guess_needs_more():
-    assert (verdict(1.8, *[1] * 9), verdict(1.8, *[1] * 9, surprise=2.2)) == ("match", "none")
+    assert (verdict(1.8, *[1] * 9), verdict(1.8, *[1] * 9, shift_penalty=2.2)) == ("match", "none")
 
 
 def test_two_songs_that_fit_alike_share_the_confidence():
-    assert confidences(field(3, 3, *[1] * 8), Weights())[:2] == pytest.approx(0.5, abs=0.01)
+    assert confidences(ranking(3, 3, *[1] * 8), VerdictWeights())[:2] == pytest.approx(0.5, abs=0.01)
 
 
 def test_what_a_relative_reaches_ends_the_search_only_once_every_track_was_seen():
-    middling, clear = field(2.4, 0.8, is_complete=False), field(4, 0.8, is_complete=False)
-    assert is_beyond_doubt(middling, Weights(), has_seen_all=True)
-    assert not is_beyond_doubt(middling, Weights(), has_seen_all=False)
-    assert is_beyond_doubt(clear, Weights(), has_seen_all=False)
+    middling, clear = ranking(2.4, 0.8, is_complete=False), ranking(4, 0.8, is_complete=False)
+    assert is_beyond_doubt(middling, VerdictWeights(), has_seen_all=True)
+    assert not is_beyond_doubt(middling, VerdictWeights(), has_seen_all=False)
+    assert is_beyond_doubt(clear, VerdictWeights(), has_seen_all=False)

@@ -10,13 +10,13 @@ from functools import partial
 import pytest
 
 from hashprint.errors import CancelledError
-from index.engine import Library
-from index.workers.pool import Task, WorkerLostError, Workers, in_order
-from tests.support.indexing import BackwardWorkers, fill, titles
+from index.engine import Engine
+from index.workers.pool import LocalPool, Task, WorkerLostError, in_order
+from tests.support.indexing import BackwardPool, fill, titles
 
 
 def outcomes(count, *tasks):
-    with closing(Workers(count, lambda: None)) as workers:
+    with closing(LocalPool(count, lambda: None)) as workers:
         return {task.subject: outcome for task, outcome in workers.run(deque(tasks))}
 
 
@@ -74,7 +74,7 @@ def test_outcomes_can_be_had_in_order_with_few_waiting(monkeypatch):
     monkeypatch.setattr("index.workers.pool._MOST_AHEAD", 3)
     called = []
     tasks = (Task(partial(called.append, number), number) for number in range(10))
-    seen = [(task.subject, len(called)) for task, _ in in_order(BackwardWorkers(1, lambda: None), tasks, deque())]
+    seen = [(task.subject, len(called)) for task, _ in in_order(BackwardPool(1, lambda: None), tasks, deque())]
     assert seen == [(number, min(10, number // 3 * 3 + 3)) for number in range(10)]
 
 
@@ -85,7 +85,7 @@ def test_cancelling_does_not_wait_for_the_task_in_hand():
         if started:
             raise CancelledError
 
-    with pytest.raises(CancelledError), closing(Workers(1, heartbeat)) as workers:
+    with pytest.raises(CancelledError), closing(LocalPool(1, heartbeat)) as workers:
         for _, pid in workers.run(deque([Task(os.getpid), Task(partial(time.sleep, 600))])):
             started.append(pid)
     with pytest.raises(ProcessLookupError):
@@ -97,6 +97,6 @@ def test_a_file_that_crashes_its_worker_is_listed_and_the_rest_are_indexed(tmp_p
         return Task(partial(os._exit, 139) if row and row.path.endswith("t2.flac") else call, row, **limits)
 
     monkeypatch.setattr("index.build.builder.Task", crashing_on_t2)
-    library = Library(tmp_path / "data")
+    library = Engine(tmp_path / "data")
     (failure,) = library.update([fill(tmp_path / "music", 1, 2, 3)], workers=1).failed
     assert (failure.code, titles(library)) == ("crashed", ["t1", "t3"])

@@ -15,8 +15,8 @@ from hashprint.audio.decode import read
 from hashprint.audio.encode import FLAC, WAV, Encoding, encode
 from hashprint.tracklists.notes import ENGLISH
 from hashprint.tracklists.parse import read_tracklist
-from index.engine import Library
-from index.mixes.mix import Mix, Segment
+from index.engine import Engine
+from index.mixes.mix import Mix, MixSegment
 from tests.support.bot_api import BotApi
 from tests.support.chat import running_bot, voice_note
 from tests.support.indexing import index_inline
@@ -120,7 +120,7 @@ def test_voice_notes_are_answered_during_a_mix_which_cancel_stops(chat):
 
 
 def test_a_long_tracklist_is_split_between_its_lines():
-    segments = tuple(Segment(100 * n, 100 * n + 100, 0.5, "A" * 500, "<T>") for n in range(150))
+    segments = tuple(MixSegment(100 * n, 100 * n + 100, 0.5, "A" * 500, "<T>") for n in range(150))
     messages = split(render_mix(Mix(segments, (), "", None), Texts()))
     assert len(messages) > 1 and all(message.split(". ")[0].isdigit() for message in messages[1:])
 
@@ -148,7 +148,7 @@ def test_duplicates_are_for_the_admin(api, tmp_path, music_folder, monkeypatch):
     for name in ("a <1>.flac", "b.flac"):
         shutil.copy(music_folder / "song1.flac", tmp_path / "music" / name)
     index_inline(monkeypatch)
-    Library(tmp_path / "data").update([tmp_path / "music"])
+    Engine(tmp_path / "data").update([tmp_path / "music"])
     with running_bot(api, tmp_path / "data") as chat:
         admin = chat.admin()
         text, table = admin.answers(admin.send("/duplicates"), 2)

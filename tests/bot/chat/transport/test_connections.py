@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from bot.chat.transport.connection import build_bot
-from bot.chat.transport.limiter import Courier
+from bot.chat.transport.limiter import RateLimiter
 from bot.settings import Settings
 from hashprint.errors import UsageError
 from tests.support.bot_api import TOKEN
@@ -38,7 +38,7 @@ def test_a_webhook_takes_only_updates_with_its_secret_and_each_once(api, own_dat
             return client.post(url, content=content or json.dumps(update), headers=headers).status_code
 
         assert (post(None), post("wrong"), post(secret, "{"), post(secret, "[]")) == (403, 403, 400, 200)
-        assert not chat.services.in_hand and not api.sent
+        assert not chat.services.active_requests and not api.sent
         assert (post(secret), post(secret)) == (200, 200)
         api.wait_for(lambda: chat.services.stats.outcomes)
         metrics = client.get(f"http://127.0.0.1:{metrics_port}/metrics").text.splitlines()
@@ -79,7 +79,7 @@ def test_a_proxy_of_an_unknown_kind_in_the_environment_is_named(monkeypatch):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("all_proxy", "socks://127.0.0.1:1")
     with pytest.raises(UsageError, match="ALL_PROXY"):
-        build_bot(Settings(token=TOKEN, api_url="http://127.0.0.2:1"), Courier())
+        build_bot(Settings(token=TOKEN, api_url="http://127.0.0.2:1"), RateLimiter())
 
 
 @pytest.mark.parametrize(

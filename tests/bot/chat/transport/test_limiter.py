@@ -21,10 +21,10 @@ def test_messages_and_edits_keep_just_within_the_flood_limits(monkeypatch, chats
         sent_at.append(clock.now)
 
     async def send_all():
-        courier = limiter.Courier()
+        rate_limiter = limiter.RateLimiter()
         for number, chat in enumerate(chats):
             method = ("sendMessage", "editMessageText")[number % 2]
-            await courier.process_request(send, (), {}, method, {"chat_id": chat}, None)
+            await rate_limiter.process_request(send, (), {}, method, {"chat_id": chat}, None)
 
     monkeypatch.setattr(limiter, "time", SimpleNamespace(monotonic=lambda: clock.now))
     monkeypatch.setattr(limiter, "asyncio", SimpleNamespace(sleep=sleep, Lock=asyncio.Lock))
