@@ -21,13 +21,13 @@ from index.mixes.tracklist import segment_mix
 from index.monitor import follow
 from index.monitor.monitor import monitor
 from index.search.identify import search
-from index.store.generation import Generation
+from index.search.searcher import OpenIndex
 
 _SQUARE_ALONE = CostWeights(square=0.4, repetition=0, contrast=0, timbre=0, level_drop=0)
 
 
 def report(
-    name: str, mixes: list[SimulatedMix], generation: Generation | None, *, counted: bool, every: int = 1
+    name: str, mixes: list[SimulatedMix], generation: OpenIndex | None, *, counted: bool, every: int = 1
 ) -> None:
     """The library knows every `every`th pair of a mix's tracks. A track that it lacks is named right if it reads ID."""
     errors, counts, names = [], [], []
@@ -46,7 +46,7 @@ def report(
     print(f"{name:38}{table.median_s:7.1f}{table.mean_s:7.1f}{within}{sum(counts):5}/{len(counts)}{named}", flush=True)
 
 
-def report_monitor(mixes: list[SimulatedMix], generation: Generation) -> None:
+def report_monitor(mixes: list[SimulatedMix], generation: OpenIndex) -> None:
     right = heard = 0
     for mix in mixes:
         plays = list(monitor(generation, mix.path, FileFacts()))

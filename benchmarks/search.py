@@ -23,8 +23,8 @@ from hashprint.matching.excerpts import select_excerpts
 from index.engine import ENGINE_METHODS, Engine
 from index.evaluation.recordings import Recording, read_recordings
 from index.results import IndexedTrack, is_same_song
-from index.search.identify import _MOST_PARTS, PROFILES, Attempt, read_clip, shelf_of, warm_up
-from index.store.generation import Generation
+from index.search.identify import _MOST_PARTS, PROFILES, Attempt, read_clip, warm_up
+from index.search.searcher import OpenIndex
 from index.workers.limits import keep_freed_memory
 
 
@@ -89,9 +89,9 @@ def timed(library: Engine, recording: Recording, method: str, *, exact: bool) ->
     return Outcome(recording, named, answer.verdict == "match", elapsed_s, cpu_s)
 
 
-def funnel(generation: Generation, recording: Recording, method: str) -> Funnel:
+def funnel(generation: OpenIndex, recording: Recording, method: str) -> Funnel:
     """Runs the quick stages as a search does, which stops once it is sure."""
-    searcher, samples, truth = shelf_of(generation), read_clip(recording.path), recording.truth
+    searcher, samples, truth = generation.searcher, read_clip(recording.path), recording.truth
     parts, found, is_settled = select_excerpts(samples, _MOST_PARTS), list[bool](), False
     for part in parts:
         attempt = Attempt(

@@ -1,4 +1,7 @@
-"""Signals, as functions from arrays to arrays. Only the names in `__all__` are public: see docs/python.md."""
+"""Name music from your own collection. Only the names in `__all__` are public: see docs/python.md.
+
+The packages below this one work on signals, and know no index and no chat.
+"""
 
 import typing
 
@@ -6,18 +9,27 @@ from hashprint.errors import AudioError, BusyError, HashprintError, NoIndexError
 from hashprint.util import lazy
 
 __all__ = [
+    "Answer",
     "AudioError",
     "BusyError",
     "HashprintError",
+    "Library",
+    "Match",
     "NoIndexError",
     "PrintMatch",
+    "Segment",
+    "Track",
+    "Update",
     "UsageError",
     "learn_filters",
     "make_prints",
     "match_prints",
+    "segment",
 ]
 
 if typing.TYPE_CHECKING:
     from hashprint.series import PrintMatch, learn_filters, make_prints, match_prints
+    from index import Answer, Library, Match, Segment, Track, Update, segment
 else:
-    __getattr__ = lazy.on_first_use(__all__, "hashprint.series")
+    _SERIES = ("PrintMatch", "learn_filters", "make_prints", "match_prints")
+    __getattr__ = lazy.on_first_use({name: "hashprint.series" if name in _SERIES else "index" for name in __all__})

@@ -9,4 +9,4 @@ __all__ = ["Answer", "Library", "Match", "Segment", "Track", "Update", "segment"
 if typing.TYPE_CHECKING:
     from index.api import Answer, Library, Match, Segment, Track, Update, segment
 else:
-    __getattr__ = lazy.on_first_use(__all__, "index.api")
+    __getattr__ = lazy.on_first_use(dict.fromkeys(__all__, "index.api"))

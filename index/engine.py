@@ -11,9 +11,9 @@ from hashprint.errors import DamagedIndexError, HashprintError, NoIndexError, Us
 from hashprint.methods.registry import METHODS, check_method
 from index.cluster.address import ClusterAddress
 from index.results import Failure, ProgressCallback, ProgressMeter, SearchResult, Status, UpdateSummary
-from index.search.identify import read_clip, search, use_shelf
+from index.search.identify import read_clip, search
+from index.search.searcher import OpenIndex, Searcher
 from index.store.catalog import read_files
-from index.store.generation import Generation
 from index.store.manifest import Store
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ class Engine:
         self._store = Store(self.data)
         self._cluster = _open_cluster(cluster) if cluster else None
         self._open_pool = self._cluster.workers if self._cluster else None
-        self._generation: Generation | None = None
+        self._generation: OpenIndex | None = None
         self._opening = threading.Lock()
 
     def update(
@@ -79,7 +79,7 @@ class Engine:
 
     def ensure_prints(
         self, names: Sequence[str], *, progress: ProgressCallback | None = None, cancel: threading.Event | None = None
-    ) -> Generation:
+    ) -> OpenIndex:
         """A generation with these extra prints for every track. Later updates keep them up to date."""
         names = _print_names(names)
         if not set(names) <= set(self.generation().extra_prints):
@@ -92,7 +92,7 @@ class Engine:
             )
         return self.generation()
 
-    def generation(self) -> Generation:
+    def generation(self) -> OpenIndex:
         """The current one. Its files stay on disk for as long as the caller keeps it."""
         with self._opening:
             try:
@@ -149,7 +149,7 @@ class Engine:
             self._generation = None
             raise faults[0]
 
-    def _open_newest(self) -> Generation:
+    def _open_newest(self) -> OpenIndex:
         while True:
             newest = self._store.newest()
             if newest is None:
@@ -157,10 +157,8 @@ class Engine:
             if self._generation is not None and self._generation.manifest_path == newest:
                 return self._generation
             try:
-                generation = Generation(newest, self._generation)
-                if self._cluster:
-                    use_shelf(generation, self._cluster.searcher(generation.shards))
-                self._generation = generation
+                open_searcher = self._cluster.searcher if self._cluster else Searcher
+                self._generation = OpenIndex(newest, self._generation, open_searcher)
             except FileNotFoundError:
                 if self._store.newest() == newest:  # otherwise an update has just replaced it
                     raise

@@ -9,6 +9,7 @@ from typing import Literal
 from hashprint.errors import CancelledError
 
 Verdict = Literal["match", "possible", "none"]
+MATCH_CONFIDENCE, POSSIBLE_CONFIDENCE = 0.9, 0.4  # where each verdict starts, for every method
 
 
 @dataclass(frozen=True)
@@ -122,6 +123,10 @@ class ProgressMeter:
             remaining_s = (time.monotonic() - self._began) * (1 / fraction - 1) if fraction else None
             self._report(Progress(self._stage, self._done, self._total, fraction, remaining_s))
         self.check_cancelled()
+
+
+def verdict_of(confidence: float) -> Verdict:
+    return "match" if confidence >= MATCH_CONFIDENCE else "possible" if confidence >= POSSIBLE_CONFIDENCE else "none"
 
 
 def is_same_song(track: IndexedTrack, other: IndexedTrack) -> bool:

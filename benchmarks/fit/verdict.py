@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 from hashprint.matching.excerpts import select_excerpts
 from index.engine import Engine
 from index.evaluation.recordings import read_recordings
-from index.search.identify import PROFILES, Attempt, Profile, best_attempt, read_clip, shelf_of
+from index.search.identify import PROFILES, Attempt, Profile, best_attempt, read_clip
 from index.search.verdict import Ranking, VerdictWeights, confidences
 
 _SMALL_SIZES = (1, 3, 10)
@@ -33,7 +33,7 @@ class Trial:
 
 def trials(data: Path, table: Path, profile: Profile, every: int) -> Iterator[Trial]:
     generation = Engine(data).generation()
-    searcher, rng = shelf_of(generation), np.random.default_rng(0)
+    searcher, rng = generation.searcher, np.random.default_rng(0)
     for number, recording in enumerate(read_recordings(table, generation.tracks)[::every]):
         samples = read_clip(recording.path)
         is_true = searcher.ids == (recording.truth.id if recording.truth else None)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from pathlib import Path
 
     from index.engine import Engine
-    from index.store.generation import Generation
+    from index.search.searcher import OpenIndex
 
 
 def open_library(data: Path | None, config: Path | None) -> Engine:
@@ -23,7 +23,7 @@ def open_library(data: Path | None, config: Path | None) -> Engine:
     return Engine(load_settings(data=data, config=config).data)
 
 
-def with_prints(library: Engine, names: Iterable[str | None]) -> Generation:
+def with_prints(library: Engine, names: Iterable[str | None]) -> OpenIndex:
     """A name of None stands for the main engine, whose prints are always there."""
     kept = library.generation().extra_prints
     if missing := [name for name in names if name and name not in kept]:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from index.cluster.address import ClusterAddress
 
 if TYPE_CHECKING:
-    pass
+    from index.engine import Engine
 
 HEADER = struct.Struct("<Q")  # the length of the pickle that follows
 CANCEL = HEADER.pack(0)

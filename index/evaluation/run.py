@@ -13,7 +13,7 @@ from index.evaluation.trials import Trial, hold_out, simulate
 from index.results import is_same_song
 from index.search.by_method import search_by, warm_up
 from index.search.identify import CLIP_LIMIT_S
-from index.store.generation import Generation
+from index.search.searcher import OpenIndex
 
 Advance = Callable[[int, int], None]  # clips done, and in all
 
@@ -30,7 +30,7 @@ class Evaluation:
 
 
 def evaluate_simulated(
-    generation: Generation,
+    generation: OpenIndex,
     methods: Sequence[str],
     conditions: Sequence[Condition],
     *,
@@ -53,7 +53,7 @@ def evaluate_simulated(
 
 
 def evaluate_recordings(
-    generation: Generation,
+    generation: OpenIndex,
     methods: Sequence[str],
     recordings: Sequence[Recording],
     advance: Advance = lambda done, total: None,
@@ -79,7 +79,7 @@ def evaluate_recordings(
 
 
 def _evaluate(
-    generation: Generation,
+    generation: OpenIndex,
     methods: Sequence[str],
     trials: Iterable[Trial],
     held_out: frozenset[int],
@@ -106,7 +106,7 @@ def _evaluate(
     )
 
 
-def _mark(generation: Generation, method: str, trial: Trial, held_out: frozenset[int]) -> Mark:
+def _mark(generation: OpenIndex, method: str, trial: Trial, held_out: frozenset[int]) -> Mark:
     timed = search_by(generation, trial.samples, RATE_HZ, method, held_out=held_out)
     matches, truth = timed.answer.matches, trial.truth
     ranks = (rank for rank, match in enumerate(matches, 1) if truth and is_same_song(match.track, truth))

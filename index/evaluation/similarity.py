@@ -7,8 +7,8 @@ import numpy as np
 
 from hashprint.errors import HashprintError
 from index.results import IndexedTrack
+from index.search.searcher import OpenIndex
 from index.search.similar import Neighbour, TimbreSpace
-from index.store.generation import Generation
 
 _MEASURED_TRACKS = 1000
 
@@ -23,7 +23,7 @@ class TagAgreement:
     chance: float | None
 
 
-def measure_tag_agreement(generation: Generation) -> list[TagAgreement]:
+def measure_tag_agreement(generation: OpenIndex) -> list[TagAgreement]:
     space = TimbreSpace(generation)
     if len(space.tracks) < 2:
         raise HashprintError("It takes at least two tracks to measure neighbours. Index more music.")

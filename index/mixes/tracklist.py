@@ -26,7 +26,7 @@ from index.mixes.spool import keep, middle_of
 from index.monitor.play import Play
 
 if TYPE_CHECKING:
-    from index.store.generation import Generation
+    from index.search.searcher import OpenIndex
 
 _SHORTEST_MIX_S = 60
 _BATCH_SAMPLES = 40 * RATE_HZ  # so that the threads seldom wait for each other
@@ -38,7 +38,7 @@ Listener = Callable[[float, float | None], None]  # is told the seconds heard, a
 def segment_mix(
     source: Source,
     request: MixRequest,
-    generation: "Generation | None" = None,
+    generation: "OpenIndex | None" = None,
     *,
     tempo_key: bool = False,
     progress: Listener | None = None,
@@ -61,7 +61,7 @@ def segment_mix(
     return Mix(tuple(segments), (*damage, *notes, *skipped), facts.tags.get("title", ""), overview(tiles))
 
 
-def _plays(generation: "Generation | None", request: MixRequest, blocks: Iterable[Samples]) -> list[Play]:
+def _plays(generation: "OpenIndex | None", request: MixRequest, blocks: Iterable[Samples]) -> list[Play]:
     if generation is None:
         return []
     from index.monitor.follow import follow

@@ -18,7 +18,7 @@ from index.results import RankedMatch, SearchResult
 from index.search.identify import search
 
 if TYPE_CHECKING:
-    from index.store.generation import Generation
+    from index.search.searcher import OpenIndex
 
 _WINDOW = 8 * FRAMES_PER_S
 _LEAST_WINDOW = 3 * FRAMES_PER_S
@@ -30,7 +30,7 @@ _LEAST_AGREEMENT = 0.14
 _LEAST_CONFIDENCE = 0.9
 
 
-def follow(generation: "Generation", blocks: Iterable[Samples], *, shortest_s: float) -> Iterator[Play]:
+def follow(generation: "OpenIndex", blocks: Iterable[Samples], *, shortest_s: float) -> Iterator[Play]:
     """Of samples at RATE_HZ; each play soon after it ends. One that is briefer than `shortest_s` may be missed."""
     buffer = StreamBuffer(blocks, generation.model)
     hop = max(round(min(shortest_s / 2, _LONGEST_HOP_S) * FRAMES_PER_S), _LEAST_WINDOW)
@@ -53,7 +53,7 @@ def follow(generation: "Generation", blocks: Iterable[Samples], *, shortest_s: f
 
 
 def _play_at(
-    generation: "Generation",
+    generation: "OpenIndex",
     buffer: StreamBuffer,
     answer: SearchResult,
     first: int,
@@ -73,7 +73,7 @@ def _play_at(
     return play if play and play.confidence >= _LEAST_CONFIDENCE else None
 
 
-def _pairing(generation: "Generation", buffer: StreamBuffer, match: RankedMatch) -> Pairing:
+def _pairing(generation: "OpenIndex", buffer: StreamBuffer, match: RankedMatch) -> Pairing:
     shard, slot = generation.locate(match.track.id)
     return Pairing(buffer, blanked(shard.track_rows("prints", slot)))
 

@@ -10,13 +10,13 @@ from index.monitor.follow import follow
 from index.monitor.play import Play
 
 if TYPE_CHECKING:
-    from index.store.generation import Generation
+    from index.search.searcher import OpenIndex
 
 _SHORTEST_ITEM_S = 12.0  # so that a 15 s advert always fills most of one search
 
 
 def monitor(
-    generation: "Generation",
+    generation: "OpenIndex",
     source: Source,
     facts: FileFacts,
     progress: Callable[[float, float | None], None] | None = None,

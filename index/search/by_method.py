@@ -15,12 +15,11 @@ from hashprint.methods.base import Detail, Matcher, Stored
 from hashprint.methods.confidence import confidences, decoy_distance, evidence
 from hashprint.methods.registry import extra_print, method_named
 from hashprint.methods.stretches import loudest_stretches
-from index.results import IndexedTrack, RankedMatch, SearchResult, Verdict
+from index.results import IndexedTrack, RankedMatch, SearchResult, verdict_of
 from index.search.identify import read_opening, search
-from index.store.generation import Generation
+from index.search.searcher import OpenIndex
 
 _SHORTEST_CLIP_S = 1.0
-_MATCH, _POSSIBLE = 0.9, 0.5
 _SHARED_RATE_HZ = 44_100  # no method listens at a higher one
 
 
@@ -41,18 +40,18 @@ class TimedAnswer:
 
 
 def search_with(
-    generation: Generation, source: Source, method: str, *, held_out: frozenset[int] = frozenset()
+    generation: OpenIndex, source: Source, method: str, *, held_out: frozenset[int] = frozenset()
 ) -> SearchResult:
     rate_hz = extra_print(method).rate_hz
     return search_by(generation, read_opening(source, rate_hz), rate_hz, method, held_out=held_out).answer
 
 
-def examine(generation: Generation, source: Source, method: str) -> Examination:
+def examine(generation: OpenIndex, source: Source, method: str) -> Examination:
     rate_hz = extra_print(method).rate_hz
     return _examine(generation, read_opening(source, rate_hz), rate_hz, method, frozenset(), with_detail=True)
 
 
-def side_by_side(generation: Generation, source: Source, methods: Sequence[str]) -> Iterator[TimedAnswer]:
+def side_by_side(generation: OpenIndex, source: Source, methods: Sequence[str]) -> Iterator[TimedAnswer]:
     """Each method's answer to one clip, which is decoded once."""
     samples = read_opening(source, _SHARED_RATE_HZ)
     for method in methods:
@@ -61,7 +60,7 @@ def side_by_side(generation: Generation, source: Source, methods: Sequence[str])
 
 
 def search_by(
-    generation: Generation, samples: Samples, rate_hz: int, method: str, *, held_out: frozenset[int] = frozenset()
+    generation: OpenIndex, samples: Samples, rate_hz: int, method: str, *, held_out: frozenset[int] = frozenset()
 ) -> TimedAnswer:
     """By any method in the table, the main engine's too. Its prints must be in the generation."""
     began = time.perf_counter()
@@ -72,13 +71,13 @@ def search_by(
     return TimedAnswer(answer, time.perf_counter() - began)
 
 
-def warm_up(generation: Generation, method: str) -> None:
+def warm_up(generation: OpenIndex, method: str) -> None:
     """Loads a method's code and tables, so that they are not timed with its first clip."""
     noise = np.random.default_rng(0).standard_normal(ENGINE_RATE_HZ, np.float32)
     search_by(generation, noise, ENGINE_RATE_HZ, method)
 
 
-def stored_prints(generation: Generation, name: str) -> dict[IndexedTrack, Stored]:
+def stored_prints(generation: OpenIndex, name: str) -> dict[IndexedTrack, Stored]:
     return {
         track: shard.track_rows(name, slot)
         for shard in generation.shards
@@ -88,7 +87,7 @@ def stored_prints(generation: Generation, name: str) -> dict[IndexedTrack, Store
 
 
 def _examine(
-    generation: Generation,
+    generation: OpenIndex,
     samples: Samples,
     rate_hz: int,
     method: str,
@@ -129,9 +128,8 @@ def _rank(
         RankedMatch(tracks[place], max(float(scores.offsets_s[place]) - start_s, 0.0), float(confidence))
         for place, confidence in zip(order, np.minimum.accumulate(sureness), strict=False)
     )
-    verdict: Verdict = "match" if sureness[0] >= _MATCH else "possible" if sureness[0] >= _POSSIBLE else "none"
     distances = tuple((tracks[place], float(scores.distances[place])) for place in order)
-    return Examination(SearchResult(verdict, matches), distances, decoy)
+    return Examination(SearchResult(verdict_of(sureness[0]), matches), distances, decoy)
 
 
 def _resampled(samples: Samples, rate_hz: int, wanted_hz: int) -> Samples:

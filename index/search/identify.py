@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +14,10 @@ from hashprint.fingerprint.extract import FRAMES_PER_S, RATE_HZ
 from hashprint.fingerprint.model import Model
 from hashprint.matching.excerpts import select_excerpts
 from hashprint.matching.query import Clip
-from index.results import RankedMatch, SearchResult
+from index.results import RankedMatch, SearchResult, verdict_of
 from index.search.cascade import Basis, Cascade
 from index.search.dedupe import Deduplicator
-from index.search.searcher import Searcher
+from index.search.searcher import OpenIndex, Searcher
 from index.search.verdict import (
     COHORT,
     LEAST_TRACKS_FOR_COHORT,
@@ -28,11 +26,7 @@ from index.search.verdict import (
     confidences,
     is_beyond_doubt,
     log_odds,
-    verdict_of,
 )
-
-if TYPE_CHECKING:
-    from index.store.generation import Generation
 
 
 @dataclass(frozen=True)
@@ -50,11 +44,9 @@ PROFILES = {
 _LINES = 5
 _MOST_PARTS, _MOST_DEEP_PARTS = 6, 2
 
-_searchers: "WeakKeyDictionary[Generation, Searcher]" = WeakKeyDictionary()
-
 
 def search(
-    generation: "Generation",
+    generation: OpenIndex,
     samples: Samples,
     *,
     method: str = "auto",
@@ -66,7 +58,7 @@ def search(
     clip_s = len(samples) / RATE_HZ
     if clip_s < 1:
         raise AudioError("too_short", "The clip is shorter than a second. Record about ten seconds.")
-    searcher = shelf_of(generation)
+    searcher = generation.searcher
     searched = ~np.isin(searcher.ids, [-1, *held_out])
     parts = select_excerpts(samples, _MOST_PARTS) if searched.any() else []
     if not parts:
@@ -77,24 +69,15 @@ def search(
     return SearchResult(verdict_of(matches[0].confidence), matches, method, clip_s)
 
 
-def warm_up(generation: "Generation") -> None:
+def warm_up(generation: OpenIndex) -> None:
     """Loads every shard's graph, landmark table and sketches, so that the first clip does not wait for them."""
-    searcher = shelf_of(generation)
+    searcher = generation.searcher
     hiss = np.random.default_rng(0).standard_normal(8 * RATE_HZ, np.float32)  # longer than the graphs' window
     cascade = Cascade(
         searcher, generation.model, Clip(hiss, generation.model), PROFILES["auto"].basis, searcher.ids >= 0
     )
     for stage in cascade.quick_stages[:-1]:
         stage()
-
-
-def shelf_of(generation: "Generation") -> Searcher:
-    return _searchers.get(generation) or _searchers.setdefault(generation, Searcher(generation.shards))
-
-
-def use_shelf(generation: "Generation", searcher: Searcher) -> None:
-    """Every search of this generation then runs on that shelf, such as one that is spread over a cluster."""
-    _searchers[generation] = searcher
 
 
 class Attempt:
@@ -152,7 +135,7 @@ class Attempt:
     def best_log_odds(self) -> float:
         return float(log_odds(self.ranking()[1], self._weights).max(initial=-np.inf))
 
-    def matches(self, generation: "Generation") -> tuple[RankedMatch, ...]:
+    def matches(self, generation: OpenIndex) -> tuple[RankedMatch, ...]:
         positions, ranking = self.ranking()
         if len(positions) < _LINES and len(self.cascade.candidates) < self._tracks:
             self.cascade.widen(2 * _LINES)

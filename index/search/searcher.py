@@ -3,7 +3,9 @@
 Three of them touch every shard: `likeness`, `votes` and `scan_sketches`. The others read the tracks they are given.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +22,7 @@ from index.candidates.cache import table_of
 from index.candidates.hnsw import Graph
 from index.candidates.landmark_table import LandmarkTable
 from index.search.threads import in_threads, shares
+from index.store.generation import Generation
 from index.store.shard import Shard
 
 Positions = NDArray[np.intp]
@@ -75,6 +78,20 @@ class Searcher:
         whole = np.rint(salience * _SALIENCE_UNIT).clip(-36, 36).astype(np.int16, order="C")
         sums, offsets = scan_peaks(whole, [self.peaks(position) for position in positions])
         return sums / _SALIENCE_UNIT / np.sqrt(3 * len(salience)), offsets.astype(np.int64)
+
+
+class OpenIndex(Generation):
+    """A generation, with the searcher that runs over its shards on this machine or on a cluster."""
+
+    def __init__(
+        self, manifest_path: Path, previous: Generation | None, open_searcher: Callable[[Sequence[Shard]], Searcher]
+    ) -> None:
+        super().__init__(manifest_path, previous)
+        self._open_searcher = open_searcher
+
+    @cached_property
+    def searcher(self) -> Searcher:
+        return self._open_searcher(self.shards)
 
 
 def _with_gaps(tracks: Sequence[Prints], gap: int) -> tuple[Prints, NDArray[np.int64], NDArray[np.int64]]:

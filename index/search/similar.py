@@ -13,7 +13,7 @@ from hashprint.methods.timbre import PART_WIDTHS, SHORTEST_S, Timbre, standardis
 from index.results import IndexedTrack, is_same_song
 from index.search.by_method import search_by, stored_prints
 from index.search.identify import read_opening
-from index.store.generation import Generation
+from index.search.searcher import OpenIndex
 
 _NEIGHBOURS = 5
 _SAME_RECORDING = 0.01  # a nearer track of the same length is another encoding, which nobody wants recommended
@@ -32,7 +32,7 @@ class Similar:
 
 
 class TimbreSpace:
-    def __init__(self, generation: Generation) -> None:
+    def __init__(self, generation: OpenIndex) -> None:
         stored = {track: rows for track, rows in stored_prints(generation, "timbre").items() if len(rows)}
         self.tracks = list(stored)
         self.summaries = np.concatenate([np.zeros((0, sum(PART_WIDTHS)), np.float32), *stored.values()])
@@ -52,7 +52,7 @@ class TimbreSpace:
         return tuple(found)
 
 
-def similar_to_clip(generation: Generation, source: Source) -> Similar:
+def similar_to_clip(generation: OpenIndex, source: Source) -> Similar:
     samples = read_opening(source, RATE_HZ)
     answer = search_by(generation, samples, RATE_HZ, "auto").answer
     if answer.verdict == "match":
@@ -66,7 +66,7 @@ def similar_to_clip(generation: Generation, source: Source) -> Similar:
     return Similar(None, space.around(standardise(summary, space.summaries)[0], None))
 
 
-def similar_to_track(generation: Generation, track: IndexedTrack) -> Similar:
+def similar_to_track(generation: OpenIndex, track: IndexedTrack) -> Similar:
     space = TimbreSpace(generation)
     if track not in space.tracks:
         raise AudioError("too_short", "That track is too short or too quiet to be compared with others.")

@@ -13,11 +13,9 @@ from numpy.typing import NDArray
 
 from hashprint.fingerprint.extract import FRAMES_PER_S
 from hashprint.matching.align import Candidate
-from index.results import Verdict
 
 COHORT = slice(2, 10)  # ranks 3 to 10 are wrong tracks, even where a related piece comes second
 
-_MATCH, _POSSIBLE = 0.9, 0.4
 _BEYOND_DOUBT = 7.0  # log odds at which searching on is not worth its time
 _BEYOND_RELATIVES = 14.0  # and those that a track with the same loops does not reach
 _USUAL_FRAMES = 128 * 240 * FRAMES_PER_S  # the size of library in which wrong tracks reach a strength of 1
@@ -68,10 +66,6 @@ def is_beyond_doubt(ranking: Ranking, weights: VerdictWeights, *, has_seen_all: 
     return bool(ranking.candidates) and log_odds(ranking, weights)[0] > (
         _BEYOND_DOUBT if has_seen_all else _BEYOND_RELATIVES
     )
-
-
-def verdict_of(confidence: float) -> Verdict:
-    return "match" if confidence >= _MATCH else "possible" if confidence >= _POSSIBLE else "none"
 
 
 def _chance_level(ranking: Ranking, scores: NDArray[np.float64], weights: VerdictWeights) -> float:

@@ -15,7 +15,7 @@ from bot.cli.terminal import say, say_json, warn
 from hashprint.errors import NoIndexError, UsageError
 
 if TYPE_CHECKING:
-    from index.store.generation import Generation
+    from index.search.searcher import OpenIndex
 
 
 def _file(name: str, what: str) -> Any:
@@ -87,7 +87,7 @@ def command(
     output.write_all(found, Path(mix), targets, split)
 
 
-def _generation(data: Path | None, config: Path | None) -> Generation | None:
+def _generation(data: Path | None, config: Path | None) -> OpenIndex | None:
     from bot.settings import load_settings
 
     folder = load_settings(data=data, config=config).data

@@ -12,7 +12,7 @@ from hashprint.matching.sketch_lookup import SketchTables
 from hashprint.simulate.degrade import change_speed, change_tempo, white_noise
 from index.engine import Engine
 from index.search.explain import explain
-from index.search.identify import search, shelf_of
+from index.search.identify import search
 from tests.support import music
 
 
@@ -28,7 +28,7 @@ def noisy(seed):
 
 @pytest.mark.parametrize("seed", [2, 5, 8])
 def test_every_table_and_scan_puts_the_true_track_first(generation, seed):
-    searcher, clip = shelf_of(generation), Clip(noisy(seed), generation.model)
+    searcher, clip = generation.searcher, Clip(noisy(seed), generation.model)
     (true,) = [at for at, track_id in enumerate(searcher.ids) if generation.track(track_id).title == f"Song {seed}"]
     sketch, everywhere = clip.sketch(UNSHIFTED), np.arange(len(searcher.ids))
     assert searcher.similarity(embed(sketch, generation.model.projection, 1)[0]).argmax() == true

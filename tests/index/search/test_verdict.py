@@ -2,7 +2,8 @@ import pytest
 
 from hashprint.matching.align import Candidate
 from hashprint.matching.shifts import UNSHIFTED
-from index.search.verdict import Ranking, VerdictWeights, confidences, is_beyond_doubt, verdict_of
+from index.results import verdict_of
+from index.search.verdict import Ranking, VerdictWeights, confidences, is_beyond_doubt
 
 
 def ranking(*scores, shift_penalty=0.0, is_complete=True):
