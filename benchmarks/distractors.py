@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from hashprint.arrays import Features
 from hashprint.audio.decode import stream
-from hashprint.fingerprint.extract import CONSTANT_Q, FRAMES_PER_S, RATE_HZ, Analysis, analyse
-from hashprint.fingerprint.peaks import BIN_BITS, BINS, LOWEST_BIN, Peaks, peaks_between, unpack_peaks
+from hashprint.fingerprint.extract import Analysis, analyse
+from hashprint.fingerprint.params import CONSTANT_Q, FRAMES_PER_S, PEAKS, RATE_HZ
+from hashprint.fingerprint.peaks import Peaks, peaks_between, unpack_peaks
 from index.build.ingest import digest_of
 
 DURATION_S = 240
@@ -56,7 +57,7 @@ class Splicer:
         """The same for the same number and sources."""
         rng = np.random.default_rng(number)
         pieces = [self._piece(rng) for _ in range(DURATION_S // _PIECE_S)]
-        peaks = [piece.peaks + (index * len(piece.features) << BIN_BITS) for index, piece in enumerate(pieces)]
+        peaks = [piece.peaks + (index * len(piece.features) << PEAKS.bin_bits) for index, piece in enumerate(pieces)]
         return Analysis(np.concatenate([piece.features for piece in pieces]), np.concatenate(peaks))
 
     def _piece(self, rng: np.random.Generator) -> Analysis:
@@ -79,11 +80,11 @@ class Splicer:
 
 def _moved_bins(semitones: int, rng: np.random.Generator) -> NDArray[np.intp]:
     """Where each bin's peaks go. Some notes go to the octave on the other side, so that the register stays."""
-    bins = np.arange(BINS).clip(LOWEST_BIN)
-    notes = np.rint(12 * np.log2(bins / LOWEST_BIN)).astype(np.intp)
+    bins = np.arange(PEAKS.bins).clip(PEAKS.lowest_bin)
+    notes = np.rint(12 * np.log2(bins / PEAKS.lowest_bin)).astype(np.intp)
     inverted = (rng.random(notes[-1] + 1) < abs(semitones) / 12)[notes]
     moved = bins * 2 ** (semitones / 12 - np.sign(semitones) * inverted)
-    moved *= np.where(moved < LOWEST_BIN, 2, np.where(moved > BINS - 1, 0.5, 1))
+    moved *= np.where(moved < PEAKS.lowest_bin, 2, np.where(moved > PEAKS.bins - 1, 0.5, 1))
     return np.rint(moved).astype(np.intp)
 
 
@@ -95,5 +96,5 @@ def _peaks_at(peaks: Peaks, frames: NDArray[np.intp], moved_bins: NDArray[np.int
     firsts, ends = np.searchsorted(source_frames, [frames, frames + 1])
     counts = ends - firsts
     taken = np.repeat(ends - np.cumsum(counts), counts) + np.arange(counts.sum())
-    packed = np.sort(np.repeat(np.arange(len(frames)), counts) << BIN_BITS | moved_bins[bins[taken]])
+    packed = np.sort(np.repeat(np.arange(len(frames)), counts) << PEAKS.bin_bits | moved_bins[bins[taken]])
     return packed[np.diff(packed, prepend=-1) > 0].astype(np.uint32)

@@ -14,6 +14,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from hashprint.fingerprint.params import RATE_HZ
 from index.collection.folder import list_music
 from index.workers.pool import usable_cores
 
@@ -64,7 +65,6 @@ def decode_to_samples(path: str) -> None:
     """To mono at the engine's rate, which is what any fingerprinter starts from."""
     from hashprint.audio.decode import stream
     from hashprint.errors import AudioError
-    from hashprint.fingerprint.extract import RATE_HZ
 
     with contextlib.suppress(AudioError):
         for _ in stream(Path(path), RATE_HZ):

@@ -13,7 +13,7 @@ import av
 from indexing import measure
 from simulated_mix import simulate
 
-from hashprint.fingerprint.extract import RATE_HZ
+from hashprint.fingerprint.params import RATE_HZ
 from index.engine import Engine
 
 _COMMAND = str(Path(sys.executable).with_name("hashprint"))

@@ -14,7 +14,8 @@ from cython_ext.hamming import distances
 from hashprint.errors import UsageError
 from hashprint.fingerprint.filters import Filters
 from hashprint.fingerprint.filters import learn_filters as learn_principal_filters
-from hashprint.fingerprint.hashprints import BITS, to_prints
+from hashprint.fingerprint.hashprints import to_prints
+from hashprint.fingerprint.params import BITS
 
 _MOST_INPUTS = 4096  # context frames times features; learning takes the cube of it
 _PIECE_FRAMES = 4096  # learning stacks this many contexts at a time

@@ -1,6 +1,8 @@
 """What all tests share: a small collection with its index, made once a run, and a clean environment."""
 
+import contextlib
 import os
+import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -8,6 +10,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from tests.support.bot_api import BotApi
 from tests.support.music import TRACK_COUNT, write_song
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -52,3 +55,14 @@ def data_folder(tmp_path_factory: pytest.TempPathFactory, music_folder: Path) ->
     from index.engine import Engine
 
     return _made_once(tmp_path_factory, "shared-data", lambda folder: Engine(folder).update([music_folder]))
+
+
+@pytest.fixture
+def api() -> Iterator[BotApi]:
+    with contextlib.closing(BotApi()) as api:
+        yield api
+
+
+@pytest.fixture
+def own_data(tmp_path: Path, data_folder: Path) -> Path:
+    return shutil.copytree(data_folder, tmp_path / "data")

@@ -1,16 +1,20 @@
 """Results as JSON, CSV, labels and chapters. Their fields are promised, so each is spelled out."""
 
+from __future__ import annotations
+
 import csv
 import io
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hashprint.tracklists.entry import UNKNOWN
 from hashprint.util.text import one_line, spreadsheet_text
 from hashprint.util.timefmt import clock
-from index.mixes.mix import Mix, MixSegment
-from index.monitor.play import Play
 from index.results import Failure, IndexedTrack, RankedMatch, SearchResult
+
+if TYPE_CHECKING:  # they load NumPy, which `--help` must not wait for
+    from index.mixes.mix import Mix, MixSegment
+    from index.monitor.play import Play
 
 PLAY_COLUMNS = ("start_s", "end_s", "confidence", "artist", "title", "offset_s", "tempo", "pitch_semitones", "path")
 

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from hashprint.arrays import Features, Samples
 from hashprint.features.framing import OverlappingBlocks
 
-_MARGIN_FRAMES = 8  # covers the lowest bin's ringing
 _QUICK_LENGTHS = np.sort(np.outer([1, 3, 5], 2 ** np.arange(8)).ravel())
 
 
@@ -27,6 +26,7 @@ class ConstantQ:
     reach_bins: float = 2.0  # where a bin's response ends; 2 is the main lobe of librosa's Hann window
     least_reach_hz: float = 0.0  # keeps the lowest bins quick enough to follow a bass line
     block_frames: int = 128
+    margin_frames: int = 8  # covers the lowest bin's ringing
 
     @property
     def frequencies_hz(self) -> NDArray[np.float64]:
@@ -34,15 +34,15 @@ class ConstantQ:
 
     def fitted_to(self, frames: int) -> "ConstantQ":
         """With one block that just holds so many frames, which spares a clip a second one that is half empty."""
-        return replace(self, block_frames=-(-(frames + 2 * _MARGIN_FRAMES) // 64) * 64)
+        return replace(self, block_frames=-(-(frames + 2 * self.margin_frames) // 64) * 64)
 
     def blocks(self) -> OverlappingBlocks:
-        margin = _MARGIN_FRAMES * self.hop_samples
+        margin = self.margin_frames * self.hop_samples
         return OverlappingBlocks(self.block_frames * self.hop_samples - 2 * margin, margin)
 
     def block_power(self, blocks: Samples, *, parts: int = 1) -> Features:
         """With `parts`, each frame is cut into that many."""
-        count, margin = self.block_frames * parts, _MARGIN_FRAMES * parts
+        count, margin = self.block_frames * parts, self.margin_frames * parts
         spectra = np.fft.rfft(blocks, norm="forward")  # with no norm, NumPy would work in double precision
         power = np.empty((len(blocks), count, self.bins), np.float32)
         for group in _groups(self, parts):

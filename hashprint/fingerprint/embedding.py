@@ -6,17 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Features
-from hashprint.fingerprint.hashprints import BITS
-
-WINDOW_WORDS = 12  # 6 s
-DIMENSIONS = 64
+from hashprint.fingerprint.params import BITS, EMBEDDING, LEARNING
 
 
 def learn_projection(sketches: Iterable[Features]) -> NDArray[np.float32]:
     """The windows' principal components, half whitened. A sketch here is (words, 64), as signs or as outputs."""
     windows = np.concatenate([_windows(sketch, 1) for sketch in sketches])
-    variances, components = (part[..., -DIMENSIONS:] for part in np.linalg.eigh(windows.T @ windows))
-    return (components * np.maximum(variances / (variances[-1] or 1), 1e-2) ** -0.25).astype(np.float32)
+    variances, components = (part[..., -EMBEDDING.dimensions :] for part in np.linalg.eigh(windows.T @ windows))
+    return (
+        components
+        * np.maximum(variances / (variances[-1] or 1), LEARNING.least_variance) ** -LEARNING.embedding_whitening
+    ).astype(np.float32)
 
 
 def embed(sketch: Features, projection: NDArray[np.float32], hop_words: int) -> tuple[Features, NDArray[np.intp]]:
@@ -28,5 +28,7 @@ def embed(sketch: Features, projection: NDArray[np.float32], hop_words: int) -> 
 
 
 def _windows(sketch: Features, hop_words: int) -> Features:
-    starts = np.arange(0, len(sketch) - WINDOW_WORDS + 1, hop_words)
-    return sketch[starts[:, None] + np.arange(WINDOW_WORDS)].reshape(len(starts), WINDOW_WORDS * BITS)
+    starts = np.arange(0, len(sketch) - EMBEDDING.window_words + 1, hop_words)
+    return sketch[starts[:, None] + np.arange(EMBEDDING.window_words)].reshape(
+        len(starts), EMBEDDING.window_words * BITS
+    )

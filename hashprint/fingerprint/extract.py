@@ -6,18 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hashprint.arrays import Features, Samples
-from hashprint.features.cqt import ConstantQ
 from hashprint.features.framing import OverlappingBlocks
 from hashprint.fingerprint.hashprints import track_contrast
-from hashprint.fingerprint.peaks import WINDOW_SAMPLES, Peaks, magnitudes, peaks_between, pick_peaks
-
-RATE_HZ = 10_240
-FRAMES_PER_S = 16
-HOP_SAMPLES = RATE_HZ // FRAMES_PER_S
-# From A1, since the bass is often all that rises above a crowd. Its bins are narrower than usual: notes gain on noise.
-CONSTANT_Q = ConstantQ(RATE_HZ, HOP_SAMPLES, lowest_hz=55.0, bins=151, reach_bins=1.2, least_reach_hz=5.0)
-
-_PEAK_BLOCK_FRAMES = 4 * FRAMES_PER_S
+from hashprint.fingerprint.params import CONSTANT_Q, HOP_SAMPLES, PEAKS
+from hashprint.fingerprint.peaks import Peaks, magnitudes, peaks_between, pick_peaks
 
 
 @dataclass(frozen=True)
@@ -29,7 +21,7 @@ class Analysis:
 def analyse(blocks: Iterable[Samples]) -> Analysis:
     for_features = CONSTANT_Q.blocks()
     # This margin centres each window on its frame, and gives the block a neighbouring frame on either side.
-    for_peaks = OverlappingBlocks(_PEAK_BLOCK_FRAMES * HOP_SAMPLES, (WINDOW_SAMPLES + HOP_SAMPLES) // 2)
+    for_peaks = OverlappingBlocks(PEAKS.block_frames * HOP_SAMPLES, (PEAKS.window_samples + HOP_SAMPLES) // 2)
     features: list[Features] = []
     peaks: list[Peaks] = [np.zeros(0, np.uint32)]
 
@@ -37,7 +29,7 @@ def analyse(blocks: Iterable[Samples]) -> Analysis:
         for block in for_features.push(samples, last=last):
             features.append(track_contrast(CONSTANT_Q.block_power(block[None])))
         for block in for_peaks.push(samples, last=last):
-            peaks.append(pick_peaks(magnitudes(block, HOP_SAMPLES), (len(peaks) - 1) * _PEAK_BLOCK_FRAMES))
+            peaks.append(pick_peaks(magnitudes(block, HOP_SAMPLES), (len(peaks) - 1) * PEAKS.block_frames))
 
     sample_count = 0
     for samples in blocks:

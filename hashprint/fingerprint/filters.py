@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Features
+from hashprint.fingerprint.params import BITS, LEARNING
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Filters:
         return outputs
 
 
-def learn_filters(examples: Iterable[Features], *, context_frames: int, count: int = 64) -> Filters:
+def learn_filters(examples: Iterable[Features], *, context_frames: int, count: int = BITS) -> Filters:
     """The components are mixed by a fixed rotation. Bits all count alike, so each should carry a like share."""
     moments, bins = None, 0
     for features in examples:
@@ -32,6 +33,6 @@ def learn_filters(examples: Iterable[Features], *, context_frames: int, count: i
     if moments is None:
         raise ValueError("Filters are learned from at least one example.")
     variances, components = (part[..., -count:] for part in np.linalg.eigh(moments))
-    components *= np.maximum(variances / (variances[-1] or 1), 1e-2) ** -0.15
+    components *= np.maximum(variances / (variances[-1] or 1), LEARNING.least_variance) ** -LEARNING.filter_whitening
     rotation = np.linalg.qr(np.random.default_rng(0).normal(size=(count, count)))[0][: len(variances)]
     return Filters((components @ rotation).astype(np.float32).reshape(context_frames, bins, count))

@@ -6,20 +6,12 @@ from numpy.typing import NDArray
 from cython_ext.means import mean_over_bins, mean_over_frames
 from hashprint.arrays import Features, Prints
 from hashprint.features.contrast import rhythmic_contrast, tonal_contrast
-
-BITS = 64
-STEADY_FRAMES = 129  # 8 s: what a bin holds on average over this long is mostly taken away
-STEADY_SHARE = 0.9  # not all of it: a drone's only mark is its steady notes
-SKETCH_FRAMES = 8  # a sketch is a hashprint of half-second means, 64 times cheaper to scan
-
-_BEAT_FRAMES = 24
-_RHYTHM_SHARE = 0.5
-_TOP_WEIGHT = 0.75  # any more weight on the bass would cost the phones that do not hear it
+from hashprint.fingerprint.params import BITS, HASHPRINTS
 
 
 def track_contrast(power: Features) -> Features:
     """From some seconds of constant-Q power. A track's faint bands count for little, as no room lets them through."""
-    return _contrast(np.sqrt(power), floor_share=0.2, rows_per_frame=1)
+    return _contrast(np.sqrt(power), floor_share=HASHPRINTS.floor_share, rows_per_frame=1)
 
 
 def clip_contrast(magnitude: Features, rows_per_frame: int) -> Features:
@@ -28,26 +20,37 @@ def clip_contrast(magnitude: Features, rows_per_frame: int) -> Features:
 
 
 def _contrast(magnitude: Features, floor_share: float, rows_per_frame: int) -> Features:
-    bands, rows = mean_over_bins(magnitude, 13), _BEAT_FRAMES * rows_per_frame + 1
-    features = tonal_contrast(magnitude, width_bins=25, softness=3, floor_share=floor_share)
-    features += _RHYTHM_SHARE * rhythmic_contrast(bands, width_frames=rows, softness=2, floor_share=floor_share)
-    features *= np.geomspace(1, _TOP_WEIGHT, magnitude.shape[1], dtype=np.float32)
+    bands, rows = (
+        mean_over_bins(magnitude, HASHPRINTS.rhythm_band_bins),
+        HASHPRINTS.rhythm_width_frames * rows_per_frame + 1,
+    )
+    features = tonal_contrast(
+        magnitude, width_bins=HASHPRINTS.tonal_width_bins, softness=HASHPRINTS.tonal_softness, floor_share=floor_share
+    )
+    features += HASHPRINTS.rhythm_share * rhythmic_contrast(
+        bands, width_frames=rows, softness=HASHPRINTS.rhythm_softness, floor_share=floor_share
+    )
+    features *= np.geomspace(1, HASHPRINTS.top_weight, magnitude.shape[1], dtype=np.float32)
     return features
 
 
 def without_steady(features: Features) -> Features:
-    return features - STEADY_SHARE * mean_over_frames(features, STEADY_FRAMES)
+    return features - HASHPRINTS.steady_share * mean_over_frames(features, HASHPRINTS.steady_frames)
 
 
 def pooled(features: Features) -> Features:
     """The frames of a sketch."""
-    count = len(features) // SKETCH_FRAMES
-    return features[: count * SKETCH_FRAMES].reshape(count, SKETCH_FRAMES, features.shape[1]).mean(axis=1)
+    count = len(features) // HASHPRINTS.sketch_frames
+    return (
+        features[: count * HASHPRINTS.sketch_frames]
+        .reshape(count, HASHPRINTS.sketch_frames, features.shape[1])
+        .mean(axis=1)
+    )
 
 
 def to_prints(outputs: Features | NDArray[np.int16]) -> Prints:
     """Silence gives the word 0."""
-    return np.packbits(outputs > 1e-5, axis=1).view("<u8").ravel()
+    return np.packbits(outputs > HASHPRINTS.least_output, axis=1).view("<u8").ravel()
 
 
 def to_signs(prints: Prints) -> NDArray[np.int16]:

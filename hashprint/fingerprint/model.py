@@ -8,23 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Features
-from hashprint.fingerprint.embedding import DIMENSIONS, learn_projection
-from hashprint.fingerprint.extract import FRAMES_PER_S, RATE_HZ, Analysis
+from hashprint.fingerprint.embedding import learn_projection
+from hashprint.fingerprint.extract import Analysis
 from hashprint.fingerprint.filters import Filters, learn_filters
 from hashprint.fingerprint.hashprints import pooled, to_prints, without_steady
-from hashprint.fingerprint.peaks import PEAKS_PER_S
-
-# An index made with other parameters is rebuilt. Raise "engine" with any change to what is stored.
-PARAMETERS: dict[str, Any] = {
-    "engine": 2,
-    "rate_hz": RATE_HZ,
-    "frames_per_s": FRAMES_PER_S,
-    "peaks_per_s": PEAKS_PER_S,
-    "graph_dimensions": DIMENSIONS,
-}
-LEARNING_TRACKS = 64
-
-_EXCERPT_FRAMES = 60 * FRAMES_PER_S
+from hashprint.fingerprint.params import LEARNING
 
 
 @dataclass(frozen=True)
@@ -47,15 +35,15 @@ class Model:
 
 def excerpt(analysis: Analysis) -> Features:
     """The middle minute of a track, to learn from."""
-    first = max(0, (len(analysis.features) - _EXCERPT_FRAMES) // 2)
-    return without_steady(analysis.features[first : first + _EXCERPT_FRAMES])
+    first = max(0, (len(analysis.features) - LEARNING.excerpt_frames) // 2)
+    return without_steady(analysis.features[first : first + LEARNING.excerpt_frames])
 
 
 def learn(excerpts: Sequence[Features]) -> Model:
     slow = [pooled(features) for features in excerpts]
     sketch_filters = learn_filters(slow, context_frames=1)
     projection = learn_projection(np.sign(sketch_filters.apply(features)) for features in slow)
-    return Model(learn_filters(excerpts, context_frames=1), sketch_filters, projection)
+    return Model(learn_filters(excerpts, context_frames=LEARNING.context_frames), sketch_filters, projection)
 
 
 def fingerprint(analysis: Analysis, model: Model) -> dict[str, NDArray[Any]]:

@@ -8,44 +8,40 @@ from numpy.typing import NDArray
 
 from cython_ext.maxima import local_maxima
 from hashprint.arrays import Features, Samples
+from hashprint.fingerprint.params import FRAMES_PER_S, PEAKS
 
-Peaks = NDArray[np.uint32]  # sorted; each is its frame, then its bin in the low BIN_BITS
+Peaks = NDArray[np.uint32]  # sorted; each is its frame, then its bin in the low `PEAKS.bin_bits`
 
-WINDOW_SAMPLES = 2048  # 200 ms, and bins of 5 Hz: held notes gain on noise, and a room's echo matters less
-BINS = 820  # up to 4.1 kHz
-LOWEST_BIN = 25  # phones hear little below 125 Hz
-BIN_BITS = 10
-MOST_FRAMES = 1 << 32 - BIN_BITS
-PEAKS_PER_S = 50
-
-_GROUP_FRAMES = 16
-_AROUND_BINS = 20
+MOST_FRAMES = 1 << 32 - PEAKS.bin_bits
 
 
 def magnitudes(samples: Samples, hop_samples: int) -> Features:
-    """(frames, BINS), of every window that lies wholly within the samples."""
-    windows = np.lib.stride_tricks.sliding_window_view(samples, WINDOW_SAMPLES)[::hop_samples]
-    return np.abs(np.fft.rfft(windows * _hann(), norm="forward")[:, :BINS])
+    """(frames, linear bins), of every window that lies wholly within the samples."""
+    windows = np.lib.stride_tricks.sliding_window_view(samples, PEAKS.window_samples)[::hop_samples]
+    return np.abs(np.fft.rfft(windows * _hann(), norm="forward")[:, : PEAKS.bins])
 
 
 def pick_peaks(magnitude: Features, first_frame: int) -> Peaks:
     """The peaks of a block of some seconds, whose first and last rows are only there as neighbours."""
-    frames, bins = local_maxima(magnitude, 1, 3, 1e-9)
-    inside = (frames > 0) & (frames < len(magnitude) - 1) & (bins >= LOWEST_BIN)
+    frames, bins = local_maxima(magnitude, PEAKS.reach_frames, PEAKS.reach_bins, 1e-9)
+    inside = (frames > 0) & (frames < len(magnitude) - 1) & (bins >= PEAKS.lowest_bin)
     frames, bins = frames[inside], bins[inside]
     running = np.cumsum(magnitude, axis=1)
-    around = running[frames, np.minimum(bins + _AROUND_BINS, BINS - 1)] - running[frames, bins - _AROUND_BINS]
+    around = (
+        running[frames, np.minimum(bins + PEAKS.around_bins, PEAKS.bins - 1)]
+        - running[frames, bins - PEAKS.around_bins]
+    )
     height = magnitude[frames, bins]
     # Loud, but also new in its bin and clear of its neighbours; noise thins out towards the top.
     worth = height * np.sqrt(height / np.maximum(around, height) * height / magnitude.mean(axis=0)[bins] * bins)
-    kept = strongest(frames - 1, worth, PEAKS_PER_S)
-    return ((frames[kept] - 1 + first_frame).astype(np.uint32) << BIN_BITS) | bins[kept].astype(np.uint32)
+    kept = strongest(frames - 1, worth, PEAKS.per_s)
+    return ((frames[kept] - 1 + first_frame).astype(np.uint32) << PEAKS.bin_bits) | bins[kept].astype(np.uint32)
 
 
 def strongest(frames: NDArray[np.int32], worth: NDArray[np.floating], per_s: int) -> NDArray[np.bool_]:
     """Marks the worthiest in each second. `frames` is sorted."""
     kept = np.zeros(len(frames), bool)
-    edges = np.searchsorted(frames, np.arange(0, frames.max(initial=0) + _GROUP_FRAMES + 1, _GROUP_FRAMES))
+    edges = np.searchsorted(frames, np.arange(0, frames.max(initial=0) + FRAMES_PER_S + 1, FRAMES_PER_S))
     for first, end in pairwise(edges):
         kept[first + np.argsort(worth[first:end])[-per_s:]] = True
     return kept
@@ -53,12 +49,12 @@ def strongest(frames: NDArray[np.int32], worth: NDArray[np.floating], per_s: int
 
 def unpack_peaks(peaks: Peaks) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """Frames and bins."""
-    return (peaks >> BIN_BITS).astype(np.int32), (peaks & (1 << BIN_BITS) - 1).astype(np.int32)
+    return (peaks >> PEAKS.bin_bits).astype(np.int32), (peaks & (1 << PEAKS.bin_bits) - 1).astype(np.int32)
 
 
 def peaks_between(peaks: Peaks, first_frame: int, end_frame: int) -> Peaks:
     bounds = np.array(
-        [min(max(frame, 0), MOST_FRAMES - 1) << BIN_BITS for frame in (first_frame, end_frame)], np.uint32
+        [min(max(frame, 0), MOST_FRAMES - 1) << PEAKS.bin_bits for frame in (first_frame, end_frame)], np.uint32
     )
     first, end = np.searchsorted(peaks, bounds)
     return peaks[first:end]
@@ -67,4 +63,4 @@ def peaks_between(peaks: Peaks, first_frame: int, end_frame: int) -> Peaks:
 @cache
 def _hann() -> Samples:
     """Scaled to undo the FFT's norm, without which NumPy would work in double precision."""
-    return (WINDOW_SAMPLES * np.hanning(WINDOW_SAMPLES)).astype(np.float32)
+    return (PEAKS.window_samples * np.hanning(PEAKS.window_samples)).astype(np.float32)

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from cython_ext.lines import peak_lines, print_lines
 from hashprint.arrays import Prints
-from hashprint.fingerprint.extract import FRAMES_PER_S
-from hashprint.fingerprint.hashprints import BITS, to_signs
-from hashprint.fingerprint.peaks import PEAKS_PER_S, Peaks, peaks_between
+from hashprint.fingerprint.hashprints import to_signs
+from hashprint.fingerprint.params import BITS, FRAMES_PER_S, PEAKS
+from hashprint.fingerprint.peaks import Peaks, peaks_between
 from hashprint.matching.query import OUTPUT_UNIT, STEPS_PER_FRAME, Clip
 from hashprint.matching.shifts import Shift, shift_penalty
 
@@ -118,7 +118,7 @@ class Aligner:
         if self._peaks is None:
             return np.zeros(len(starts))
         sums = peak_lines(self._clip.salience, self._peaks, starts, STEPS_PER_FRAME / tempos, 2 ** (pitches / 12))
-        deviations = sums / np.sqrt(PEAKS_PER_S / FRAMES_PER_S * self._clip.frames * tempos)
+        deviations = sums / np.sqrt(PEAKS.per_s / FRAMES_PER_S * self._clip.frames * tempos)
         return np.maximum(deviations, 0) / self._clip.peak_chance
 
 

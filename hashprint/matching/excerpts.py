@@ -4,8 +4,8 @@ import numpy as np
 
 from cython_ext.means import mean_over_frames
 from hashprint.arrays import Samples
-from hashprint.fingerprint.extract import CONSTANT_Q, FRAMES_PER_S, HOP_SAMPLES
 from hashprint.fingerprint.hashprints import track_contrast, without_steady
+from hashprint.fingerprint.params import CONSTANT_Q, FRAMES_PER_S, HOP_SAMPLES
 
 WHOLE_FRAMES = 15 * FRAMES_PER_S  # a clip up to this long is one part
 PART_FRAMES = 12 * FRAMES_PER_S

@@ -13,18 +13,18 @@ from cython_ext.maxima import local_maxima
 from cython_ext.means import mean_over_frames
 from hashprint.arrays import Features, Prints, Samples
 from hashprint.features.contrast import noise_weights, tonal_contrast
-from hashprint.fingerprint.extract import CONSTANT_Q, HOP_SAMPLES
-from hashprint.fingerprint.hashprints import SKETCH_FRAMES, STEADY_SHARE, clip_contrast, to_prints
+from hashprint.fingerprint.hashprints import clip_contrast, to_prints
 from hashprint.fingerprint.landmarks import CLIP_FAN_OUT, Landmarks, landmarks
 from hashprint.fingerprint.model import Model
-from hashprint.fingerprint.peaks import BINS, LOWEST_BIN, WINDOW_SAMPLES, magnitudes, strongest
+from hashprint.fingerprint.params import CONSTANT_Q, HASHPRINTS, HOP_SAMPLES, PEAKS
+from hashprint.fingerprint.peaks import magnitudes, strongest
 from hashprint.matching.shifts import Shift, lowered
 
 STEPS_PER_FRAME = 2
 OUTPUT_UNIT = 256  # filter outputs are whole numbers with about this root mean square
 
 _STEP_SAMPLES = HOP_SAMPLES // STEPS_PER_FRAME
-_HALF_STEP_PADDING = (WINDOW_SAMPLES - HOP_SAMPLES) // 2
+_HALF_STEP_PADDING = (PEAKS.window_samples - HOP_SAMPLES) // 2
 _PEAKS_PER_S = 70
 _RINGING_STEPS = 7
 
@@ -52,7 +52,7 @@ class Clip:
         halves = CONSTANT_Q.fitted_to(self.frames).power(self._samples, parts=STEPS_PER_FRAME)
         magnitude = np.sqrt((halves[: self.steps] + halves[1 : self.steps + 1]) / 2)
         weighted = _weighted(
-            clip_contrast(magnitude, STEPS_PER_FRAME), noise_weights(magnitude, band_bins=3), STEADY_SHARE
+            clip_contrast(magnitude, STEPS_PER_FRAME), noise_weights(magnitude, band_bins=3), HASHPRINTS.steady_share
         )
         return _with_unit_size(weighted, least=0.06)
 
@@ -79,7 +79,7 @@ class Clip:
 
     @cached_property
     def peak_chance(self) -> float:
-        return 4.2 * (1 + 1.9 * _held(self.salience[:, LOWEST_BIN:200]) + 5.5 * _held(self.salience[:, 200:]))
+        return 4.2 * (1 + 1.9 * _held(self.salience[:, PEAKS.lowest_bin : 200]) + 5.5 * _held(self.salience[:, 200:]))
 
     def outputs(self, pitch_semitones: float) -> NDArray[np.int16]:
         """(steps, 64): the filters' outputs as they would be in the track's key."""
@@ -98,24 +98,24 @@ class Clip:
         eighth_tones = round(4 * shift.pitch_semitones)
         if eighth_tones not in self._sketches:
             self._sketches[eighth_tones] = self._model.sketch_filters.apply(lowered(self._slow, shift.pitch_semitones))
-        return self._sketches[eighth_tones][self.steps_at(shift, SKETCH_FRAMES, late_frames + 2)]
+        return self._sketches[eighth_tones][self.steps_at(shift, HASHPRINTS.sketch_frames, late_frames + 2)]
 
     def as_in_track(self, spectrogram: Features, shift: Shift) -> Features:
         """The salience or the magnitude as (frames, linear bins), at the track's pace and pitch."""
-        bins = np.rint(np.arange(BINS) * shift.ratio).astype(np.intp)
-        return spectrogram[self.steps_at(shift)].take(bins[bins < BINS], axis=1)
+        bins = np.rint(np.arange(PEAKS.bins) * shift.ratio).astype(np.intp)
+        return spectrogram[self.steps_at(shift)].take(bins[bins < PEAKS.bins], axis=1)
 
     def landmarks(self, late_steps: int) -> Landmarks:
         """From every other step, starting at that one."""
         salience = np.ascontiguousarray(self.salience[late_steps::STEPS_PER_FRAME])
         frames, bins = local_maxima(salience, 1, 3, 0.5)
-        frames, bins = frames[bins >= LOWEST_BIN], bins[bins >= LOWEST_BIN]
+        frames, bins = frames[bins >= PEAKS.lowest_bin], bins[bins >= PEAKS.lowest_bin]
         kept = strongest(frames, salience[frames, bins], _PEAKS_PER_S)
         return landmarks(frames[kept], bins[kept], CLIP_FAN_OUT)
 
     @cached_property
     def _slow(self) -> Features:
-        return mean_over_frames(self.features, SKETCH_FRAMES * STEPS_PER_FRAME)
+        return mean_over_frames(self.features, HASHPRINTS.sketch_frames * STEPS_PER_FRAME)
 
     def steps_at(self, shift: Shift, every_frames: int = 1, first_frame: int = 0) -> NDArray[np.intp]:
         pace = STEPS_PER_FRAME / shift.tempo

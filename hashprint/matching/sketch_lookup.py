@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from cython_ext.sketches import best_sums
 from hashprint.arrays import Features, Prints
-from hashprint.fingerprint.hashprints import BITS
+from hashprint.fingerprint.params import BITS
 
 _WORD_WEIGHT = 255 - BITS // 2  # a word's weights must still fit a byte when each is rounded up
 _NIBBLE_BITS = np.unpackbits(np.arange(16, dtype=np.uint8)[None], axis=0)[4:].astype(np.float32)

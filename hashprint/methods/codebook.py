@@ -15,16 +15,11 @@ from numpy.typing import NDArray
 
 from hashprint.arrays import Features, Samples
 from hashprint.features.framing import stream_frames
+from hashprint.fingerprint.params import CODEBOOK
 from hashprint.methods.base import ConfidenceWeights, Scores, Stored
 from hashprint.methods.kmeans import kmeans, nearest
 
-RATE_HZ = 11_025
-_DEFAULTS = {"spectrum": (4096, 75), "raw": (800, 25)}  # block and overlap; those of raw blocks are as published
-_CENTROIDS_PER_BLOCK = 0.2
-_SECTION_BLOCKS = 3000  # k-means is quadratic, so a long track is learned a section at a time
-_LOWEST_HZ, _HIGHEST_HZ, _BANDS = 150, 4000, 256
-_ENVELOPE_BANDS = 15
-_FLOOR = 3  # times the envelope: detail well under it is squashed
+_DEFAULTS = {"spectrum": CODEBOOK.spectrum_block, "raw": CODEBOOK.raw_block}
 _TIME_BYTES = 4
 _SILENT_POWER = 1e-9
 # Nearness itself has no weight: it moves with the options, and a drone is near to every track in its key.
@@ -49,16 +44,16 @@ class Codebook:
 
     @property
     def shortest_s(self) -> float:
-        return self._size / RATE_HZ
+        return self._size / CODEBOOK.rate_hz
 
     @property
     def row_limit(self) -> int:
-        return int(3e9 * self._hop / RATE_HZ / self._width)  # about 140 hours by default
+        return int(3e9 * self._hop / CODEBOOK.rate_hz / self._width)  # about 140 hours by default
 
     def fingerprint(self, blocks: Iterable[Samples]) -> Stored:
         rng = np.random.default_rng(0)
         books = [
-            _train(section, self.centroids or round(_CENTROIDS_PER_BLOCK * len(section[0])), rng)
+            _train(section, self.centroids or round(CODEBOOK.centroids_per_block * len(section[0])), rng)
             for section in self._sections(blocks)
         ]
         if not books:
@@ -98,7 +93,7 @@ class Codebook:
 
     @property
     def _width(self) -> int:
-        return self._size if self.form == "raw" else _BANDS
+        return self._size if self.form == "raw" else CODEBOOK.bands
 
     def _sections(self, blocks: Iterable[Samples]) -> Iterator[_Timed]:
         """The vectors of the blocks that are not silent."""
@@ -108,9 +103,9 @@ class Codebook:
             audible = np.flatnonzero(frames.var(axis=1) > _SILENT_POWER)
             if len(audible):
                 vectors = frames[audible] if self.form == "raw" else _fine_structure(frames[audible])
-                waiting.append((_unit(vectors), ((seen + audible) * self._hop / RATE_HZ).astype(np.float32)))
+                waiting.append((_unit(vectors), ((seen + audible) * self._hop / CODEBOOK.rate_hz).astype(np.float32)))
             seen += len(frames)
-            if sum(len(times_s) for _, times_s in waiting) >= _SECTION_BLOCKS:
+            if sum(len(times_s) for _, times_s in waiting) >= CODEBOOK.section_blocks:
                 yield _joined(waiting)
                 waiting = []
         if waiting:
@@ -122,17 +117,20 @@ def _fine_structure(frames: Features) -> Features:
     window, bands, smoothing = _transforms(frames.shape[1])
     spectra = scipy.fft.rfft(frames * window)
     power = (spectra.real**2 + spectra.imag**2)[:, : len(bands)] @ bands
-    levels = np.log1p(power / (_FLOOR * (power @ smoothing) + 1e-9))
+    levels = np.log1p(power / (CODEBOOK.floor * (power @ smoothing) + 1e-9))
     return levels - levels @ smoothing
 
 
 @cache
 def _transforms(size: int) -> tuple[Samples, Features, Features]:
-    centres = np.geomspace(400 + _LOWEST_HZ, 400 + _HIGHEST_HZ, _BANDS) - 400
-    centres *= size / RATE_HZ
+    knee_hz = CODEBOOK.linear_below_hz
+    centres = np.geomspace(knee_hz + CODEBOOK.lowest_hz, knee_hz + CODEBOOK.highest_hz, CODEBOOK.bands) - knee_hz
+    centres *= size / CODEBOOK.rate_hz
     reach = np.maximum(np.gradient(centres), 1)
     bands = np.maximum(1 - np.abs(np.arange(int(centres[-1] + reach[-1]) + 1)[:, None] - centres) / reach, 0)
-    near = np.abs(np.subtract.outer(np.arange(_BANDS), np.arange(_BANDS))) <= _ENVELOPE_BANDS // 2
+    near = (
+        np.abs(np.subtract.outer(np.arange(CODEBOOK.bands), np.arange(CODEBOOK.bands))) <= CODEBOOK.envelope_bands // 2
+    )
     bands, smoothing = ((matrix / matrix.sum(axis=0)).astype(np.float32) for matrix in (bands, near))
     return np.hanning(size).astype(np.float32), bands, smoothing
 

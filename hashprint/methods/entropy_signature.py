@@ -19,18 +19,14 @@ from numpy.typing import NDArray
 
 from hashprint.arrays import Features, Samples
 from hashprint.features.framing import stream_frames
+from hashprint.fingerprint.params import ENTROPY
 
-RATE_HZ = 44_100
-FRAME = 16_384
-HOP = FRAME // 2
-LEVELS = 256
-BARK_EDGES_HZ = np.array(
-    [20, 100, 200, 300, 400, 510, 630, 770, 920, 1080, 1270, 1480, 1720,
-     2000, 2320, 2700, 3150, 3700, 4400, 5300, 6400, 7700, 9500, 12_000, 15_500]
-)  # fmt: skip
+# As plain numbers, which numba compiles in.
+RATE_HZ, FRAME, HOP = ENTROPY.rate_hz, ENTROPY.frame_samples, ENTROPY.hop_samples
+LEVELS, STEP = ENTROPY.levels, ENTROPY.level_width
+BARK_EDGES_HZ = np.array(ENTROPY.bark_edges_hz)
 EDGES = np.round(BARK_EDGES_HZ * FRAME / RATE_HZ).astype(np.int64)
 BANDS = len(EDGES) - 1
-STEP = 1.5  # a level's width over the band's RMS; this coarse, partials outweigh the noise between them
 TIE_BITS = 1e-9  # a smaller rise is rounding
 
 _WINDOW = np.hanning(FRAME).astype(np.float32)

@@ -10,13 +10,10 @@ from numpy.typing import NDArray
 
 from cython_ext.means import mean_over_frames
 from hashprint.arrays import Samples
-from hashprint.features.cepstra import COEFFICIENTS, HOP, RATE_HZ, cepstra, mel_decibels
+from hashprint.fingerprint.params import CEPSTRA, MFCC
 from hashprint.methods.base import ConfidenceWeights, Detail, Scores, Stored
 
-_POOL = 6  # frames averaged into one; finer than this, a room's echoes have blurred the detail anyway
-_HOP_S = _POOL * HOP / RATE_HZ
-_CONTEXT = 41  # pooled frames (2.5 s) over which each coefficient's mean and spread are taken
-_STORED_SCALE = 32  # standard scores are stored as int8
+_HOP_S = MFCC.pool_frames * CEPSTRA.hop_samples / CEPSTRA.rate_hz
 _FFT_FRAMES = 2048
 _BATCH_FRAMES = 1 << 16
 
@@ -29,11 +26,15 @@ class Mfcc:
 
     def fingerprint(self, blocks: Iterable[Samples]) -> Stored:
         """A microphone adds a constant to each coefficient and noise shrinks its swings: standard scores undo both."""
-        fine = np.concatenate([cepstra(decibels) for decibels in mel_decibels(blocks)])
-        pooled = fine[: len(fine) // _POOL * _POOL].reshape(-1, _POOL, COEFFICIENTS).mean(axis=1)
-        centred = pooled - mean_over_frames(pooled, _CONTEXT)
-        scores = centred / np.sqrt(mean_over_frames(centred**2, _CONTEXT) + 0.02)
-        return np.round(scores * _STORED_SCALE).clip(-127, 127).astype(np.int8)
+        fine = np.concatenate([CEPSTRA.cepstra(decibels) for decibels in CEPSTRA.mel_decibels(blocks)])
+        pooled = (
+            fine[: len(fine) // MFCC.pool_frames * MFCC.pool_frames]
+            .reshape(-1, MFCC.pool_frames, CEPSTRA.coefficients)
+            .mean(axis=1)
+        )
+        centred = pooled - mean_over_frames(pooled, MFCC.context_frames)
+        scores = centred / np.sqrt(mean_over_frames(centred**2, MFCC.context_frames) + MFCC.least_variance)
+        return np.round(scores * MFCC.stored_scale).clip(-127, 127).astype(np.int8)
 
     def compare(self, clip: Samples, tracks: Sequence[Stored]) -> Scores:
         best = np.array([(curve.min(), curve.argmin()) for curve in distance_curves(self.fingerprint([clip]), tracks)])
@@ -65,7 +66,7 @@ def _sliding_distance(clip: Stored, rows: Stored) -> NDArray[np.float64]:
     """|a - b|² is |a|² + |b|² - 2ab: the energies come from a running sum, the products by overlap-save FFT."""
     size = max(_FFT_FRAMES, 1 << (2 * len(clip)).bit_length())
     step, count = size - len(clip) + 1, len(rows) - len(clip) + 1
-    columns = np.zeros((COEFFICIENTS, -(-count // step) * step + len(clip) - 1), np.float32)
+    columns = np.zeros((CEPSTRA.coefficients, -(-count // step) * step + len(clip) - 1), np.float32)
     columns[:, : len(rows)] = rows.T
     spectra = scipy.fft.rfft(sliding_window_view(columns, size, axis=1)[:, ::step])
     spectra *= scipy.fft.rfft(clip.T.astype(np.float32), size).conj()[:, None]

@@ -7,19 +7,20 @@ import numpy as np
 import scipy.fft
 
 from hashprint.arrays import Features, Samples
-from hashprint.features.cepstra import HOP, MEL_BANDS, RATE_HZ, mel_decibels
 from hashprint.features.framing import triangles
+from hashprint.fingerprint.params import CEPSTRA, TIMBRE
 from hashprint.methods.base import Stored
 
-_COEFFICIENTS = 20
-_REGISTERS = 5  # groups of mel bands, from bass drum to cymbals
-_SCENE_FRAMES = 512  # about 5 s: long enough to hold a rhythm
-_PULSES_HZ = np.geomspace(0.4, 40, 12)  # from bars to roughness
-_PULSE_BANDS = triangles(_PULSES_HZ, _SCENE_FRAMES, RATE_HZ // HOP)
-_QUIET_DB = -70
+_PULSES_HZ = np.geomspace(*TIMBRE.pulse_range_hz, TIMBRE.pulse_corners)
+_PULSE_BANDS = triangles(_PULSES_HZ, TIMBRE.scene_frames, CEPSTRA.rate_hz // CEPSTRA.hop_samples)
 
 # The summary's parts, in order: the mean cepstrum, its spread, its rate of change, and each register's pulse.
-PART_WIDTHS = (_COEFFICIENTS - 1, _COEFFICIENTS, _COEFFICIENTS, _REGISTERS * _PULSE_BANDS.shape[1])
+PART_WIDTHS = (
+    TIMBRE.coefficients - 1,
+    TIMBRE.coefficients,
+    TIMBRE.coefficients,
+    TIMBRE.registers * _PULSE_BANDS.shape[1],
+)
 SHORTEST_S = 3
 
 
@@ -29,21 +30,22 @@ class Timbre:
         """One row, or none for silence: a mean over short scenes, so that a clip and a whole track compare."""
         scenes = [
             _describe(scene)
-            for decibels in mel_decibels(blocks)
-            for first in range(0, len(decibels), _SCENE_FRAMES)
-            if len(scene := decibels[first : first + _SCENE_FRAMES]) >= _SCENE_FRAMES // 2 and scene.mean() > _QUIET_DB
+            for decibels in CEPSTRA.mel_decibels(blocks)
+            for first in range(0, len(decibels), TIMBRE.scene_frames)
+            if len(scene := decibels[first : first + TIMBRE.scene_frames]) >= TIMBRE.scene_frames // 2
+            and scene.mean() > TIMBRE.quiet_db
         ]
         return np.mean(scenes, axis=0, keepdims=True) if scenes else np.zeros((0, sum(PART_WIDTHS)), np.float32)
 
 
 def _describe(decibels: Features) -> Features:
-    decibels = np.maximum(decibels, decibels.max() - 70)
-    cepstra = scipy.fft.dct(decibels, norm="ortho")[:, :_COEFFICIENTS]
-    registers = decibels.reshape(-1, _REGISTERS, MEL_BANDS // _REGISTERS).mean(axis=2).T
+    decibels = np.maximum(decibels, decibels.max() - TIMBRE.range_db)
+    cepstra = scipy.fft.dct(decibels, norm="ortho")[:, : TIMBRE.coefficients]
+    registers = decibels.reshape(-1, TIMBRE.registers, CEPSTRA.mel_bands // TIMBRE.registers).mean(axis=2).T
     swings = (registers - registers.mean(axis=1, keepdims=True)) * np.hanning(len(decibels))
-    pulse = np.abs(scipy.fft.rfft(swings, _SCENE_FRAMES)) ** 2 @ _PULSE_BANDS / len(decibels)
+    pulse = np.abs(scipy.fft.rfft(swings, TIMBRE.scene_frames)) ** 2 @ _PULSE_BANDS / len(decibels)
     spreads = np.concatenate([cepstra.var(axis=0), (cepstra[2:] - cepstra[:-2]).var(axis=0), pulse.ravel()])
-    return np.concatenate([cepstra.mean(axis=0)[1:], np.log(spreads + 0.01)], dtype=np.float32)
+    return np.concatenate([cepstra.mean(axis=0)[1:], np.log(spreads + TIMBRE.least_spread)], dtype=np.float32)
 
 
 def standardise(summaries: Features, collection: Features) -> Features:

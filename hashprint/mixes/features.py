@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cython_ext.means import mean_over_bins
 from hashprint.arrays import Features, Samples
 from hashprint.features.framing import OverlappingBlocks
-from hashprint.fingerprint.extract import RATE_HZ
+from hashprint.fingerprint.params import RATE_HZ
 from hashprint.mixes.tiles import TILE_SAMPLES, Tiles, unit
 
 _LONG_FRAME = 8192  # bins of about 1 Hz tell one record's tuning and bass line from the next one's

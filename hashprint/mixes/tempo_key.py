@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hashprint.arrays import Samples
-from hashprint.fingerprint.extract import RATE_HZ
+from hashprint.fingerprint.params import RATE_HZ
 
 _NOTES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 

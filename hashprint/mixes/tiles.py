@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Features
-from hashprint.fingerprint.extract import RATE_HZ
+from hashprint.fingerprint.params import RATE_HZ
 
 TILE_SAMPLES = 1 << 15
 TILE_S = TILE_SAMPLES / RATE_HZ

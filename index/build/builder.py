@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from hashprint.arrays import Features
 from hashprint.errors import AudioError
-from hashprint.fingerprint.model import LEARNING_TRACKS, excerpt, learn
+from hashprint.fingerprint.model import excerpt, learn
 from index.workers.pool import Pool, Task, WorkerLostError, in_order
 from index.store.catalog import FileRow
 from index.build.ingest import Arrays, analyse_file, fingerprint_analysed, fingerprint_file
@@ -20,6 +20,7 @@ from index.results import ProgressMeter
 from index.build.shard_writer import StoredTrack, ShardWriter, StoredShard, fullness
 from index.store.model import save_model
 from index.build.scan import Scan
+from hashprint.fingerprint.params import LEARNING
 
 _HELD_BYTES = 200 << 20  # analyses kept while the filters are learned; tracks past this are decoded a second time
 
@@ -43,7 +44,7 @@ class Builder:
         """From tracks spread evenly over the collection. None if no file can be read."""
         excerpts: dict[str, Features] = {}
         untried = list(rows)
-        while untried and (wanted := min(LEARNING_TRACKS - len(excerpts), len(untried))):
+        while untried and (wanted := min(LEARNING.tracks - len(excerpts), len(untried))):
             sample = {untried[position * len(untried) // wanted] for position in range(wanted)}
             untried = [row for row in untried if row not in sample]
             tasks = deque(

@@ -8,7 +8,8 @@ from hashprint.errors import HashprintError
 from index.results import IndexedTrack
 from index.results import Failure, UpdateSummary
 from index.store.catalog import FileRow, TrackRow, write_catalog
-from index.store.manifest import Manifest, Store, current_parameters
+from index.store.manifest import Manifest, Store
+from index.store.parameters import current_parameters
 from index.collection.naming import title_and_artist
 from index.store.part import Part
 from index.build.merge_policy import Placement
@@ -37,7 +38,7 @@ def commit(store: Store, existing: ExistingIndex, scan: Scan, model: Part, place
         ]
         checksums = {part.name: part.checksum for part in parts}
         store.switch_to(
-            Manifest(current_parameters(), scan.folders, next_id, model.name, catalog.name, shards, checksums)
+            Manifest(model.facts["parameters"], scan.folders, next_id, model.name, catalog.name, shards, checksums)
         )
     return _summarise(existing, scan, model, tracks, placements)
 

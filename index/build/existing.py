@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 from hashprint.errors import DamagedIndexError
 from index.store.catalog import read_files, read_tracks
-from index.store.manifest import Manifest, Store, current_parameters, current_version, is_current
+from index.store.manifest import Manifest, Store
+from index.store.parameters import current_parameters, current_version, is_current
 from index.store.part import Part
 from index.build.shard_writer import StoredShard
 from index.store.model import still_suits
+from index.store.parameters import can_be_searched
 
 
 class ExistingIndex:
@@ -45,7 +47,7 @@ class ExistingIndex:
 
     def current_model(self) -> Part | None:
         model = self._parts.get(self.manifest.model) if self.manifest else None
-        return model if model and model.facts["parameters"] == current_parameters() else None
+        return model if model and can_be_searched(model.facts["parameters"]) else None
 
     def draft_model(self, file_sizes: Sequence[int]) -> Part | None:
         """Filters that an interrupted run learned for much the same collection."""

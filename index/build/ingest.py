@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint.fingerprint.extract import RATE_HZ, Analysis, analyse
+from hashprint.fingerprint.extract import Analysis, analyse
 from hashprint.arrays import Samples
 from hashprint.audio.decode import FileFacts, resample, stream_mono
 from hashprint.errors import AudioError, unreadable
@@ -21,6 +21,7 @@ from index.collection.naming import names_in_tags
 from index.store.part import checksum_file
 from index.build.shard_writer import StoredTrack
 from index.store.model import load_model
+from hashprint.fingerprint.params import RATE_HZ
 
 TRACK_LIMIT_HOURS = 8  # the analysis of a track is held in memory whole
 _SHORTEST_S = 1.0

@@ -13,6 +13,7 @@ from index.results import IndexedTrack
 from index.store.shard import Shard, rows_file, starts_file
 from index.store.part import Part, new_part_folder
 from index.store.model import load_model
+from index.store.parameters import extra_facts
 
 SHARD_TRACKS = 256
 SHARD_HOURS = 24.0  # so that a folder of long mixes does not make one huge shard
@@ -113,4 +114,4 @@ class ShardWriter:
 
 
 def seal_extra(folder: Path, shard: str, name: str) -> Part:
-    return Part.seal(folder, {"shard": shard, "print": name, "version": extra_print(name).version})
+    return Part.seal(folder, {"shard": shard} | extra_facts(name))

@@ -8,24 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Features
-from hashprint.fingerprint.embedding import DIMENSIONS, embed
+from hashprint.fingerprint.embedding import embed
 from hashprint.fingerprint.hashprints import to_signs
 from hashprint.fingerprint.model import Model
+from hashprint.fingerprint.params import EMBEDDING
 from index.store.shard import Shard
 
 _FILE = "graph.hnsw"
-_HOP_WORDS = 4  # a window every 2 s; a clip brings one for every word, so one of them lines up
 _LINKS, _BUILD_BREADTH, _SEARCH_BREADTH = 10, 48, 24
 _NEIGHBOURS = 8
 
 
 def write_graph(shard: Shard, model: Model) -> None:
-    graph = hnswlib.Index("ip", DIMENSIONS)
+    graph = hnswlib.Index("ip", EMBEDDING.dimensions)
     starts = shard.starts("sketch")
-    graph.init_index(int(starts[-1]) // _HOP_WORDS + len(starts), M=_LINKS, ef_construction=_BUILD_BREADTH)
+    graph.init_index(int(starts[-1]) // EMBEDDING.hop_words + len(starts), M=_LINKS, ef_construction=_BUILD_BREADTH)
     for slot in range(len(shard.tracks)):
         signs = to_signs(shard.track_rows("sketch", slot)).astype(np.float32)
-        vectors, words = embed(signs, model.projection, _HOP_WORDS)
+        vectors, words = embed(signs, model.projection, EMBEDDING.hop_words)
         distinct = np.sort(np.unique(vectors, axis=0, return_index=True)[1])  # exact repeats would ruin recall
         if len(distinct):
             graph.add_items(vectors[distinct], words[distinct] + starts[slot], num_threads=1)
@@ -38,7 +38,7 @@ def write_graph(shard: Shard, model: Model) -> None:
 class Graph:
     def __init__(self, shard: Shard) -> None:
         self._starts = shard.starts("sketch")
-        self._graph = hnswlib.Index("ip", DIMENSIONS)
+        self._graph = hnswlib.Index("ip", EMBEDDING.dimensions)
         self._graph.load_index(os.fsencode(shard.folder / _FILE))
         self._graph.set_ef(_SEARCH_BREADTH)
 

@@ -8,21 +8,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cython_ext.votes import tallest, vote
-from hashprint.fingerprint.landmarks import HASH_BITS, TRACK_FAN_OUT, Landmarks, landmarks
+from hashprint.fingerprint.landmarks import Landmarks, landmarks
+from hashprint.fingerprint.params import LANDMARKS
 from hashprint.fingerprint.peaks import unpack_peaks
 from index.store.shard import Shard
 
 _ENTRIES, _DIRECTORY = "landmarks.npy", "landmark-directory.npy"
-_GAP_FRAMES = 256  # before each track, so that a clip which starts ahead of it still votes for it
 _FRAMES_A_HIT = 4000  # a hash that comes up more often than once in this many frames says little, and costs much
 
 
 def write_landmark_table(shard: Shard) -> None:
     firsts, place_bits = _layout(shard)
-    keys = np.empty(len(shard.rows("peaks")) * TRACK_FAN_OUT, np.uint64)
+    keys = np.empty(len(shard.rows("peaks")) * LANDMARKS.fan_out, np.uint64)
     count = 0
     for slot in range(len(shard.tracks)):
-        found = landmarks(*unpack_peaks(shard.track_rows("peaks", slot)), TRACK_FAN_OUT)
+        found = landmarks(*unpack_peaks(shard.track_rows("peaks", slot)), LANDMARKS.fan_out)
         keys[count : count + len(found.hashes)] = (
             found.hashes.astype(np.int64) << place_bits | found.frames + firsts[slot]
         )
@@ -30,7 +30,7 @@ def write_landmark_table(shard: Shard) -> None:
     keys = keys[:count]
     keys.sort()
     shift = _bucket_shift(place_bits)
-    buckets = np.arange((1 << HASH_BITS + place_bits - shift) + 1, dtype=np.uint64)
+    buckets = np.arange((1 << LANDMARKS.hash_bits + place_bits - shift) + 1, dtype=np.uint64)
     np.save(shard.folder / _DIRECTORY, np.searchsorted(keys, buckets << shift).astype(np.uint32))
     np.save(shard.folder / _ENTRIES, keys.astype(np.uint32))
 
@@ -43,20 +43,20 @@ class LandmarkTable:
 
     def tallest_bins(self, heard: Landmarks) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         """For each slot: its most votes for one place, and the frame at which the clip then starts."""
-        edges, bits = self._firsts - _GAP_FRAMES, self._place_bits
+        edges, bits = self._firsts - LANDMARKS.gap_frames, self._place_bits
         most_hits = max(64, int(edges[-1]) // _FRAMES_A_HIT)
         votes = vote(self._entries, self._directory, _bucket_shift(bits), bits, heard.hashes, heard.frames, most_hits)
         heights, places = tallest(votes, edges)
-        return heights, places - _GAP_FRAMES
+        return heights, places - LANDMARKS.gap_frames
 
 
 def _layout(shard: Shard) -> tuple[NDArray[np.int64], int]:
     """Each track's first place, with one more for the end; and the bits that a place takes."""
     starts = shard.starts("prints")
-    firsts = starts + _GAP_FRAMES * np.arange(1, len(starts) + 1)
+    firsts = starts + LANDMARKS.gap_frames * np.arange(1, len(starts) + 1)
     return firsts, int(firsts[-1]).bit_length()
 
 
 def _bucket_shift(place_bits: int) -> int:
     """A bucket for every four places or so, which is some dozens of landmarks."""
-    return max(HASH_BITS + 2, place_bits)
+    return max(LANDMARKS.hash_bits + 2, place_bits)

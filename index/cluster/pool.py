@@ -17,7 +17,7 @@ from distributed import Future, KilledWorker
 from hashprint.errors import AudioError, ClusterError
 from index.cluster.scheduler import Scheduler
 from index.cluster.task import RemoteTask, run_remote_task
-from index.store.manifest import current_parameters
+from index.store.parameters import current_parameters
 from index.store.part import new_part_folder
 from index.workers.pool import Task
 

@@ -14,7 +14,7 @@ from index.cluster.assignment import assign_shards, by_preference
 from index.cluster.scheduler import Scheduler
 from index.cluster.shard_cache import Unsearched, answer
 from index.search.searcher import Searcher
-from index.store.manifest import current_parameters
+from index.store.parameters import current_parameters
 from index.store.part import Part
 
 ANSWER_S = 30.0  # with the loading of its shards

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from index.search.searcher import Searcher
-from index.store.manifest import current_parameters
+from index.store.parameters import current_parameters
 from index.store.part import Part
 from index.store.shard import Shard
 

@@ -16,7 +16,7 @@ from typing import Any
 from distributed import get_worker
 
 from hashprint.errors import CancelledError, ClusterError, HashprintError
-from index.store.manifest import current_parameters
+from index.store.parameters import current_parameters
 from index.workers.pool import LocalPool, Task, WorkerLostError
 
 _IDLE_S = 10.0  # a process with no task for this long gives its memory back

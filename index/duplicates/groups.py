@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Prints
-from hashprint.fingerprint.extract import FRAMES_PER_S
 from hashprint.fingerprint.hashprints import blanked
+from hashprint.fingerprint.params import FRAMES_PER_S
 from index.duplicates.collisions import Pair, colliding_pairs
 from index.results import IndexedTrack
 from index.store.catalog import read_files, read_tracks

@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from hashprint.arrays import Samples
-from hashprint.fingerprint.extract import RATE_HZ
+from hashprint.fingerprint.params import RATE_HZ
 
 _EXCERPT_S = 24.0
 _FULL_SCALE = 32767

@@ -11,7 +11,7 @@ import numpy as np
 from hashprint.arrays import Samples
 from hashprint.audio.decode import FileFacts, Source, stream
 from hashprint.errors import AudioError
-from hashprint.fingerprint.extract import RATE_HZ
+from hashprint.fingerprint.params import RATE_HZ
 from hashprint.mixes.features import describe
 from hashprint.mixes.lengths import SHORTEST_S, check_room
 from hashprint.mixes.options import MixRequest, check_duration

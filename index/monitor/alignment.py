@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from cython_ext.hamming import distances
 from hashprint.arrays import Prints
-from hashprint.fingerprint.extract import FRAMES_PER_S
+from hashprint.fingerprint.params import FRAMES_PER_S
 from index.monitor.buffer import PAGE_FRAMES, StreamBuffer
 
 _RIVAL_AGREEMENT = 0.1  # a place that agrees within this much of the best may be the true one: music repeats itself

@@ -11,15 +11,15 @@ from functools import cached_property
 import numpy as np
 
 from hashprint.arrays import Features, Prints, Samples
-from hashprint.fingerprint.extract import CONSTANT_Q, FRAMES_PER_S, HOP_SAMPLES
-from hashprint.fingerprint.hashprints import STEADY_FRAMES, blanked, to_prints, track_contrast, without_steady
+from hashprint.fingerprint.hashprints import blanked, to_prints, track_contrast, without_steady
 from hashprint.fingerprint.model import Model
+from hashprint.fingerprint.params import CONSTANT_Q, FRAMES_PER_S, HASHPRINTS, HOP_SAMPLES
 from hashprint.matching.shifts import lowered
 
 PAGE_FRAMES = len(CONSTANT_Q.block_power(CONSTANT_Q.blocks().push(np.zeros(1, np.float32), last=True)))
 
 _MEMORY_FRAMES = 360 * FRAMES_PER_S
-_REACH_FRAMES = STEADY_FRAMES // 2 + 1  # a print depends on this many frames either side
+_REACH_FRAMES = HASHPRINTS.steady_frames // 2 + 1  # a print depends on this many frames either side
 _REACH_PAGES = -(-_REACH_FRAMES // PAGE_FRAMES)
 
 

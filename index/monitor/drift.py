@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint.fingerprint.extract import FRAMES_PER_S
+from hashprint.fingerprint.params import FRAMES_PER_S
 from index.monitor.alignment import Alignment
 
 SLACK = 2  # frames by which the track may slip between one correction and the next

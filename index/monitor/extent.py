@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint.fingerprint.extract import FRAMES_PER_S
+from hashprint.fingerprint.params import FRAMES_PER_S
 from index.monitor.play import Play
 from index.monitor.tracker import Step
 from index.results import RankedMatch

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from hashprint.arrays import Samples
-from hashprint.fingerprint.extract import FRAMES_PER_S
 from hashprint.fingerprint.hashprints import blanked
+from hashprint.fingerprint.params import FRAMES_PER_S
 from index.monitor.alignment import Alignment, Pairing
 from index.monitor.buffer import StreamBuffer
 from index.monitor.extent import play_of

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from hashprint.arrays import Samples
 from hashprint.audio.decode import FileFacts, Source, stream
-from hashprint.fingerprint.extract import RATE_HZ
+from hashprint.fingerprint.params import RATE_HZ
 from index.monitor.follow import follow
 from index.monitor.play import Play
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint.fingerprint.extract import FRAMES_PER_S
+from hashprint.fingerprint.params import FRAMES_PER_S
 from index.monitor.alignment import Alignment, Pairing
 from index.monitor.buffer import PAGE_FRAMES
 from index.monitor.drift import SLACK, DriftFit

@@ -10,7 +10,7 @@ import soxr
 from hashprint.arrays import Samples
 from hashprint.audio.decode import Source
 from hashprint.errors import AudioError
-from hashprint.fingerprint.extract import RATE_HZ as ENGINE_RATE_HZ
+from hashprint.fingerprint.params import RATE_HZ as ENGINE_RATE_HZ
 from hashprint.methods.base import Detail, Matcher, Stored
 from hashprint.methods.confidence import confidences, decoy_distance, evidence
 from hashprint.methods.registry import extra_print, method_named

@@ -12,9 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.fingerprint.embedding import embed
-from hashprint.fingerprint.extract import FRAMES_PER_S
-from hashprint.fingerprint.hashprints import SKETCH_FRAMES
 from hashprint.fingerprint.model import Model
+from hashprint.fingerprint.params import FRAMES_PER_S, HASHPRINTS
 from hashprint.matching.align import PROMISING, Aligner, Candidate
 from hashprint.matching.query import STEPS_PER_FRAME, Clip
 from hashprint.matching.shifts import GRID, GRID_PENALTY, PLAYBACK_SHIFTS, UNSHIFTED, Shift, sketched_as
@@ -97,7 +96,7 @@ class Cascade:
 
     def _unshifted(self) -> None:
         """At two phases of the sketch's long frames. A few tracks are scanned, and more if none of them is clear."""
-        phases = [self._clip.sketch(UNSHIFTED, late_frames=late) for late in (0, SKETCH_FRAMES // 2)]
+        phases = [self._clip.sketch(UNSHIFTED, late_frames=late) for late in (0, HASHPRINTS.sketch_frames // 2)]
         self._sketch_scores[0] = self._searcher.scan_sketches(SketchTables(phases)).max(axis=0)
         for hours in (0.5, 3):
             self._verify(self._scan_prints(self._most_promising("prints", hours=hours)), 5)

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hashprint.fingerprint.extract import FRAMES_PER_S
-from hashprint.fingerprint.hashprints import BITS
+from hashprint.fingerprint.params import BITS, FRAMES_PER_S
 from hashprint.matching.align import Candidate
 from hashprint.matching.query import Words
 from index.search.searcher import Searcher

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from hashprint.arrays import Features, Samples
 from hashprint.audio.decode import read
 from hashprint.errors import AudioError
-from hashprint.fingerprint.extract import FRAMES_PER_S, HOP_SAMPLES, RATE_HZ
 from hashprint.fingerprint.hashprints import to_prints, to_signs
-from hashprint.fingerprint.peaks import BINS, WINDOW_SAMPLES, magnitudes, peaks_between, unpack_peaks
+from hashprint.fingerprint.params import FRAMES_PER_S, HOP_SAMPLES, PEAKS, RATE_HZ
+from hashprint.fingerprint.peaks import magnitudes, peaks_between, unpack_peaks
 from hashprint.matching.excerpts import WHOLE_FRAMES
 from hashprint.matching.query import Clip
 from hashprint.matching.shifts import Shift
@@ -52,12 +52,12 @@ def explain(generation: Generation, samples: Samples, match: RankedMatch) -> Evi
     frames, bins = unpack_peaks(peaks_between(shard.track_rows("peaks", slot), first, first + count))
     frames, bins = frames[bins < salience.shape[1]] - first, bins[bins < salience.shape[1]]
     heard_prints = to_prints(clip.outputs(shift.pitch_semitones)[clip.steps_at(shift)])[: min(count, len(stored))]
-    bin_hz = RATE_HZ / WINDOW_SAMPLES
+    bin_hz = RATE_HZ / PEAKS.window_samples
     return Evidence(
         match,
         start_s=first / FRAMES_PER_S,
         end_s=(first + count) / FRAMES_PER_S,
-        top_hz=BINS * bin_hz,
+        top_hz=PEAKS.bins * bin_hz,
         clip_picture=_picture(clip.as_in_track(clip.magnitude, shift)[:count]),
         track_picture=_track_picture(Path(match.track.path), first, count),
         peak_times_s=(first + frames + 0.5) / FRAMES_PER_S,
@@ -73,7 +73,7 @@ def _track_picture(path: Path, first: int, count: int) -> Features | None:
         samples = read(path, RATE_HZ, start_s=first / FRAMES_PER_S, limit_s=count / FRAMES_PER_S)
     except AudioError:
         return None
-    margin = (WINDOW_SAMPLES - HOP_SAMPLES) // 2
+    margin = (PEAKS.window_samples - HOP_SAMPLES) // 2
     return _picture(magnitudes(np.pad(samples, (margin, margin + count * HOP_SAMPLES - len(samples))), HOP_SAMPLES))
 
 
@@ -81,4 +81,4 @@ def _picture(magnitude: Features) -> Features:
     """Decibels, tilted so that the quieter top shows as well as the bass."""
     level = np.log(magnitude * np.sqrt(np.arange(1, magnitude.shape[1] + 1, dtype=np.float32)) + 1e-9)
     low, high = np.percentile(level, [40, 99.8])
-    return np.pad(np.clip((level - low) / (high - low + 1e-6), 0, 1), ((0, 0), (0, BINS - magnitude.shape[1])))
+    return np.pad(np.clip((level - low) / (high - low + 1e-6), 0, 1), ((0, 0), (0, PEAKS.bins - magnitude.shape[1])))

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from hashprint.arrays import Samples
 from hashprint.audio.decode import FileFacts, Source, read
 from hashprint.errors import AudioError, cut_off
-from hashprint.fingerprint.extract import FRAMES_PER_S, RATE_HZ
 from hashprint.fingerprint.model import Model
+from hashprint.fingerprint.params import FRAMES_PER_S, RATE_HZ
 from hashprint.matching.excerpts import select_excerpts
 from hashprint.matching.query import Clip
 from index.results import RankedMatch, SearchResult, verdict_of

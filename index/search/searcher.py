@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from cython_ext.hamming import scan
 from cython_ext.lines import scan_peaks
 from hashprint.arrays import Features, Prints
-from hashprint.fingerprint.hashprints import BITS
 from hashprint.fingerprint.landmarks import Landmarks
+from hashprint.fingerprint.params import BITS
 from hashprint.fingerprint.peaks import Peaks
 from hashprint.matching.query import Words
 from hashprint.matching.sketch_lookup import SketchTables

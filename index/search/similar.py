@@ -7,7 +7,7 @@ import numpy as np
 from hashprint.arrays import Features
 from hashprint.audio.decode import Source
 from hashprint.errors import AudioError
-from hashprint.features.cepstra import RATE_HZ
+from hashprint.fingerprint.params import CEPSTRA
 from hashprint.methods.stretches import loudest_stretches
 from hashprint.methods.timbre import PART_WIDTHS, SHORTEST_S, Timbre, standardise
 from index.results import IndexedTrack, is_same_song
@@ -53,11 +53,11 @@ class TimbreSpace:
 
 
 def similar_to_clip(generation: OpenIndex, source: Source) -> Similar:
-    samples = read_opening(source, RATE_HZ)
-    answer = search_by(generation, samples, RATE_HZ, "auto").answer
+    samples = read_opening(source, CEPSTRA.rate_hz)
+    answer = search_by(generation, samples, CEPSTRA.rate_hz, "auto").answer
     if answer.verdict == "match":
         return similar_to_track(generation, answer.matches[0].track)
-    if not loudest_stretches(samples, RATE_HZ):
+    if not loudest_stretches(samples, CEPSTRA.rate_hz):
         raise AudioError("silent", "There is only silence in it. Check the microphone, and record again.")
     summary = Timbre().fingerprint([samples / np.abs(samples).max()])
     if not len(summary):

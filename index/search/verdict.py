@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint.fingerprint.extract import FRAMES_PER_S
+from hashprint.fingerprint.params import FRAMES_PER_S
 from hashprint.matching.align import Candidate
 
 COHORT = slice(2, 10)  # ranks 3 to 10 are wrong tracks, even where a related piece comes second

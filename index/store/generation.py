@@ -6,8 +6,9 @@ from pathlib import Path
 from hashprint.errors import DamagedIndexError
 from index.results import IndexedTrack
 from index.store.catalog import read_tracks
-from index.store.manifest import Manifest, current_parameters, generation_number, hold, is_current
+from index.store.manifest import Manifest, generation_number, hold
 from index.store.model import load_model
+from index.store.parameters import can_be_searched, is_current
 from index.store.part import Part, damage
 from index.store.shard import Shard
 
@@ -19,7 +20,7 @@ class Generation:
         self.manifest_path = manifest_path
         self.number = generation_number(manifest_path)
         self.manifest = Manifest.read(manifest_path)
-        if self.manifest.parameters != current_parameters():
+        if not can_be_searched(self.manifest.parameters):
             raise DamagedIndexError("The index was made with other parameters. Run `hashprint index` to rebuild it.")
         self.parts = {name: self._open_part(name) for name in self.manifest.checksums}
         self.model = load_model(self.parts[self.manifest.model].folder)

@@ -1,7 +1,6 @@
 """Manifests: each names the parts of one generation. The one with the highest number is current."""
 
 import contextlib
-import json
 import os
 import re
 import secrets
@@ -11,31 +10,11 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from hashprint.errors import DamagedIndexError, HashprintError, UsageError
-from hashprint.fingerprint.model import PARAMETERS
-from hashprint.methods.registry import extra_print
-from index.store.part import PART_NAME, SEAL, Part, check_record, parse_record, write_record
+from hashprint.errors import DamagedIndexError, HashprintError
+from index.store.part import PART_NAME, SEAL, check_record, parse_record, write_record
 
 FORMAT = 1
 _MANIFEST_NAME = re.compile(r"\d{10}-[0-9a-f]{8}\.(json|tmp)")
-
-
-def current_parameters() -> Any:
-    """The engine's parameters as they read back from JSON."""
-    return json.loads(json.dumps(PARAMETERS))
-
-
-def current_version(print_name: str) -> int | None:
-    """None for extra prints that only another release knows."""
-    try:
-        return extra_print(print_name).version
-    except UsageError:
-        return None
-
-
-def is_current(extra: Part) -> bool:
-    """Extra prints of another version count as absent."""
-    return extra.facts.get("version", 0) == current_version(extra.facts["print"])
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hashprint.fingerprint.model import Model
-from index.store.manifest import current_parameters
+from index.store.parameters import current_parameters
 from index.store.part import Part, new_part_folder
 
 _FAMILIAR_SHARE = 1 / 3

@@ -18,14 +18,3 @@ def chat(tmp_path_factory: pytest.TempPathFactory, data_folder: Path, music_fold
     settings = {"music": music_folder, "admins": list(ADMINS), "listen": True, "local_server": False}
     with contextlib.closing(BotApi()) as api, running_bot(api, data, **settings) as chat:
         yield chat
-
-
-@pytest.fixture
-def api() -> Iterator[BotApi]:
-    with contextlib.closing(BotApi()) as api:
-        yield api
-
-
-@pytest.fixture
-def own_data(tmp_path: Path, data_folder: Path) -> Path:
-    return shutil.copytree(data_folder, tmp_path / "data")

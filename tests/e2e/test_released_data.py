@@ -1,14 +1,15 @@
 """Each folder in tests/data was written by a release, and is never made again. See the README there."""
 
-import contextlib
 import io
 import shutil
 from pathlib import Path
 
 import pytest
 
+from hashprint import HashprintError
+from hashprint.fingerprint.params import PARAMETERS
 from index import Library
-from tests.support.bot_api import BotApi
+from index.engine import Engine
 from tests.support.chat import running_bot, voice_note
 
 RELEASED = sorted(Path(__file__).parents[1].glob("data/format-*"))
@@ -36,8 +37,16 @@ def test_the_index_answers_untouched_and_without_its_music(released, method):
     assert contents(released) == before
 
 
-def test_the_bot_knows_its_history_and_answers_from_the_index(released):
-    with contextlib.closing(BotApi()) as api, running_bot(api, released, history_days=1_000_000) as chat:
+def test_the_bot_knows_its_history_and_answers_from_the_index(released, api):
+    with running_bot(api, released, history_days=1_000_000) as chat:
         person = chat.person(7)
         assert "Artist 2 – Song 2" in person.ask("/history")
         assert "Artist 3 – Song 3" in person.answer(person.send_file(voice_note(3))).text.splitlines()[0]
+
+
+def test_a_changed_parameter_is_noticed(released, monkeypatch):
+    monkeypatch.setitem(PARAMETERS["extra_prints"]["mfcc"], "pool_frames", 7)
+    assert Engine(released).generation().extra_prints == ()
+    monkeypatch.setitem(PARAMETERS["prints"]["hashprints"], "tonal_softness", 4)
+    with pytest.raises(HashprintError, match="other parameters"):
+        Library(released).identify(io.BytesIO(voice_note(1)))

@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 
-from hashprint.features import cepstra
 from hashprint.features.cqt import ConstantQ
-from hashprint.fingerprint.extract import RATE_HZ
+from hashprint.fingerprint.params import CEPSTRA, RATE_HZ
 from hashprint.simulate.songs import compose
 
 
@@ -28,7 +27,7 @@ def test_the_cepstra_equal_librosas():
     import librosa.feature
 
     song = compose(2, 2, 16_000)
-    ours = np.concatenate([cepstra.cepstra(decibels) for decibels in cepstra.mel_decibels([song])])
+    ours = np.concatenate([CEPSTRA.cepstra(decibels) for decibels in CEPSTRA.mel_decibels([song])])
     emphasised = np.pad(song[1:] - 0.95 * song[:-1], (512 - 400) // 2)  # librosa centres the window in its frame
     frames = {"n_fft": 512, "win_length": 400, "hop_length": 160, "window": "hamming", "center": False}
     bands = {"n_mels": 40, "fmin": 100, "fmax": 7000, "htk": True, "norm": None}

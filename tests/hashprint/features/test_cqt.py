@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from hashprint.fingerprint.extract import CONSTANT_Q, RATE_HZ, analyse
-from hashprint.fingerprint.peaks import PEAKS_PER_S, unpack_peaks
+from hashprint.fingerprint.extract import analyse
+from hashprint.fingerprint.params import CONSTANT_Q, PEAKS, RATE_HZ
+from hashprint.fingerprint.peaks import unpack_peaks
 from hashprint.simulate.songs import compose
 
 
@@ -38,6 +39,6 @@ def test_the_analysis_does_not_depend_on_how_the_stream_is_cut(block_samples):
     whole = analyse([samples])
     cut = analyse(samples[first : first + block_samples] for first in range(0, len(samples), block_samples))
     assert len(whole.features) == 308
-    assert len(whole.peaks) == pytest.approx(19.3 * PEAKS_PER_S, rel=0.06)
+    assert len(whole.peaks) == pytest.approx(19.3 * PEAKS.per_s, rel=0.06)
     assert np.array_equal(cut.features, whole.features)
     assert np.array_equal(cut.peaks, whole.peaks)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hashprint.fingerprint.extract import RATE_HZ
+from hashprint.fingerprint.params import RATE_HZ
 from hashprint.mixes.tempo_key import TempoKey, has_essentia, tempo_and_key
 
 

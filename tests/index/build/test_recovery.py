@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 from hashprint.errors import DamagedIndexError, HashprintError, NoIndexError
-from hashprint.fingerprint.model import PARAMETERS
+from hashprint.fingerprint.params import PARAMETERS
 from hashprint.methods.registry import EXTRA_PRINTS
 from index.engine import Engine
 from tests.support.indexing import best_title, fill, index_inline, stored_parts, titles
@@ -192,7 +192,7 @@ def test_a_newer_format_is_refused_by_name_and_left_alone(library):
 
 
 def test_an_index_of_other_parameters_is_refused_and_then_rebuilt(library, monkeypatch):
-    monkeypatch.setitem(PARAMETERS, "something new", 1)
+    monkeypatch.setitem(PARAMETERS["prints"]["hashprints"], "tonal_softness", 4)
     with pytest.raises(DamagedIndexError, match="other parameters"):
         library.generation()
     assert library.update().learned

@@ -24,6 +24,7 @@ from tests.support.indexing import (
     titles,
 )
 from tests.support.music import RATE_HZ
+from hashprint.fingerprint.params import LearningParams
 
 
 @pytest.fixture(autouse=True)
@@ -76,7 +77,7 @@ def test_without_an_index_the_error_says_how_to_build_one(tmp_path):
 
 
 def test_the_tracks_that_teach_the_filters_are_decoded_once(tmp_path, decodes, monkeypatch):
-    monkeypatch.setattr("index.build.builder.LEARNING_TRACKS", 3)
+    monkeypatch.setattr("index.build.builder.LEARNING", LearningParams(tracks=3))
     Engine(tmp_path / "data").update([fill(tmp_path / "music", *range(7))])
     assert list(decodes.values()) == [1] * 7
 
@@ -351,7 +352,7 @@ def test_only_one_update_runs_at_a_time(library):
 
 
 def test_a_cancelled_first_run_is_resumed_from_its_finished_shards(tmp_path, decodes, monkeypatch):
-    monkeypatch.setattr("index.build.builder.LEARNING_TRACKS", 2)
+    monkeypatch.setattr("index.build.builder.LEARNING", LearningParams(tracks=2))
     library, music, cancel = Engine(tmp_path / "data"), fill(tmp_path / "music", *range(12)), threading.Event()
     with pytest.raises(CancelledError):
         library.update([music], cancel=cancel, progress=lambda progress: progress.done == 10 and cancel.set())

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hashprint.fingerprint.embedding import embed
-from hashprint.fingerprint.extract import FRAMES_PER_S, RATE_HZ
+from hashprint.fingerprint.params import FRAMES_PER_S, RATE_HZ
 from hashprint.matching.align import Aligner
 from hashprint.matching.query import Clip
 from hashprint.matching.shifts import UNSHIFTED

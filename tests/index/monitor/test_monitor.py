@@ -4,7 +4,7 @@ import soxr
 
 from hashprint.audio.decode import FileFacts
 from hashprint.audio.encode import FLAC, encode
-from hashprint.fingerprint.extract import RATE_HZ as ANALYSIS_RATE_HZ
+from hashprint.fingerprint.params import RATE_HZ as ANALYSIS_RATE_HZ
 from hashprint.simulate.degrade import babble, change_speed, change_tempo, white_noise
 from index.engine import Engine
 from index.monitor.follow import follow

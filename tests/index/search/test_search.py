@@ -8,7 +8,7 @@ import pytest
 
 from hashprint.audio.encode import FLAC, Encoding, encode
 from hashprint.errors import AudioError
-from hashprint.fingerprint.extract import RATE_HZ
+from hashprint.fingerprint.params import RATE_HZ
 from hashprint.simulate import degrade
 from hashprint.simulate.songs import compose
 from index.engine import Engine

@@ -36,9 +36,9 @@ def test_a_crash_a_hang_or_an_error_costs_only_its_own_task():
 def test_a_script_needs_no_main_guard_and_its_workers_use_one_thread_each(tmp_path):
     (script := tmp_path / "script.py").write_text(
         "import collections, functools, numpy, threadpoolctl\n"
-        "from index.workers.pool import Task, Workers\n"
+        "from index.workers.pool import LocalPool, Task\n"
         "tasks = [Task(functools.partial(numpy.dot, 1, 1)), Task(threadpoolctl.threadpool_info)]\n"
-        "*_, (_, pools) = Workers(1, lambda: None).run(collections.deque(tasks))\n"
+        "*_, (_, pools) = LocalPool(1, lambda: None).run(collections.deque(tasks))\n"
         "print({pool['num_threads'] for pool in pools} - {1})\n"
     )
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "2"}

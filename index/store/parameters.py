@@ -1,0 +1,43 @@
+"""Whether stored prints were made with today's parameters."""
+
+import json
+from typing import Any
+
+from hashprint.errors import UsageError
+from hashprint.fingerprint.params import PARAMETERS
+from hashprint.methods.registry import extra_print
+from index.store import format1
+from index.store.part import Part
+
+
+def current_parameters() -> dict[str, Any]:
+    """Today's parameters, as they read back from JSON."""
+    return json.loads(json.dumps(PARAMETERS))
+
+
+def can_be_searched(recorded: dict[str, Any]) -> bool:
+    """Whether the default prints of a manifest or a model with these parameters mean what today's mean."""
+    today = current_parameters()["prints"]
+    stored = (format1.PARAMETERS if recorded == format1.RECORDED else recorded).get("prints", {})
+    return bool(stored) and all(today.get(name) == group for name, group in stored.items())
+
+
+def current_version(print_name: str) -> int | None:
+    """The version of an extra print, or None for one that only another release knows."""
+    try:
+        return extra_print(print_name).version
+    except UsageError:
+        return None
+
+
+def extra_facts(print_name: str) -> dict[str, Any]:
+    """What the part of an extra print records of how it was made."""
+    parameters = current_parameters()["extra_prints"].get(print_name.partition("-")[0])
+    return {"print": print_name, "version": current_version(print_name), "parameters": parameters}
+
+
+def is_current(extra: Part) -> bool:
+    """Whether an extra print was made as today. Any other counts as absent."""
+    name = extra.facts["print"]
+    stored = {"parameters": format1.PARAMETERS["extra_prints"].get(name.partition("-")[0])} | extra.facts
+    return all(stored.get(key, 0) == value for key, value in extra_facts(name).items())
