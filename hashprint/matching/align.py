@@ -15,7 +15,8 @@ from hashprint.matching.shifts import Shift, shift_penalty
 
 PENALTY_WEIGHT = 0.2  # in strength
 
-_TOGETHER, _ALONE = 0.82, 1.45  # so that chance gives 1, by prints and peaks, or by only one of them
+# So that chance scores 1, by prints and peaks or by only one of them. benchmarks/fit/chance.py fits them again.
+_TOGETHER, _ALONE = 0.82, 1.45
 _LEAST_PEAK_SHARE = 0.35  # of what the prints score; a true fit seldom has less
 _SEMITONES = np.arange(-4, 5) / 2
 _SLACK_FRAMES = 16

@@ -72,6 +72,7 @@ class Clip:
     # What a wrong track scores by chance, in standard deviations of a sum of independent points. It grows with how
     # long the clip holds its notes, since any track with those chords then agrees. This stands in for a cohort of
     # wrong tracks in a library too small to have one. The numbers are fitted to what such cohorts scored.
+    # benchmarks/fit/chance.py fits them again.
 
     @cached_property
     def print_chance(self) -> float:
