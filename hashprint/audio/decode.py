@@ -16,7 +16,7 @@ from hashprint.audio import ffmpeg
 from hashprint.audio.downmix import Downmix
 from hashprint.audio.downmix import to_mono as to_mono
 from hashprint.audio.metadata import FileFacts as FileFacts
-from hashprint.audio.readers import CHUNK_BYTES, Pipe, Window
+from hashprint.audio.readers import CHUNK_BYTES, Pipe, Window, deferring_ctrl_c
 from hashprint.audio.sniff import looks_like_audio, openings
 from hashprint.errors import AudioError, cut_off, not_audio, unreadable
 
@@ -74,7 +74,11 @@ def stream_channels(source: Source, facts: FileFacts | None = None, *, start_s: 
         reader = _open(source, stack)
         blocks = _decode_pipe(reader, facts) if isinstance(reader, Pipe) else _decode_file(reader, facts, start_s)
         try:
-            for channels, rate_hz in blocks:
+            while True:
+                with deferring_ctrl_c(reader):
+                    if (block := next(blocks, None)) is None:
+                        break
+                channels, rate_hz = block
                 early = max(0, round((start_s - facts.decoded_s) * rate_hz))
                 facts.decoded_s += channels.shape[1] / rate_hz
                 if early < channels.shape[1]:

@@ -5,7 +5,10 @@ callback until some later call, prints any that follow, and swallows Ctrl-C. The
 `errors` is read afterwards.
 """
 
+import contextlib
 import io
+import signal
+import threading
 from collections.abc import Iterator
 from typing import BinaryIO
 
@@ -72,6 +75,7 @@ class Pipe:
         self._read = getattr(file, "read1", file.read)
         self._waiting = b""
         self._ended = False
+        self.is_blocking = False  # in the file's own read, which only an exception can interrupt
         self._link_bytes: int | None = None  # read of the current Ogg link
         self.errors: list[BaseException] = []
 
@@ -91,10 +95,12 @@ class Pipe:
     def peek(self, position: int, size: int) -> bytes:
         while len(self._waiting) < position + size and not self._ended:
             try:
-                chunk = self._read(CHUNK_BYTES)
+                self.is_blocking = True
+                chunk = b"" if self.errors else self._read(CHUNK_BYTES)
             except BaseException as error:
                 self.errors.append(error)
                 chunk = b""
+            self.is_blocking = False
             self._waiting += chunk
             self._ended = not chunk
         return self._waiting[position : position + size]
@@ -105,3 +111,30 @@ class Pipe:
             yield self
             while self.read(CHUNK_BYTES):
                 pass
+
+
+@contextlib.contextmanager
+def deferring_ctrl_c(reader: Window | Pipe) -> Iterator[None]:
+    """Within it, Ctrl-C ends the file, and KeyboardInterrupt is raised on leaving.
+
+    Python would raise it on entering the reader's next callback, before any `try`, and PyAV would swallow it.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    interrupt = KeyboardInterrupt()
+
+    def defer(*_: object) -> None:
+        if isinstance(reader, Pipe) and reader.is_blocking:
+            reader.is_blocking = False
+            raise KeyboardInterrupt
+        reader.errors.append(interrupt)
+
+    signal.signal(signal.SIGINT, defer)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if interrupt in reader.errors:
+            raise interrupt from None

@@ -1,5 +1,6 @@
 import errno
 import io
+import signal
 import socket
 from functools import cache
 
@@ -13,6 +14,7 @@ from PIL import Image
 
 from hashprint.audio.cover_art import cover_art
 from hashprint.audio.decode import FileFacts, read, stream
+from hashprint.audio.readers import Pipe, Window
 from hashprint.errors import AudioError
 from tests.support.media import Unseekable, id3_tag, media, noisy_picture, silent_film
 from tests.support.music import RATE_HZ, clip
@@ -217,14 +219,35 @@ def test_joined_mp3_files_of_different_rates_are_decoded_to_the_end():
     assert_same_sound(samples[-len(original()) :], original(), slack_s=0.15)
 
 
-@pytest.mark.parametrize("name", ["flac", "opus", "vorbis", "m4a", "alac", "mp3", "aac"])
-def test_decoding_goes_on_in_time_after_a_bad_stretch(name):
+def with_a_bad_stretch(name, size):
     content = bytearray(encoded(name))
-    content[len(content) // 3 : len(content) // 3 + 900] = junk(900)
-    samples, facts = decoded(bytes(content))
+    content[len(content) // 3 : len(content) // 3 + size] = junk(size)
+    return bytes(content)
+
+
+@pytest.mark.parametrize("name", ["flac", "opus", "vorbis", "m4a", "alac", "mp3", "aac"])
+def test_a_bad_stretch_is_reported_and_spoils_only_its_own_place(name):
+    samples, facts = decoded(with_a_bad_stretch(name, 4000))
+    whole = decoded(encoded(name))[0]
+    assert facts.damaged
+    np.testing.assert_allclose(samples[:LOW_HZ], whole[:LOW_HZ], atol=1e-6)
+    assert_same_sound(samples[-3 * LOW_HZ :], whole[-3 * LOW_HZ :])
+
+
+@pytest.mark.parametrize("name", ["flac", "opus", "vorbis", "m4a"])
+def test_a_short_bad_stretch_is_reported_where_checksums_or_time_stamps_show_it(name):
+    assert decoded(with_a_bad_stretch(name, 900))[1].damaged
+
+
+@pytest.mark.parametrize(
+    ("name", "size"),  # 900 bytes would not change the sound of this ALAC file
+    [("flac", 900), ("opus", 900), ("vorbis", 900), ("m4a", 900), ("alac", 4000), ("mp3", 900), ("aac", 900)],
+)
+def test_decoding_goes_on_in_time_after_a_bad_stretch(name, size):
+    samples, _ = decoded(with_a_bad_stretch(name, size))
+    assert not np.array_equal(samples, decoded(encoded(name))[0])
     assert len(samples) / LOW_HZ == pytest.approx(LENGTH_S, abs=0.15)
     assert_same_sound(samples[-3 * LOW_HZ :], original()[-3 * LOW_HZ :])
-    assert facts.damaged or name in ("mp3", "aac", "alac")  # these have no checksums or time stamps to tell by
 
 
 @pytest.mark.parametrize("name", ["mp3", "flac", "opus", "vorbis", "wav", "aiff", "wma", "webm"])
@@ -267,6 +290,23 @@ def test_ctrl_c_while_waiting_on_a_pipe_is_not_swallowed():
 
     with pytest.raises(KeyboardInterrupt):
         decoded(Interrupted(encoded("mp3")))
+
+
+@pytest.mark.parametrize(("reader", "wrap"), [(Pipe, Unseekable), (Window, io.BytesIO)])
+def test_ctrl_c_while_ffmpeg_is_at_work_is_not_swallowed(reader, wrap, monkeypatch, capfd):
+    def interrupted_read(self, size, read=reader.read):
+        signal.raise_signal(signal.SIGINT)  # a signal that arrives in C code is handled at this point
+        return read(self, size)
+
+    monkeypatch.setattr(reader, "read", interrupted_read)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            decoded(wrap(encoded("wav")))
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert capfd.readouterr().err == ""
 
 
 def test_playlists_and_scripts_open_no_other_file_and_no_address(tmp_path, monkeypatch):
