@@ -1,16 +1,18 @@
-"""A lane is some workers and the queue for them. Work in one lane never waits for another's."""
+"""A pool of workers with its own queue. A job in one pool never waits for those in another."""
 
 import asyncio
 import contextlib
+import math
 import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from bot.jobs.job import Job, JobProgress, WorkerConfig, frame
+from bot.jobs.job import Job, JobProgress, WorkerConfig
 from bot.jobs.queue import FairQueue
 from bot.jobs.worker import Worker
+from index.workers.process import frame
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -19,7 +21,7 @@ JobFunction = Callable[Concatenate[Job, Arguments], Result]
 
 @dataclass(eq=False)
 class Ticket:
-    """One job's way through a lane, for whoever wants to watch it."""
+    """A job's owner and its latest progress. It also identifies the job in the queue."""
 
     person: int
     progress: JobProgress | None = None
@@ -31,7 +33,7 @@ class Ticket:
         self.progress = progress
 
     def time_left_s(self) -> float | None:
-        """Of this stage, once enough of it is done to tell."""
+        """The estimated time left in the current stage, or None until enough of it is done."""
         began_at, began_fraction = self._stage_began
         fraction = self.progress.fraction if self.progress else None
         if fraction is None or fraction - began_fraction < 0.02:
@@ -43,6 +45,7 @@ class WorkerPool:
     def __init__(self, config: WorkerConfig, size: int, *, stays_ready: bool) -> None:
         """Workers that do not stay ready exist only while there is work, and so give their memory back."""
         self._stays_ready = stays_ready
+        self._time_limit_s = config.time_limit_s or math.inf
         self.workers = [Worker(config) for _ in range(size)]
         self._idle = list(self.workers)
         self._waiting: FairQueue[Ticket] = FairQueue()
@@ -75,14 +78,14 @@ class WorkerPool:
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,
     ) -> Result:
-        call = frame((function, args, kwargs))
+        call = frame(((function, args, kwargs), self._time_limit_s))
         worker = await self._take_turn(ticket)
         try:
             result: Any = await worker.run(call, ticket.note)
             return result
         finally:
             try:
-                await self._rest(worker)
+                await self._restart_or_stop(worker)
             finally:
                 self._release(ticket, worker)
 
@@ -100,7 +103,7 @@ class WorkerPool:
             raise
 
     def _hand_out(self) -> None:
-        """Nobody gets the last of several workers on top of the rest, so their slow files cannot stall the others."""
+        """Gives idle workers to waiting jobs. One person never holds all of several, so cannot stall the others."""
         share = max(1, len(self.workers) - 1)
         while self._idle:
             held = Counter(ticket.person for ticket in self.running)
@@ -110,7 +113,7 @@ class WorkerPool:
             self.running.append(ticket)
             self._turns.pop(ticket).set_result(self._idle.pop())
 
-    async def _rest(self, worker: Worker) -> None:
+    async def _restart_or_stop(self, worker: Worker) -> None:
         if self._stays_ready:
             with contextlib.suppress(OSError):  # the next job tries again, and reports it
                 await worker.start()

@@ -15,7 +15,7 @@ class FairQueue(Generic[Item]):
         self._lines.setdefault(person, deque()).append(item)
 
     def take(self, passing_over: Container[int] = ()) -> Item | None:
-        """People who are passed over keep their turn."""
+        """The next item, or None. The people in `passing_over` are skipped, and keep their turn."""
         person = next((person for person in self._lines if person not in passing_over), None)
         if person is None:
             return None

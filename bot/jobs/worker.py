@@ -1,4 +1,4 @@
-"""The bot's end of one worker process, which is replaced whenever it dies or overruns."""
+"""The bot's end of one worker process, which is replaced whenever it dies or exceeds a limit."""
 
 import asyncio
 import contextlib
@@ -10,9 +10,10 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from bot.jobs.job import CANCEL, HEADER, Finished, JobFailedError, JobProgress, WorkerConfig, frame
+from bot.jobs.job import JobFailedError, JobProgress, JobRunner, WorkerConfig
 from bot.logs import log
 from bot.settings_sources import PREFIX
+from index.workers.process import CANCEL, HEADER, Finished, frame, start_command
 
 _START_LIMIT_S = 600  # loading a large index from a slow disk
 _JOBS_PER_PROCESS = 2000  # bounds whatever the codecs leak
@@ -31,22 +32,20 @@ class Worker:
         self.deaths = 0
 
     async def start(self) -> None:
-        """Does nothing while there is a process."""
+        """Starts the process, unless it is running."""
         if self._process:
             return
         environment = {name: value for name, value in os.environ.items() if name.upper() not in _SECRETS}
         # Every BLAS thread reserves memory, and the workers already fill the cores.
         environment.setdefault("OPENBLAS_NUM_THREADS", "1")
         pipe = asyncio.subprocess.PIPE
-        # -P keeps a bot.py or index.py in the current folder from being imported.
-        command = (sys.executable, "-P", "-m", "bot.jobs.child")
         self._process = await asyncio.create_subprocess_exec(
-            *command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment, process_group=0
+            *start_command(), stdin=pipe, stdout=pipe, stderr=pipe, env=environment, process_group=0
         )
         assert self._process.stderr
         self._relay = asyncio.create_task(_relay_to_log(self._process.stderr))
         self._jobs_done = 0
-        self._send(frame(self._config))
+        self._send(frame(JobRunner(self._config)))
 
     async def stop(self) -> None:
         process, self._process = self._process, None
@@ -69,20 +68,20 @@ class Worker:
         except JobFailedError as failure:
             if failure.kind != "crash" or self._last_exit_status != _KILLED:
                 raise
-        # No codec does that to itself: it was the owner, or the system short of memory for some other reason.
+        # SIGKILL comes from the owner or from a system short of memory, not from a codec, so the job runs again.
         return await self._run_once(call, on_progress)
 
     async def _run_once(self, call: bytes, on_progress: Callable[[JobProgress], None]) -> Any:
         try:
-            await self._hand_over(call)
+            await self._submit(call)
             self._is_in_job = True
             async with asyncio.timeout(self._config.time_limit_s):
-                finished = await self._follow(on_progress)
+                finished = await self._wait_for_result(on_progress)
         except asyncio.CancelledError:
-            await self._abandon()
+            await self._cancel_job()
             raise
         except (TimeoutError, asyncio.IncompleteReadError) as error:
-            await self._bury()
+            await self._record_death()
             raise JobFailedError("timeout" if isinstance(error, TimeoutError) else "crash") from None
         self._jobs_done += 1
         ran_out = isinstance(finished.error, JobFailedError) and finished.error.kind == "memory"
@@ -92,38 +91,38 @@ class Worker:
             raise finished.error
         return finished.result
 
-    async def _hand_over(self, call: bytes) -> None:
-        """A process that died while idle costs no request."""
+    async def _submit(self, call: bytes) -> None:
+        """Sends the call and waits until it has started. A process that died while idle is replaced first."""
         try:
-            await self._offer(call)
+            await self._submit_once(call)
         except asyncio.IncompleteReadError:
-            await self._bury()
-            await self._offer(call)
+            await self._record_death()
+            await self._submit_once(call)
 
-    async def _offer(self, call: bytes) -> None:
+    async def _submit_once(self, call: bytes) -> None:
         await self.start()
         self._send(call)
         async with asyncio.timeout(_START_LIMIT_S):
             await self._receive()
 
-    async def _follow(self, on_progress: Callable[[JobProgress], None]) -> Finished:
+    async def _wait_for_result(self, on_progress: Callable[[JobProgress], None]) -> Finished:
         while not isinstance(message := await self._receive(), Finished):
             if isinstance(message, JobProgress):
                 on_progress(message)
         self._is_in_job = False
         return message
 
-    async def _abandon(self) -> None:
+    async def _cancel_job(self) -> None:
         if self._process is None:
             return
         self._send(CANCEL)
         try:
             async with asyncio.timeout(self._config.stop_grace_s):
-                await self._follow(lambda _: None)
+                await self._wait_for_result(lambda _: None)
         except BaseException:
             await self.stop()
 
-    async def _bury(self) -> None:
+    async def _record_death(self) -> None:
         self.deaths += 1
         process = self._process
         await self.stop()
@@ -146,7 +145,7 @@ class Worker:
 
 
 async def _relay_to_log(stream: asyncio.StreamReader) -> None:
-    """Through the log, because a local Bot API server's paths hold the token."""
+    """Logs the worker's stderr. The log hides the token, which a local Bot API server's paths contain."""
     while not stream.at_eof():
         with contextlib.suppress(ValueError):  # a line longer than the stream's buffer
             if line := (await stream.readline()).decode(errors="replace").rstrip():

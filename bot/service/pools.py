@@ -1,4 +1,4 @@
-"""The bot's three lanes, and the limits of each."""
+"""The bot's three worker pools, and the limits of each."""
 
 import asyncio
 from functools import partial

@@ -1,10 +1,9 @@
-"""On a worker: one task of indexing, in a process of its own.
+"""Runs one indexing task on a Dask worker, in a child process.
 
 As on one machine, a file that crashes or hangs its codec costs only that process. The worker lives on with its
 loaded shards, and when a worker does die, no file is to blame.
 """
 
-import multiprocessing
 import os
 import pickle
 import threading
@@ -31,7 +30,7 @@ class RemoteTask:
 
 
 class _Process:
-    """Each of the worker's threads has one."""
+    """The child process of one thread of a Dask worker."""
 
     def __init__(self) -> None:
         self._workers = LocalPool(1, _stop_if_unwanted)
@@ -39,7 +38,7 @@ class _Process:
         self._retirement: threading.Timer | None = None
 
     def run(self, task: Task) -> Any:
-        """A lost process gets a second chance: stopping a worker's service signals its children too."""
+        """The task's outcome. A lost task is run again, since stopping a worker's service also signals its children."""
         try:
             if not isinstance(outcome := self._run_once(task), WorkerLostError):
                 return outcome
@@ -81,8 +80,6 @@ def run_remote_task(remote: RemoteTask) -> bytes:
             f"The worker {worker} cannot write to {remote.marker.parent}. Mount the data folder there at the same "
             "path, and run the worker as the same user."
         )
-    # Dask makes its workers daemons, which may have no children lest those be orphaned. Ours exit with their parent.
-    multiprocessing.current_process().daemon = False
     if not hasattr(_own, "process"):
         _own.process = _Process()
     task = Task(pickle.loads(remote.call), limit_s=remote.limit_s)
@@ -93,7 +90,7 @@ def run_remote_task(remote: RemoteTask) -> bytes:
 
 
 def _stop_if_unwanted() -> None:
-    """Dask cannot stop a running task, but marks it once its update is cancelled or killed."""
+    """Raises if the update was cancelled or killed: Dask marks a running task then, but cannot stop it."""
     worker = get_worker()
     if worker.state.tasks[worker.get_current_task()].state == "cancelled":
         raise CancelledError("Nobody waits for this task.")

@@ -1,4 +1,4 @@
-"""A worker process's memory: its limit, so that a file which asks for too much harms nothing else. Linux only."""
+"""Memory limits for a worker process, so that a file which asks for too much harms nothing else. Linux only."""
 
 import contextlib
 import ctypes
@@ -11,9 +11,9 @@ from typing import TypeVar
 Item = TypeVar("Item")
 
 
-def limit_memory(limit_bytes: int) -> None:
-    """Of what the process allocates; mapped files do not count. Past the limit, allocations fail."""
-    if sys.platform == "linux":
+def limit_memory(limit_bytes: int | None) -> None:
+    """Makes allocations fail beyond the limit, if one is given. Mapped files do not count."""
+    if sys.platform == "linux" and limit_bytes is not None:
         import resource
 
         _, ceiling = resource.getrlimit(resource.RLIMIT_DATA)
@@ -21,7 +21,7 @@ def limit_memory(limit_bytes: int) -> None:
 
 
 def in_small_steps(items: Iterator[Item], step_bytes: int) -> Iterator[Item]:
-    """In a process that has a limit, memory may grow by only so much from one item to the next."""
+    """The same items. In a process with a limit, memory may grow by at most `step_bytes` from one to the next."""
     if (limit_bytes := _limit_bytes()) is None:
         yield from items
         return
@@ -35,7 +35,7 @@ def in_small_steps(items: Iterator[Item], step_bytes: int) -> Iterator[Item]:
 
 
 def be_killed_first() -> None:
-    """Should the machine run out of memory below the limit. A worker can be replaced, and its parent cannot."""
+    """Asks the kernel to kill this process first when memory runs out: unlike its parent, a worker can be replaced."""
     with contextlib.suppress(OSError):
         Path("/proc/self/oom_score_adj").write_text("500")
 
@@ -57,7 +57,10 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def keep_freed_memory() -> None:
-    """For our own processes. Faulting each temporary array in afresh takes about a tenth of a search's time."""
+    """Makes malloc keep freed blocks: page faults for temporary arrays take about a tenth of a search's time.
+
+    It affects the whole process, so call it only in processes of our own.
+    """
     if sys.platform == "linux":
         with contextlib.suppress(OSError, AttributeError):  # another C library
             mallopt = ctypes.CDLL(None).mallopt

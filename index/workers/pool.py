@@ -3,32 +3,37 @@
 import contextlib
 import math
 import os
+import pickle
+import subprocess
+import threading
 import time
 from collections import OrderedDict, deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
-from multiprocessing.connection import wait
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
 from hashprint.errors import HashprintError
-from index.workers.process import READY, start_process
+from index.workers.process import Finished, Runner, Started, frame, read_frames, start_command
 
 _MOST_AHEAD = 1024  # bounds the results that wait in memory behind one slow task
 _UNFINISHED = object()
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+_Messages = SimpleQueue[tuple["_Worker", bytes | None]]  # None once the process has ended
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
     call: Callable[[], Any]  # picklable
-    subject: Any = None  # for the caller, to know the outcome by
+    subject: Any = None  # lets the caller tell which task an outcome belongs to
     limit_s: float = math.inf
     reads: Path | None = None  # the music file, which another machine may not see
 
 
 class Pool(Protocol):
-    """What an update needs of its workers, be they here or on a cluster."""
+    """The workers of an update, on this machine or on a cluster."""
 
     def run(self, tasks: deque[Task]) -> Iterator[tuple[Task, Any]]: ...
 
@@ -36,7 +41,7 @@ class Pool(Protocol):
 
 
 class WorkerLostError(HashprintError):
-    """The task crashed its process, or outran its time or its memory."""
+    """The task crashed its process, or exceeded its time or memory limit."""
 
 
 def usable_cores() -> int:
@@ -54,19 +59,17 @@ class LocalPool:
         self._count, self._heartbeat = count, heartbeat
         self._idle: list[_Worker] = []
         self._busy: list[_Worker] = []
+        self._messages: _Messages = SimpleQueue()
 
     def run(self, tasks: deque[Task]) -> Iterator[tuple[Task, Any]]:
         """Each task with its result or its exception, as they finish. The caller may add to `tasks` meanwhile."""
         while tasks or self._busy:
             self._hand_out(tasks)
             self._heartbeat()
-            ready = wait([worker.pipe for worker in self._busy], timeout=0.1)
-            finished = []
+            finished = [outcome for worker, message in self._received() for outcome in self._handle(worker, message)]
             for worker in list(self._busy):
-                if worker.pipe in ready and not worker.started:
-                    worker.greet()
-                elif worker.pipe in ready or time.monotonic() > worker.deadline:
-                    finished += self._collect(worker)
+                if time.monotonic() > worker.deadline:
+                    finished += self._replace(worker)
             self._hand_out(tasks)
             yield from finished
 
@@ -77,54 +80,86 @@ class LocalPool:
 
     def _hand_out(self, tasks: deque[Task]) -> None:
         while tasks and len(self._busy) < self._count:
-            worker = self._idle.pop() if self._idle else _Worker()
+            worker = self._idle.pop() if self._idle else _Worker(self._messages)
             self._busy.append(worker)
             worker.give(tasks.popleft())
 
-    def _collect(self, worker: "_Worker") -> list[tuple[Task, Any]]:
-        """Empty if the task gets its second chance: an earlier file, or the system, may be why its process died."""
-        self._busy.remove(worker)
-        with contextlib.suppress(EOFError, OSError):
-            if worker.pipe.poll():
-                outcome = worker.pipe.recv()
-                worker.is_second_chance = False
+    def _received(self) -> Iterator[tuple["_Worker", bytes | None]]:
+        """The messages that have arrived, after a short wait for the first."""
+        with contextlib.suppress(Empty):
+            yield self._messages.get(timeout=0.1)
+            while True:
+                yield self._messages.get_nowait()
+
+    def _handle(self, worker: "_Worker", payload: bytes | None) -> list[tuple[Task, Any]]:
+        """The worker's task with its outcome, if this message ends the task."""
+        if worker in self._idle:  # it died while idle
+            self._idle.remove(worker)
+            worker.kill()
+        if worker not in self._busy:
+            return []
+        match pickle.loads(payload) if payload else None:
+            case Started():
+                worker.has_started, worker.deadline = True, time.monotonic() + worker.task.limit_s
+                return []
+            # After a MemoryError the process is replaced, since a library may have been left in any state.
+            case Finished(result, error) if not isinstance(error, MemoryError):
+                worker.is_second_chance, worker.deadline = False, math.inf
+                self._busy.remove(worker)
                 self._idle.append(worker)
-                return [(worker.task, outcome)]
+                return [(worker.task, result if error is None else error)]
+        if not worker.has_started:  # no file is to blame
+            raise HashprintError("A worker process could not start. Check that memory is free.")
+        return self._replace(worker)
+
+    def _replace(self, worker: "_Worker") -> list[tuple[Task, Any]]:
+        """The task with its error, or nothing if it is tried again: an earlier file may have caused the crash."""
+        self._busy.remove(worker)
         worker.kill()
         if worker.is_second_chance or time.monotonic() > worker.deadline:
             return [(worker.task, WorkerLostError("A worker process crashed, hung or ran out of memory."))]
-        self._busy.append(_Worker(is_second_chance=True))
+        self._busy.append(_Worker(self._messages, is_second_chance=True))
         self._busy[-1].give(worker.task)
         return []
 
 
 class _Worker:
-    def __init__(self, *, is_second_chance: bool = False) -> None:
-        self._process, self.pipe = start_process()
+    """The parent's end of one process. A thread reads its messages, since Windows cannot poll a pipe."""
+
+    def __init__(self, messages: _Messages, *, is_second_chance: bool = False) -> None:
+        pipe, environment = subprocess.PIPE, os.environ | _ONE_THREAD
+        self._process = subprocess.Popen(start_command(), stdin=pipe, stdout=pipe, env=environment, process_group=0)
         self.is_second_chance = is_second_chance
-        self.started = False
+        self.has_started = False
         self.deadline = math.inf
+        threading.Thread(target=self._read, args=(messages,), daemon=True).start()
+        self._send(Runner())
 
     def give(self, task: Task) -> None:
         self.task = task
-        if self.started:
-            self.deadline = time.monotonic() + task.limit_s
-            with contextlib.suppress(OSError):  # a dead worker is noticed when its answer is read
-                self.pipe.send(task.call)
-
-    def greet(self) -> None:
-        """A worker that cannot even start is no file's fault."""
-        try:
-            self.started = self.pipe.recv() == READY
-        except (EOFError, OSError):
-            raise HashprintError("A worker process could not start. Check that memory is free.") from None
-        self.give(self.task)
+        self._send((task.call, task.limit_s))
 
     def kill(self) -> None:
         self._process.kill()
-        self._process.join()
-        self._process.close()
-        self.pipe.close()
+        self._process.wait()
+        assert self._process.stdin
+        with contextlib.suppress(OSError):
+            self._process.stdin.close()
+
+    def _send(self, message: object) -> None:
+        assert self._process.stdin
+        with contextlib.suppress(OSError):  # `_read` reports a dead worker
+            self._process.stdin.write(frame(message))
+            self._process.stdin.flush()
+
+    def _read(self, messages: _Messages) -> None:
+        assert self._process.stdout
+        try:
+            with self._process.stdout as pipe:
+                for payload in read_frames(pipe):
+                    messages.put((self, payload))
+        finally:
+            messages.put((self, None))
 
 
 def in_order(pool: Pool, tasks: Iterable[Task], queue: deque[Task]) -> Iterator[tuple[Task, Any]]:

@@ -1,101 +1,162 @@
-"""One process that runs indexing's tasks: how it is started, and what it does."""
+"""The worker process that serves indexing and the chat: its start command, its protocol and its main loop.
+
+A message is a pickle preceded by its length. On standard input the parent sends a `Runner`, and then one
+`(call, time_limit_s)` at a time, which `CANCEL` may follow. On standard output the worker answers each call with
+`Started`, any progress reports, and `Finished`. It exits when standard input closes.
+"""
 
 import contextlib
-import multiprocessing
+import faulthandler
+import math
 import os
 import pickle
+import queue
 import signal
+import struct
+import subprocess
 import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from multiprocessing import resource_tracker
-from multiprocessing.connection import Connection
-from multiprocessing.process import BaseProcess
-from types import ModuleType
-from typing import Any
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
 
 from index.workers.limits import be_killed_first, keep_freed_memory, limit_memory
 
-READY = "ready"
-_MEMORY_LIMIT_BYTES = 4 << 30  # about twice what the longest track needs, with every extra print
+HEADER = struct.Struct("<Q")  # the length of the pickle that follows
+CANCEL = HEADER.pack(0)
+Send = Callable[[object], None]
 
-_starting = threading.Lock()
-
-
-def start_process() -> tuple[BaseProcess, Connection]:
-    """It sends READY, and then the outcome of each call that it is sent."""
-    context = multiprocessing.get_context("spawn")
-    near_end, far_end = context.Pipe()
-    process = context.Process(target=_work, args=(far_end,), daemon=True)
-    with _starting, _script_hidden(), _interrupts_held():
-        process.start()
-    far_end.close()
-    return process, near_end
+_MAIN = "import sys; sys.path[:] = sys.argv[1:]; from index.workers.process import serve; serve()"
+_Inbox = queue.SimpleQueue[tuple[bytes, threading.Event]]
 
 
-@contextlib.contextmanager
-def _script_hidden() -> Iterator[None]:
-    """A spawned process would first run the caller's script again, though no task lives there."""
-    script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
-    try:
-        yield
-    finally:
-        sys.modules["__main__"] = script
+@dataclass(frozen=True)
+class Started:
+    """The worker has taken the call. If it dies after this, the call is the likely cause."""
 
 
-@contextlib.contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """The child inherits the mask, so Ctrl-C cannot reach it while it is starting."""
-    if sys.platform == "win32":
-        yield
-        return
-    resource_tracker.ensure_running()  # starting it lifts the mask
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+@dataclass(frozen=True)
+class Finished:
+    result: Any = None
+    error: Exception | None = None
 
 
-def _work(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the parent decides
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-    for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):  # none is loaded yet
-        os.environ[f"{library}_NUM_THREADS"] = "1"
-    if hasattr(os, "nice"):
-        os.nice(5)  # searches go first
+class Runner:
+    """How a worker runs its calls. This one calls them with no arguments, as indexing needs."""
+
+    def prepare(self) -> None:
+        """Runs once in the worker, before the first call."""
+        lower_priority(5)  # searches go first
+
+    def memory_limit_bytes(self) -> int | None:
+        return 4 << 30  # about twice what the longest track needs, with every extra print
+
+    def run(self, call: Any, cancel: threading.Event, send: Send) -> Any:
+        return call()
+
+    def picklable_error(self, error: Exception) -> Exception:
+        """The error to send to the parent, with its traceback as a note."""
+        try:
+            copy = pickle.loads(pickle.dumps(error))
+        except Exception:  # some libraries' errors cannot be unpickled, which would stop the parent
+            copy = RuntimeError(repr(error))
+        copy.add_note(traceback.format_exc())
+        return copy
+
+
+def start_command() -> list[str]:
+    """The command line of a worker. Start it with `process_group=0`, so that Ctrl-C reaches only the parent.
+
+    It has this process's flags and import path, but never runs its script. The current folder stays off the path,
+    since it may hold a bot.py or an index.py.
+    """
+    flags = subprocess._args_from_interpreter_flags()  # type: ignore[attr-defined]
+    path = [str(entry or Path(__file__).parents[2]) for entry in sys.path]
+    return [sys.executable, *flags, "-P", "-c", _MAIN, *path]
+
+
+def frame(message: object) -> bytes:
+    """The message as it is written to a pipe."""
+    payload = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    return HEADER.pack(len(payload)) + payload
+
+
+def read_frames(pipe: IO[bytes]) -> Iterator[bytes]:
+    """The pickle of each complete message, until the pipe closes. That of `CANCEL` is empty."""
+    while len(header := pipe.read(HEADER.size)) == HEADER.size:
+        (length,) = HEADER.unpack(header)
+        if len(payload := pipe.read(length)) < length:
+            return
+        yield payload
+
+
+def lower_priority(niceness: int) -> None:
+    if sys.platform != "win32":
+        os.nice(niceness)
+
+
+def serve() -> None:
+    """The worker's main loop."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows ignores `process_group`
+    pipe, send = _take_pipes()
     keep_freed_memory()
     be_killed_first()
-    # A process that has run out of memory ends, since a library may have been left in any state.
-    with contextlib.suppress(EOFError, BrokenPipeError, ConnectionResetError, MemoryError):
-        pipe.send(READY)
+    inbox: _Inbox = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(pipe, inbox), daemon=True).start()
+    runner: Runner = pickle.loads(inbox.get()[0])
+    runner.prepare()
+    with contextlib.suppress(MemoryError):  # too little is left even to report it
         while True:
-            limit_memory(_MEMORY_LIMIT_BYTES)  # each time, since a task that failed may have left it lower
-            pipe.send(_outcome(pipe.recv()))
+            message, cancel = inbox.get()
+            send(frame(Started()))
+            send(_answer(runner, message, cancel, lambda progress: send(frame(progress))))
 
 
-def _outcome(call: Callable[[], Any]) -> Any:
+def _take_pipes() -> tuple[IO[bytes], Callable[[bytes], None]]:
+    """The pipe from the parent, and a function that writes to the parent. What libraries print goes to stderr."""
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    lock = threading.Lock()  # a call's threads may report progress
+
+    def send(message: bytes) -> None:
+        with lock, contextlib.suppress(BrokenPipeError):  # the parent is gone, and `_listen` ends this process
+            outgoing.write(message)
+            outgoing.flush()
+
+    return incoming, send
+
+
+def _listen(pipe: IO[bytes], inbox: _Inbox) -> None:
+    """Queues the parent's messages. Once the parent is gone, ends this process and any that it started."""
+    cancel = threading.Event()
     try:
-        return call()
-    except MemoryError:
-        raise
+        for payload in read_frames(pipe):
+            if payload:
+                cancel = threading.Event()
+                inbox.put((payload, cancel))
+            else:
+                cancel.set()
+    finally:
+        if sys.platform != "win32" and os.getpgrp() == os.getpid():
+            os.killpg(0, signal.SIGKILL)
+        os._exit(1)
+
+
+def _answer(runner: Runner, message: bytes, cancel: threading.Event, send: Send) -> bytes:
+    """The framed `Finished` of one call."""
+    limit_bytes = runner.memory_limit_bytes()
+    try:
+        limit_memory(limit_bytes)
+        call, time_limit_s = pickle.loads(message)
+        if time_limit_s < math.inf:
+            # The parent keeps the time. Should it be killed, this ends even a codec that hangs while holding the GIL.
+            faulthandler.dump_traceback_later(time_limit_s + 10, file=2, exit=True)
+        return frame(Finished(runner.run(call, cancel, send)))
     except Exception as error:
-        portable = _portable(error)
-        portable.add_note(traceback.format_exc())
-        return portable
-
-
-def _portable(error: Exception) -> Exception:
-    """Some libraries' errors cannot be unpickled, which would stop the parent."""
-    try:
-        return pickle.loads(pickle.dumps(error))
-    except Exception:
-        return RuntimeError(repr(error))
-
-
-def _exit_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    parent.join()
-    os._exit(1)
+        limit_memory(limit_bytes)  # the call may have left it lower
+        return frame(Finished(error=runner.picklable_error(error)))
+    finally:
+        faulthandler.cancel_dump_traceback_later()

@@ -3,7 +3,9 @@
 import contextlib
 import io
 import json
+import subprocess
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -38,3 +40,18 @@ def hashprint(*arguments: object) -> Outcome:
         except SystemExit as ending:
             status = int(ending.code or 0)
     return Outcome(status, out.getvalue(), err.getvalue())
+
+
+def wait_for_workers(process: subprocess.Popen) -> list[str]:
+    """The ids of the process's workers, as soon as there is one. Linux only."""
+
+    def is_a_worker(child: str) -> bool:
+        with contextlib.suppress(OSError):  # libraries run short commands as they load, which may have ended by now
+            return b"index.workers.process" in Path("/proc", child, "cmdline").read_bytes()
+        return False
+
+    children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
+    while not (workers := list(filter(is_a_worker, children.read_text().split()))):
+        assert process.poll() is None
+        time.sleep(0.002)
+    return workers

@@ -57,9 +57,8 @@ _LABELS = {f"{'menu' if isinstance(each, Command) else 'button'}.{each.name}": e
 
 
 @pytest.fixture
-def extra(monkeypatch: pytest.MonkeyPatch, pytestconfig: pytest.Config) -> list[Command | Button]:
-    """Also shortens the bot's pauses, and lets its workers import the tests' jobs."""
-    monkeypatch.setenv("PYTHONPATH", str(pytestconfig.rootpath))
+def extra(monkeypatch: pytest.MonkeyPatch) -> list[Command | Button]:
+    """The extra commands. It also shortens the bot's pauses."""
     monkeypatch.setattr(limiter, "_FIRST_PAUSE_S", 0.005)
     monkeypatch.setattr(reply, "_EDIT_INTERVAL_S", 0.2)
     monkeypatch.setattr(reply, "_TICK_S", 0.05)

@@ -3,14 +3,13 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
 
 from cython_ext.hamming import kernel_in_use
 from tests.support.indexing import fill, index_inline
-from tests.support.terminal import COMMAND, hashprint
+from tests.support.terminal import COMMAND, hashprint, wait_for_workers
 
 
 @pytest.fixture(autouse=True)
@@ -84,9 +83,7 @@ def test_after_kill_9_no_worker_is_left_and_the_next_run_shows_progress_on_a_ter
     for name in ("bot.py", "index.py"):
         Path(name).write_text("raise SystemExit('the folder that it runs in must not matter')")
     with subprocess.Popen([COMMAND, "index", "music", "--workers", "1"]) as first:
-        while len(children := Path(f"/proc/{first.pid}/task/{first.pid}/children").read_text().split()) < 2:
-            assert first.poll() is None
-            time.sleep(0.01)
+        children = wait_for_workers(first)
         first.send_signal(signal.SIGKILL)
 
     screen, terminal = pty.openpty()

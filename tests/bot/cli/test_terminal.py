@@ -5,7 +5,6 @@ import shlex
 import signal
 import subprocess
 import sys
-import time
 from importlib.metadata import version
 from pathlib import Path
 
@@ -16,7 +15,7 @@ from bot.cli.app import build_app
 from bot.cli.output import write_whole
 from tests.support.indexing import fill
 from tests.support.mixes import known_mix
-from tests.support.terminal import COMMAND, hashprint
+from tests.support.terminal import COMMAND, hashprint, wait_for_workers
 
 VERBS = typer.main.get_command(build_app()).commands
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's /proc or /dev")
@@ -116,12 +115,6 @@ def test_ctrl_c_ends_a_stream_quietly(verb):
 
 @on_linux
 def test_ctrl_c_ends_indexing_quietly_while_a_worker_is_starting():
-    def is_a_worker_importing(child):
-        return b"spawn_main" in (child / "cmdline").read_bytes() and "_socket" in (child / "maps").read_text()
-
     with started("index", fill(Path("music"), 1, 2), "--data", "data") as process:
-        children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
-        while not any(is_a_worker_importing(Path("/proc", pid)) for pid in children.read_text().split()):
-            assert process.poll() is None
-            time.sleep(0.002)
+        wait_for_workers(process)
         assert ending_at_ctrl_c(process) == (130, "")

@@ -15,12 +15,12 @@ from tests.support import chat_jobs
 
 
 @pytest.fixture
-def in_pool(tmp_path, monkeypatch, pytestconfig):
-    monkeypatch.setenv("PYTHONPATH", str(pytestconfig.rootpath))
-
-    def run(scenario, time_limit_s=90, size=1):
+def in_pool(tmp_path):
+    def run(scenario, time_limit_s=90, size=1, stop_grace_s=90):
         async def main():
-            pool = WorkerPool(WorkerConfig(tmp_path, time_limit_s, 1024, stop_grace_s=2), size, stays_ready=True)
+            # The warm-up imports the jobs, so that a short time limit is not spent on that.
+            config = WorkerConfig(tmp_path, time_limit_s, 1024, stop_grace_s=stop_grace_s, warm_up=chat_jobs.process_id)
+            pool = WorkerPool(config, size, stays_ready=True)
             try:
                 await scenario(pool, lambda job, *args: pool.run(Ticket(1), job, *args))
             finally:
@@ -67,30 +67,38 @@ def test_a_job_that_breaks_a_limit_costs_only_itself(in_pool, job, kind):
     in_pool(scenario, time_limit_s=2 if kind == "timeout" else 90)
 
 
+async def cancel_once_begun(pool, job, *args):
+    ticket = Ticket(1)
+    task = asyncio.create_task(pool.run(ticket, job, *args))
+    await until(lambda: ticket.progress)
+    task.cancel()
+    await asyncio.wait([task])
+    return ticket.progress.values
+
+
+def test_a_job_that_stops_when_cancelled_keeps_its_worker(in_pool, tmp_path):
+    async def scenario(pool, run):
+        worker = await run(chat_jobs.process_id)
+        await cancel_once_begun(pool, chat_jobs.wait_at, tmp_path / "never")
+        assert await run(chat_jobs.process_id) == worker
+
+    in_pool(scenario)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
-def test_a_job_that_heeds_cancel_keeps_its_worker_and_one_that_does_not_is_killed_with_its_children(in_pool, tmp_path):
+def test_a_job_that_ignores_cancel_is_killed_with_its_children(in_pool):
     def is_gone(process_id):
         try:
             return ") Z " in Path(f"/proc/{process_id}/stat").read_text()
         except OSError:
             return True
 
-    async def cancel_once_begun(pool, job, *args):
-        ticket = Ticket(1)
-        task = asyncio.create_task(pool.run(ticket, job, *args))
-        await until(lambda: ticket.progress)
-        task.cancel()
-        await asyncio.wait([task])
-        return ticket.progress.values
-
     async def scenario(pool, run):
         worker = await run(chat_jobs.process_id)
-        await cancel_once_begun(pool, chat_jobs.wait_at, tmp_path / "never")
-        assert await run(chat_jobs.process_id) == worker
         child = (await cancel_once_begun(pool, chat_jobs.hang_with_a_child))["child"]
         await until(lambda: is_gone(worker) and is_gone(child))
 
-    in_pool(scenario)
+    in_pool(scenario, stop_grace_s=0.1)
 
 
 def test_one_person_cannot_hold_every_worker(in_pool, tmp_path):

@@ -9,7 +9,7 @@ from functools import partial
 
 import pytest
 
-from hashprint.errors import CancelledError
+from hashprint.errors import CancelledError, HashprintError
 from index.engine import Engine
 from index.workers.pool import LocalPool, Task, WorkerLostError, in_order
 from tests.support.indexing import BackwardPool, fill, titles
@@ -50,6 +50,26 @@ def test_a_task_whose_worker_was_killed_gets_a_second_chance(tmp_path):
     mark = str(tmp_path / "mark")
     killed_once = f"import os\nif not os.path.isdir({mark!r}): os.mkdir({mark!r}); os.kill(os.getpid(), 9)"
     assert outcomes(1, Task(partial(exec, killed_once), "task")) == {"task": None}
+
+
+def test_a_worker_that_died_while_idle_costs_no_task():
+    with closing(LocalPool(1, lambda: None)) as workers:
+        [(_, first)] = workers.run(deque([Task(os.getpid)]))
+        os.kill(first, signal.SIGTERM)
+        [(_, size)] = workers.run(deque([Task(partial(len, bytes(1 << 20)))]))
+    assert size == 1 << 20
+
+
+def test_a_worker_that_cannot_start_is_no_tasks_fault(monkeypatch):
+    monkeypatch.setattr("index.workers.pool.start_command", lambda: [sys.executable, "-c", ""])
+    with pytest.raises(HashprintError, match="could not start"):
+        outcomes(1, Task(int))
+
+
+def test_a_worker_has_its_parents_import_path_and_may_print(tmp_path, monkeypatch):
+    (tmp_path / "noisy.py").write_text("print('loaded', flush=True)")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert outcomes(1, Task(partial(exec, "import noisy"), "task")) == {"task": None}
 
 
 def test_an_error_that_cannot_be_unpickled_costs_only_its_own_task():
