@@ -36,6 +36,7 @@ class ConfidenceWeights:
     """A logistic regression, fitted on simulated voice notes of 1.5 to 10 s against libraries of 1 to 128 tracks.
 
     The bias was then lowered until unknown music was a "match" about once in a hundred clips.
+    benchmarks/fit/methods.py fits them again.
     """
 
     bias: float
@@ -59,9 +60,11 @@ class Matcher(Protocol):
     def row_limit(self) -> int:
         """The most stored rows that one clip is compared with: about a second of work."""
 
-    def fingerprint(self, blocks: Iterable[Samples]) -> Stored: ...
+    def fingerprint(self, blocks: Iterable[Samples]) -> Stored:
+        """One track's rows to store, from blocks of mono samples at the method's rate."""
 
-    def compare(self, clip: Samples, tracks: Sequence[Stored]) -> Scores: ...
+    def compare(self, clip: Samples, tracks: Sequence[Stored]) -> Scores:
+        """The clip's distance to each track, and where in each it starts."""
 
     def detail(self, clip: Samples, track: Stored) -> Detail | None:
-        """None if the method does not slide the clip along the track."""
+        """The clip's distance along one track, or None if the method does not slide the clip along it."""

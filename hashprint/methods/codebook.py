@@ -23,7 +23,7 @@ _DEFAULTS = {"spectrum": CODEBOOK.spectrum_block, "raw": CODEBOOK.raw_block}
 _TIME_BYTES = 4
 _SILENT_POWER = 1e-9
 # Nearness itself has no weight: it moves with the options, and a drone is near to every track in its key.
-_WEIGHTS = {
+_WEIGHTS = {  # fitted by benchmarks/fit/methods.py
     "spectrum": ConfidenceWeights(-5.6, 0, 7.8, 3.3, -1.8, -0.4, 2.7),
     "raw": ConfidenceWeights(-5.2, 0, 25.0, 17.2, -1.6, -0.5, 1.6),
 }
@@ -65,7 +65,7 @@ class Codebook:
         return np.hstack([levels.astype(np.int8), times_s.astype("<f4")[:, None].view(np.int8)])
 
     def compare(self, clip: Samples, tracks: Sequence[Stored]) -> Scores:
-        """Half the mean squared distance from the clip's blocks to their nearest centroids."""
+        """Each track's distance: half the mean squared distance from the clip's blocks to their nearest centroids."""
         distances, offsets_s, in_step = np.ones(len(tracks)), np.zeros(len(tracks)), np.zeros(len(tracks))
         if not (sections := list(self._sections([clip]))):
             return Scores(distances, offsets_s, in_step)

@@ -13,7 +13,7 @@ from hashprint.methods.entropy_signature import BARK_EDGES_HZ, FRAME, HOP, RATE_
 _SHIFTS = range(0, HOP, HOP // 4)  # a clip's frames may fall anywhere between the track's
 _HEARD_BANDS = int(np.sum(BARK_EDGES_HZ[1:] <= 8000))  # voice notes hold nothing higher
 _HEARD = np.uint64((1 << _HEARD_BANDS) - 1)
-_WEIGHTS = {
+_WEIGHTS = {  # fitted by benchmarks/fit/methods.py
     "own": ConfidenceWeights(-2.5, 0, 10.1, 20.5, -0.7, -0.5),
     "rest": ConfidenceWeights(-2.2, 2.0, 4.9, 5.5, -0.8, -0.6),
 }
@@ -34,7 +34,7 @@ class Entropy:
         return signature(blocks, self.form)
 
     def compare(self, clip: Samples, tracks: Sequence[Stored]) -> Scores:
-        """Twice the share of bits that differ."""
+        """Each track's distance, which is twice the share of bits that differ at the best offset."""
         shifted = self._shifted(clip)
         lengths = np.array([len(track) for track in tracks], np.int64)
         ends = np.cumsum(lengths)

@@ -37,7 +37,10 @@ Signature = NDArray[np.uint32]
 
 
 def signature(blocks: Iterable[Samples], form: str = "own") -> Signature:
-    """A word for each frame but the first. The threads are ours, as numba's may not serve two callers at once."""
+    """(frames - 1,): a 24-bit word for each frame but the first, from samples at RATE_HZ.
+
+    It starts its own threads, because numba's may not serve two callers at once.
+    """
     words = [np.zeros(0, np.uint32)]
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         for pairs in stream_frames(blocks, FRAME + HOP, HOP):

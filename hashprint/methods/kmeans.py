@@ -11,7 +11,7 @@ _MOST_STEPS = 50
 
 
 def kmeans(points: Features, count: int, rng: np.random.Generator, runs: int = _RUNS) -> Features:
-    """At most `count` centroids: fewer if there are fewer distinct points."""
+    """(centroids, dimensions): `count` centroids, or fewer if there are fewer distinct points."""
     results = [refine(points, _seed(points, count, rng)) for _ in range(runs)]
     return min(results, key=lambda result: result[1])[0]
 
@@ -25,7 +25,10 @@ def nearest(points: Features, centroids: Features) -> tuple[NDArray[np.intp], Fe
 
 
 def refine(points: Features, centroids: Features) -> tuple[Features, float]:
-    """Lloyd's steps until they gain little. A centroid left with no points moves to the point served worst."""
+    """The centroids and their summed squared error, after Lloyd's steps have stopped gaining.
+
+    A centroid left with no points moves to the point with the largest error.
+    """
     chosen, errors = nearest(points, centroids)
     for _ in range(_MOST_STEPS):
         before = float(errors.sum())

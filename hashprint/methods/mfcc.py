@@ -20,12 +20,15 @@ _BATCH_FRAMES = 1 << 16
 
 @dataclass(frozen=True)
 class Mfcc:
-    weights = ConfidenceWeights(-6.1, 20.1, 1.9, 32.4, -1.0, -0.6)
+    weights = ConfidenceWeights(-6.1, 20.1, 1.9, 32.4, -1.0, -0.6)  # fitted by benchmarks/fit/methods.py
     shortest_s = 0.5
     row_limit = 12_000_000  # 200 hours
 
     def fingerprint(self, blocks: Iterable[Samples]) -> Stored:
-        """A microphone adds a constant to each coefficient and noise shrinks its swings: standard scores undo both."""
+        """(frames, coefficients) of int8: the cepstra as standard scores.
+
+        A microphone adds a constant to each coefficient and noise shrinks its range; standard scores undo both.
+        """
         fine = np.concatenate([CEPSTRA.cepstra(decibels) for decibels in CEPSTRA.mel_decibels(blocks)])
         pooled = (
             fine[: len(fine) // MFCC.pool_frames * MFCC.pool_frames]

@@ -43,7 +43,7 @@ class ExtraPrint:
         return getattr(importlib.import_module(f"hashprint.methods.{module}"), name)(**self.chosen)
 
     def compute(self, blocks: Iterable[Samples]) -> NDArray[Any]:
-        """Rows on axis 0, perhaps none. Their type and width are the same for every track."""
+        """One track's rows to store, perhaps none. Their type and width are the same for every track."""
         return self.load().fingerprint(blocks)
 
 

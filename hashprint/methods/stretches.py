@@ -13,7 +13,10 @@ _TICKS_PER_S = 10
 
 
 def loudest_stretches(samples: Samples, rate_hz: int) -> list[tuple[float, Samples]]:
-    """The start in seconds and the samples, at full scale, of the loudest ten seconds of each part. None in silence."""
+    """Up to three (start in seconds, samples at full scale), loudest first; empty for silence.
+
+    The clip is cut into equal parts, and each gives its loudest ten seconds.
+    """
     peak = np.abs(samples).max(initial=0)
     if peak < _SILENT_PEAK:
         return []

@@ -27,7 +27,7 @@ SHORTEST_S = 3
 @dataclass(frozen=True)
 class Timbre:
     def fingerprint(self, blocks: Iterable[Samples]) -> Stored:
-        """One row, or none for silence: a mean over short scenes, so that a clip and a whole track compare."""
+        """(1, features), or no row for silence: a mean over short scenes, so that clips and tracks compare."""
         scenes = [
             _describe(scene)
             for decibels in CEPSTRA.mel_decibels(blocks)
@@ -49,7 +49,10 @@ def _describe(decibels: Features) -> Features:
 
 
 def standardise(summaries: Features, collection: Features) -> Features:
-    """Points whose squared distance is about 1 between two random tracks of the collection. The parts weigh alike."""
+    """The (tracks, features) summaries, scaled so that two random tracks of the collection are about 1 apart.
+
+    The parts of a summary get equal weight.
+    """
     spread = (collection.var(axis=0) if len(collection) else 0) + 0.01
     weights = np.repeat(1 / np.array(PART_WIDTHS), PART_WIDTHS) / len(PART_WIDTHS)
     return summaries * np.sqrt(weights / (2 * spread)).astype(np.float32)

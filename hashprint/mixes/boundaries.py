@@ -20,7 +20,8 @@ _USUAL_LENGTH_S = 280
 _LENGTH_SPREAD = 0.3  # of the logarithm, within one mix
 _HINT_SPREAD_S = 15.0
 _CORRIDOR_TRACKS = 16
-_LATENESS_S = 1.5  # the outgoing record, in full swing, masks the incoming one until after the fade's middle
+# The outgoing track masks the incoming one until after the fade's middle. benchmarks/fit/mixes.py fits this again.
+_LATENESS_S = 1.5
 _NEAR_TILES = 3  # about 10 s, which is how far people differ
 
 
@@ -39,7 +40,7 @@ class Guidance:
 
 
 def find_boundaries(tiles: Tiles, guidance: Guidance) -> list[Boundary]:
-    """All but the joins. A count needs two tiles a track."""
+    """The boundaries in order of time, without `guidance.joins`. A given count needs two tiles for each track."""
     if guidance.count == len(guidance.joins) + 1:
         return []
     weights = CostWeights()
@@ -101,7 +102,7 @@ def _length_prior(lengths_s: NDArray[np.floating], typical_s: float) -> NDArray[
 
 
 def _with_likeliest_length(tracks: Features, curve: Curve, lengths_s: NDArray[np.floating], limits: Lengths) -> Problem:
-    """One DJ changes records every two minutes and another every seven. The mix itself says which."""
+    """The problem whose typical track length explains the mix best: DJs change tracks at very different rates."""
 
     def problem(typical_s: float) -> Problem:
         return Problem(tracks + _length_prior(lengths_s, typical_s), curve[None])

@@ -24,7 +24,7 @@ _LEVEL_TILES = 4
 
 @dataclass(frozen=True)
 class CostWeights:
-    """Fitted for the likelihood of the true boundaries of simulated mixes, which keeps the posterior honest."""
+    """Fitted by benchmarks/fit/mixes.py for the likelihood of true boundaries, which calibrates the posterior."""
 
     square: float = 0.02
     repetition: float = 0.09
@@ -35,11 +35,13 @@ class CostWeights:
 
 
 def track_scores(tiles: Tiles, longest_tiles: int, weights: CostWeights) -> Features:
+    """(tiles + 1, longest_tiles + 1): the score of the track with each end and length."""
     behind = band(tiles, longest_tiles)
     return weights.square * _square(behind) + weights.repetition * _repetition(behind) + np.float32(weights.track)
 
 
 def boundary_scores(tiles: Tiles, weights: CostWeights) -> Curve:
+    """(tiles + 1,): the score of a boundary at each gap."""
     return (
         weights.contrast * _contrast(tiles.vectors)
         + weights.timbre * _contrast(tiles.timbre)
@@ -54,7 +56,7 @@ def _square(behind: Features) -> Features:
 
 
 def _repetition(behind: Features) -> Features:
-    """How well each tile is foretold by the track's earlier tiles, and by its later ones.
+    """How well each tile is predicted by the track's earlier tiles, and by its later ones.
 
     The square favours a uniform track. This asks only that each part recurs, so verse and chorus stay together.
     """
@@ -62,9 +64,9 @@ def _repetition(behind: Features) -> Features:
     for kernel in kernels:
         kernel[:, :_NEIGHBOUR_TILES] = 0
     lags = np.arange(behind.shape[1], dtype=np.float32)
-    witnesses = (lags - _NEIGHBOUR_TILES + 1).clip(0)
-    usual = (kernels[0] + kernels[1]).sum(axis=1, keepdims=True) / (2 * witnesses[-1] + 1e-6) + 1e-6
-    from_past, from_future = (np.log((1 + np.cumsum(kernel, axis=1) / usual) / (1 + witnesses)) for kernel in kernels)
+    compared = (lags - _NEIGHBOUR_TILES + 1).clip(0)
+    usual = (kernels[0] + kernels[1]).sum(axis=1, keepdims=True) / (2 * compared[-1] + 1e-6) + 1e-6
+    from_past, from_future = (np.log((1 + np.cumsum(kernel, axis=1) / usual) / (1 + compared)) for kernel in kernels)
     return _sum_from_start(from_past) + mirrored(_sum_from_start(from_future[::-1]))
 
 
@@ -100,7 +102,7 @@ def _contrast(rows: NDArray[np.floating]) -> Curve:
 
 
 def _level_drop(log_power: NDArray[np.float32]) -> Curve:
-    """A record comes in with its sparse opening, well before the change that the other scores notice most."""
+    """The fall in log power across each gap. A track's sparse opening comes before the other scores change."""
     padded = np.pad(log_power.clip(np.median(log_power) - 4), _LEVEL_TILES, mode="edge")
     means = np.convolve(padded, np.full(_LEVEL_TILES, 1 / _LEVEL_TILES, np.float32), mode="valid")
     return means[:-_LEVEL_TILES] - means[_LEVEL_TILES:]

@@ -27,7 +27,7 @@ _FLOOR = 1e-12
 
 
 def describe(blocks: Iterable[Samples]) -> Tiles:
-    """Of samples at RATE_HZ, keeping about 6 MB an hour. Less than a tile is left over at the end, and is dropped."""
+    """The tiles of a mix, from samples at RATE_HZ: about 6 MB an hour. A last partial tile is dropped."""
     partials, colours, onsets, textures = [], [], [], []
     last_steps = None
     for batch in _batches(blocks):

@@ -39,7 +39,10 @@ def check_room(duration_s: float, count: int | None) -> None:
 def fit_lengths(
     duration_s: float, count: int | None, shortest_s: float | None, longest_s: float | None, hinted_s: Sequence[float]
 ) -> tuple[Lengths, list[Note]]:
-    """Limits that a person gave are kept. The others widen to leave room round the mean, and for each hinted length."""
+    """The limits on a track's length in seconds, and a note if they were widened.
+
+    Limits that were given are kept. The others widen to leave room round the mean and for each hinted length.
+    """
     low_s, high_s = SHORTEST_S, LONGEST_S
     if count and count > 1:
         mean_s = duration_s / count

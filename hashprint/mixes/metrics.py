@@ -15,7 +15,7 @@ class Accuracy:
 
 
 def errors_s(starts_s: Sequence[float], true_starts_s: Sequence[float]) -> list[float]:
-    """From each true boundary to the nearest start found. The first track's start is no boundary."""
+    """The seconds from each true boundary to the nearest start found. The first track's start is no boundary."""
     return [min(abs(start_s - true_s) for start_s in starts_s) for true_s in true_starts_s[1:]]
 
 

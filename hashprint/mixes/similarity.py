@@ -32,6 +32,6 @@ def looking_ahead(behind: Features) -> Features:
 
 
 def overview(tiles: Tiles) -> Features:
-    """The whole matrix, small enough to draw."""
+    """(n, n): the whole self-similarity matrix, pooled to at most 400 a side for drawing."""
     vectors = tiles.pooled(-(-len(tiles) // _OVERVIEW_SIDE)).vectors.astype(np.float32)
     return vectors @ vectors.T

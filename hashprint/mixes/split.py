@@ -28,7 +28,7 @@ class _Piece:
 
 
 def split_mix(mix: Path, entries: Sequence[Entry], album: str, folder: Path) -> list[Path]:
-    """Files that are there already are never replaced."""
+    """The paths of the files written, one for each entry. Existing files are never replaced."""
     pieces = [_piece(number, entry, len(entries), album) for number, entry in enumerate(entries, 1)]
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -48,7 +48,7 @@ def _piece(number: int, entry: Entry, count: int, album: str) -> _Piece:
 
 
 def _copy(mix: Path, pieces: Sequence[_Piece], folder: Path) -> list[Path]:
-    """Nothing, if this file's packets cannot be copied to its very end."""
+    """The files written by copying packets, or none if the mix cannot be copied to its end."""
     paths: list[Path] = []
     starts_s = [piece.start_s for piece in pieces]
     options = {"format_whitelist": _COPIED_FROM, "protocol_whitelist": "none"}

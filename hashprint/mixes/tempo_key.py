@@ -34,7 +34,7 @@ def has_essentia() -> bool:
 
 
 def tempo_and_key(samples: Samples) -> TempoKey | None:
-    """Of samples at RATE_HZ. None for silence, or too little to tell from."""
+    """The beats per minute and key of samples at RATE_HZ, or None for silence or less than 8 s."""
     if len(samples) < 8 * RATE_HZ or np.abs(samples).max() < 1e-4:
         return None
     # essentia's default frames, scaled from 44.1 kHz.
@@ -45,7 +45,7 @@ def tempo_and_key(samples: Samples) -> TempoKey | None:
 
 
 def _compute(name: str, samples: Samples, **parameters: float) -> Any:
-    """As `essentia.standard` does it. Importing that builds every one of its algorithms, which takes over a second."""
+    """The result of one essentia algorithm. Importing `essentia.standard` for it would take over a second."""
     import essentia
 
     essentia.log.infoActive = essentia.log.warningActive = False

@@ -25,7 +25,7 @@ class Tiles:
         return Tiles(self.vectors[rows], self.timbre[rows], self.log_power[rows])
 
     def pooled(self, factor: int) -> "Tiles":
-        """With `factor` tiles made one."""
+        """The tiles with each run of `factor` averaged into one."""
         if factor == 1:
             return self
         vectors, timbre, log_power = (

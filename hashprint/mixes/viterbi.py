@@ -1,4 +1,4 @@
-"""The dynamic programme over every way to cut the tiles into tracks."""
+"""The Viterbi search over every way to cut the tiles into tracks."""
 
 from dataclasses import dataclass
 
@@ -35,7 +35,7 @@ class Problem:
 
 
 def best_cut(problem: Problem) -> list[int] | None:
-    """The gaps between its tracks, or None if no cut is allowed."""
+    """The gaps, in tiles, between the tracks of the best cut, or None if no cut is allowed."""
     totals = problem.totals(summed=False)
     state, end = totals.shape[0] - 1, totals.shape[1] - 1
     if totals[state, end] < FORBIDDEN / 2:

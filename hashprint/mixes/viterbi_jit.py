@@ -1,4 +1,4 @@
-"""The dynamic programme's inner loops, compiled. `viterbi.accumulate` says the same in NumPy."""
+"""The Viterbi search's inner loops, compiled. `viterbi.accumulate` says the same in NumPy."""
 
 import numba
 import numpy as np

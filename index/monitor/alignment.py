@@ -1,4 +1,4 @@
-"""Laying a stretch of a recording over one track's stored prints. Times are in frames.
+"""Aligning a stretch of a recording with one track's stored prints. Times are in frames.
 
 Agreement is the share of equal bits, scaled so that unrelated music gives 0 and a perfect copy 1.
 """
@@ -38,28 +38,28 @@ class Pairing:
     buffer: StreamBuffer
     track: Prints
 
-    def clip(self, alignment: Alignment, first: int, last: int) -> tuple[int, int]:
-        """Those of the frames at which both the recording and the track have prints."""
+    def overlap(self, alignment: Alignment, first: int, last: int) -> tuple[int, int]:
+        """The first and end frame of the part of that range in which both the recording and the track have prints."""
         first = max(first, self.buffer.earliest, int(np.ceil(alignment.frame_at(0))))
         return first, max(first, self.buffer.reach(min(last, int(alignment.frame_at(len(self.track) - 1)) + 1)))
 
     def agreement(self, alignment: Alignment, first: int, last: int, slack: int = 0) -> NDArray[np.float64]:
         """(2 × slack + 1, frames): for each frame, with the track moved by -slack to slack. 0 where one is silent."""
         result = np.zeros((2 * slack + 1, last - first))
-        begin, end = self.clip(alignment, first, last)
+        begin, end = self.overlap(alignment, first, last)
         if begin < end:
             heard = self.buffer.prints(begin, end, alignment.pitch_semitones)
-            result[:, begin - first : end - first] = self._laid(heard, begin, alignment, slack)
+            result[:, begin - first : end - first] = self._frame_agreement(heard, begin, alignment, slack)
         return result
 
-    def glimpse(self, alignment: Alignment, page: int, slack: int) -> NDArray[np.float64]:
+    def page_agreement(self, alignment: Alignment, page: int, slack: int) -> NDArray[np.float64]:
         """(2 × slack + 1,): the mean agreement of a page's rough prints. 0 if the recording or the track ends first."""
         first, last = page * PAGE_FRAMES, (page + 1) * PAGE_FRAMES
         if alignment.place_at(last) >= len(self.track) or self.buffer.reach(last) < last:
             return np.zeros(2 * slack + 1)
-        return self._laid(self.buffer.rough_prints(page, alignment.pitch_semitones), first, alignment, slack).mean(
-            axis=1
-        )
+        return self._frame_agreement(
+            self.buffer.rough_prints(page, alignment.pitch_semitones), first, alignment, slack
+        ).mean(axis=1)
 
     def best_places(
         self, first: int, last: int, tempos: Sequence[float], pitches_semitones: Sequence[float]
@@ -80,7 +80,7 @@ class Pairing:
             curve[max(at - FRAMES_PER_S // 2, 0) : at + FRAMES_PER_S // 2] = -2
         return found
 
-    def _laid(self, heard: Prints, first: int, alignment: Alignment, slack: int) -> NDArray[np.float64]:
+    def _frame_agreement(self, heard: Prints, first: int, alignment: Alignment, slack: int) -> NDArray[np.float64]:
         places = np.rint(alignment.place_at(first) + np.arange(len(heard)) * alignment.tempo).astype(int)
         stored = self.track.take(places + np.arange(-slack, slack + 1)[:, None], mode="clip")
         return (1 - np.bitwise_count(stored ^ heard) / 32) * (stored & heard > 0)

@@ -58,13 +58,13 @@ class StreamBuffer:
         return np.concatenate([block[max(begin - at, 0) : max(end - at, 0)] for at, block in self._sound])
 
     def prints(self, first: int, last: int, pitch_semitones: float) -> Prints:
-        """With the pitch lowered by that much. The frames lie between `earliest` and `reach`."""
+        """(last - first,): the prints, with the pitch lowered by that much. Frames lie from `earliest` to `reach`."""
         numbers = range(first // PAGE_FRAMES, (last - 1) // PAGE_FRAMES + 1)
         words = np.concatenate([self._page_prints(number, pitch_semitones) for number in numbers])
         return words[first % PAGE_FRAMES :][: last - first]
 
     def rough_prints(self, number: int, pitch_semitones: float) -> Prints:
-        """Of a page within reach, from that page alone: its neighbours need not be analysed."""
+        """The prints of a page that has been read, from that page alone: its neighbours need not be analysed."""
         return self._prints_of(without_steady(self._pages[number].contrast), pitch_semitones)
 
     def _page_prints(self, number: int, pitch_semitones: float) -> Prints:

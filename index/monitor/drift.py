@@ -11,21 +11,21 @@ from index.monitor.alignment import Alignment
 
 SLACK = 2  # frames by which the track may slip between one correction and the next
 
-_GUESS = 6 * FRAMES_PER_S  # the span that the first alignment counts for
+_FIRST_SPAN = 6 * FRAMES_PER_S  # the span that the first alignment counts for
 _MEMORY = 22 * FRAMES_PER_S
 
 
 class DriftFit:
-    def __init__(self, alignment: Alignment, frame: int, way: int) -> None:
+    def __init__(self, alignment: Alignment, frame: int, direction: int) -> None:
         self.alignment = alignment
-        self._fixes = deque((float(at), alignment.place_at(at)) for at in (frame - way * _GUESS, frame))
+        self._points = deque((float(at), alignment.place_at(at)) for at in (frame - direction * _FIRST_SPAN, frame))
 
     def correct(self, frame: float, curve: NDArray[np.float64]) -> None:
-        """The curve is the agreement round that frame, with the track moved by -SLACK to SLACK."""
-        self._fixes.append((frame, self.alignment.place_at(frame) + _peak_shift(curve)))
-        while abs(frame - self._fixes[1][0]) >= _MEMORY:
-            self._fixes.popleft()
-        points = np.array(self._fixes)
+        """Fits the line again. `curve` is the agreement round that frame, with the track moved by -SLACK to SLACK."""
+        self._points.append((frame, self.alignment.place_at(frame) + _peak_shift(curve)))
+        while abs(frame - self._points[1][0]) >= _MEMORY:
+            self._points.popleft()
+        points = np.array(self._points)
         centre = points.mean(axis=0)
         frames, places = (points - centre).T
         tempo = float(frames @ places / (frames @ frames))
@@ -33,7 +33,7 @@ class DriftFit:
 
 
 def _peak_shift(curve: NDArray[np.float64]) -> float:
-    """Between frames, by a parabola through the highest three."""
+    """The peak's distance in frames from the curve's middle, interpolated by a parabola."""
     at = int(curve.argmax())
     if not 0 < at < len(curve) - 1:
         return at - SLACK

@@ -13,13 +13,14 @@ from index.results import RankedMatch
 
 _AUDIBLE = 0.05  # agreement
 _CLEAR = 0.8  # of the play's own usual agreement
-_KINDRED = 0.1  # another piece in the same key and tempo can keep this up
+_RELATED_AGREEMENT = 0.1  # another piece in the same key and tempo can keep this up; see benchmarks/fit/monitor.py
 _ODDS_PER_S = 1.5
 _SEARCHES_AN_HOUR = 600
 _FADE = 40 * FRAMES_PER_S
 
 
 def play_of(steps: Sequence[Step], match: RankedMatch) -> Play | None:
+    """The play that the steps cover, or None if fewer than two of them agree with the track."""
     agreeing = [step for step in steps if step.agrees]
     if len(agreeing) < 2:
         return None
@@ -45,9 +46,9 @@ def play_of(steps: Sequence[Step], match: RankedMatch) -> Play | None:
 
 
 def _confidence(searched: float, curve: NDArray[np.float64]) -> float:
-    """The search's odds, less for being one search of hundreds, and more for each second of real agreement."""
+    """The search's confidence, lowered for being one of hundreds and raised for each second of agreement."""
     log_odds = math.log((searched + 1e-3) / (1.001 - searched)) - math.log(_SEARCHES_AN_HOUR)
-    log_odds += _ODDS_PER_S * float((curve - _KINDRED).sum()) / FRAMES_PER_S
+    log_odds += _ODDS_PER_S * float((curve - _RELATED_AGREEMENT).sum()) / FRAMES_PER_S
     return (1 + math.tanh(log_odds / 2)) / 2
 
 

@@ -1,6 +1,6 @@
 """Every play of a library track in a recording of any length, in constant memory.
 
-Searching is dear and following is cheap. So the library is searched only where nothing is being followed.
+Searching is costly and following is cheap. So the library is searched only where nothing is being followed.
 """
 
 from collections.abc import Iterable, Iterator
@@ -31,7 +31,7 @@ _LEAST_CONFIDENCE = 0.9
 
 
 def follow(generation: "OpenIndex", blocks: Iterable[Samples], *, shortest_s: float) -> Iterator[Play]:
-    """Of samples at RATE_HZ; each play soon after it ends. One that is briefer than `shortest_s` may be missed."""
+    """Each play soon after it ends, from samples at RATE_HZ. One shorter than `shortest_s` may be missed."""
     buffer = StreamBuffer(blocks, generation.model)
     hop = max(round(min(shortest_s / 2, _LONGEST_HOP_S) * FRAMES_PER_S), _LEAST_WINDOW)
     ends: dict[int, int] = {}  # of each track's latest play
@@ -58,17 +58,17 @@ def _play_at(
     answer: SearchResult,
     first: int,
     last: int,
-    leap: int,
+    skip: int,
     ends: dict[int, int],
 ) -> Play | None:
     if answer.verdict == "none":
         return None
     rivals = [match for match in answer.matches[:3] if match.confidence > 0.3 * answer.matches[0].confidence]
-    locks = [(*_lock(_pairing(generation, buffer, match), match, first, last), match) for match in rivals]
-    _, agreement, alignment, match = max(locks, key=lambda lock: lock[0])
+    aligned = [(*_best_alignment(_pairing(generation, buffer, match), match, first, last), match) for match in rivals]
+    _, agreement, alignment, match = max(aligned, key=lambda found: found[0])
     if agreement < _LEAST_AGREEMENT:
         return None
-    tracker = Tracker(_pairing(generation, buffer, match), alignment, agreement, (first + last) // 2, leap)
+    tracker = Tracker(_pairing(generation, buffer, match), alignment, agreement, (first + last) // 2, skip)
     play = play_of(tracker.steps(ends.get(match.track.id)), match)
     return play if play and play.confidence >= _LEAST_CONFIDENCE else None
 
@@ -78,8 +78,8 @@ def _pairing(generation: "OpenIndex", buffer: StreamBuffer, match: RankedMatch) 
     return Pairing(buffer, blanked(shard.track_rows("prints", slot)))
 
 
-def _lock(pairing: Pairing, match: RankedMatch, first: int, last: int) -> tuple[float, float, Alignment]:
-    """Of the places that fit the window, the one that explains most around it: how much, its agreement, and itself."""
+def _best_alignment(pairing: Pairing, match: RankedMatch, first: int, last: int) -> tuple[float, float, Alignment]:
+    """(agreement summed round the window, agreement in it, alignment) of the place for which the first is highest."""
     tempos = [match.tempo * factor for factor in _TEMPO_FACTORS]
     pitches = [round(4 * match.pitch_semitones) / 4 + change for change in (0, -0.25, 0.25)]
     pitches.append(0.0)  # drums leave the search unsure whether the pitch went with the tempo
@@ -89,4 +89,4 @@ def _lock(pairing: Pairing, match: RankedMatch, first: int, last: int) -> tuple[
         return float(around.reshape(len(around), -1, _WINDOW // 2).sum(axis=2).max(axis=0).sum())
 
     places = pairing.best_places(first, last, tempos, pitches)
-    return max(((explained(place[1]), *place) for place in places), key=lambda lock: lock[0])
+    return max(((explained(place[1]), *place) for place in places), key=lambda found: found[0])

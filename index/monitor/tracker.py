@@ -11,13 +11,14 @@ from index.monitor.buffer import PAGE_FRAMES
 from index.monitor.drift import SLACK, DriftFit
 
 _STEP = 2 * FRAMES_PER_S
-_PATIENCE = 16 * FRAMES_PER_S  # outlasts a rest, or a presenter's sentence
+_LONGEST_GAP = 16 * FRAMES_PER_S  # outlasts a rest, or a presenter's sentence
 _RELOCK = 6 * FRAMES_PER_S
 _FADE = 40 * FRAMES_PER_S
 _OPENING = 40 * FRAMES_PER_S
-_EDITABLE = 60 * FRAMES_PER_S  # an advert is not edited on air: another place in it is another play
-_CHANCE = 0.11  # the agreement that unrelated music seldom passes in a step
-_CHANCE_ANYWHERE = 0.24  # nor, in a relock, anywhere in a whole track
+_SHORTEST_EDITED = 60 * FRAMES_PER_S  # an advert is not edited on air: another place in it is another play
+# Levels of agreement that unrelated music seldom passes. benchmarks/fit/monitor.py fits them again.
+_CHANCE = 0.11  # in one step
+_CHANCE_ANYWHERE = 0.24  # in a relock, which tries every place in the track
 _STILL_CLEAR = 0.7  # of the usual agreement: what rough prints keep while nothing else is playing
 
 
@@ -32,17 +33,20 @@ class Step:
 class Tracker:
     """Follows a drifting tempo, and jumps within the track: loops, edits, and a first guess at the wrong chorus.
 
-    While the track plays on as foreseen, it leaps over up to `leap` frames at a time, which are never analysed.
+    While the track plays on as predicted, it skips over up to `skip` frames at a time, which are never analysed.
     """
 
-    def __init__(self, pairing: Pairing, alignment: Alignment, agreement: float, anchor: int, leap: int) -> None:
+    def __init__(self, pairing: Pairing, alignment: Alignment, agreement: float, anchor: int, skip: int) -> None:
         self._pairing, self._first_guess, self._anchor = pairing, alignment, anchor
-        self._leap = max(leap, _PATIENCE)
+        self._skip = max(skip, _LONGEST_GAP)
         self._start = anchor
         self._usual = agreement
 
     def steps(self, earlier_end: int | None) -> list[Step]:
-        """In order, from a little before the play to a little after. `earlier_end` is of this track's last play."""
+        """The steps in order, from a little before the play to a little after.
+
+        `earlier_end` is the frame at which this track's last play ended.
+        """
         back = self._walk(-1, earlier_end)
         self._start = min((step.first for step in back if step.agrees), default=self._anchor)
         return back[::-1] + self._walk(1, None)
@@ -51,67 +55,69 @@ class Tracker:
     def _threshold(self) -> float:
         return max(_CHANCE, 0.2 * self._usual)
 
-    def _walk(self, way: int, barrier: int | None) -> list[Step]:
-        drift, steps = DriftFit(self._first_guess, self._anchor, way), []
+    def _walk(self, direction: int, earlier_end: int | None) -> list[Step]:
+        drift, steps = DriftFit(self._first_guess, self._anchor, direction), []
         frame = edge = next_relock = self._anchor
-        next_leap = self._anchor + _PATIENCE  # by then the tempo is known well enough
-        debt = 0.0  # so that a chance agreement past the end does not prolong the walk
-        while self._may_step(frame, way, barrier):
-            if frame >= next_leap and not debt:
-                next_leap = ((frame + self._leap) // PAGE_FRAMES + 1) * PAGE_FRAMES
-                if leap := self._leap_to(drift, frame, next_leap):
-                    steps.append(leap)
-                    frame = edge = next_leap
+        next_skip = self._anchor + _LONGEST_GAP  # by then the tempo is known well enough
+        shortfall = 0.0  # so that a chance agreement past the end does not prolong the walk
+        while self._may_step(frame, direction, earlier_end):
+            if frame >= next_skip and not shortfall:
+                next_skip = ((frame + self._skip) // PAGE_FRAMES + 1) * PAGE_FRAMES
+                if skip := self._skip_to(drift, frame, next_skip):
+                    steps.append(skip)
+                    frame = edge = next_skip
                     continue
-            first = min(frame, frame + way * _STEP)
+            first = min(frame, frame + direction * _STEP)
             rows = self._pairing.agreement(drift.alignment, first, first + _STEP, SLACK)
             curve = rows.mean(axis=1)
             best = float(curve.max())
-            if best < 0.6 * self._usual and way * (frame - next_relock) >= 0:
-                next_relock = frame + way * _RELOCK
-                may_relock = barrier is None or frame > barrier + _RELOCK
-                if may_relock and (better := self._relock(drift.alignment, frame, way)):
-                    drift, next_leap = DriftFit(better, frame, way), max(next_leap, frame + _PATIENCE)
+            if best < 0.6 * self._usual and direction * (frame - next_relock) >= 0:
+                next_relock = frame + direction * _RELOCK
+                may_relock = earlier_end is None or frame > earlier_end + _RELOCK
+                if may_relock and (better := self._relock(drift.alignment, frame, direction)):
+                    drift, next_skip = DriftFit(better, frame, direction), max(next_skip, frame + _LONGEST_GAP)
                     continue
-            frame += way * _STEP
-            debt = max(0.0, debt + 0.6 * self._threshold - best)
-            edge = edge if debt else frame
+            frame += direction * _STEP
+            shortfall = max(0.0, shortfall + 0.6 * self._threshold - best)
+            edge = edge if shortfall else frame
             if agrees := best > self._threshold:
                 drift.correct(first + _STEP / 2, curve)
                 self._usual += (best - self._usual) * (0.2 if best > self._usual else 0.03)
             steps.append(Step(first, rows[curve.argmax() if agrees else SLACK], drift.alignment, agrees))
-            if not agrees and (abs(frame - edge) > _PATIENCE or self._has_left_track(drift.alignment, frame, way)):
+            if not agrees and (
+                abs(frame - edge) > _LONGEST_GAP or self._has_left_track(drift.alignment, frame, direction)
+            ):
                 break
         return steps
 
-    def _leap_to(self, drift: DriftFit, first: int, last: int) -> Step | None:
+    def _skip_to(self, drift: DriftFit, first: int, last: int) -> Step | None:
         """One long step, if the track is still clear on the page that ends at `last`."""
-        curve = self._pairing.glimpse(drift.alignment, last // PAGE_FRAMES - 1, SLACK)
+        curve = self._pairing.page_agreement(drift.alignment, last // PAGE_FRAMES - 1, SLACK)
         if curve.max() < max(_STILL_CLEAR * self._usual, _CHANCE_ANYWHERE):
             return None
         drift.correct(last - PAGE_FRAMES / 2, curve)
         return Step(first, np.full(last - first, curve.max()), drift.alignment, agrees=True)
 
-    def _may_step(self, frame: int, way: int, barrier: int | None) -> bool:
-        if way > 0:
+    def _may_step(self, frame: int, direction: int, earlier_end: int | None) -> bool:
+        if direction > 0:
             return self._pairing.buffer.reach(frame + 1) > frame
-        return frame > self._pairing.buffer.earliest and (barrier is None or frame > barrier - _FADE)
+        return frame > self._pairing.buffer.earliest and (earlier_end is None or frame > earlier_end - _FADE)
 
-    def _has_left_track(self, alignment: Alignment, frame: int, way: int) -> bool:
-        beyond = -alignment.place_at(frame) if way < 0 else alignment.place_at(frame) - len(self._pairing.track)
+    def _has_left_track(self, alignment: Alignment, frame: int, direction: int) -> bool:
+        beyond = -alignment.place_at(frame) if direction < 0 else alignment.place_at(frame) - len(self._pairing.track)
         return beyond > _RELOCK + _STEP
 
-    def _relock(self, alignment: Alignment, frame: int, way: int) -> Alignment | None:
+    def _relock(self, alignment: Alignment, frame: int, direction: int) -> Alignment | None:
         buffer, length = self._pairing.buffer, len(self._pairing.track)
-        first, last = sorted((frame, frame + way * _RELOCK))
-        if length < _EDITABLE or first < buffer.earliest or buffer.reach(last) < last:
+        first, last = sorted((frame, frame + direction * _RELOCK))
+        if length < _SHORTEST_EDITED or first < buffer.earliest or buffer.reach(last) < last:
             return None
         tempos = [alignment.tempo * factor for factor in (1, 0.98, 1.02)]
         pitches = [alignment.pitch_semitones + change for change in (0, -0.25, 0.25)]
         now = self._pairing.agreement(alignment, first, last, SLACK).mean(axis=1).max()
         needed = max(_CHANCE_ANYWHERE, 0.5 * self._usual, now + 0.1)
         elapsed = frame - self._start
-        may_start_again = way > 0 and elapsed > min(_EDITABLE, 0.8 * length)
+        may_start_again = direction > 0 and elapsed > min(_SHORTEST_EDITED, 0.8 * length)
         for agreement, other in self._pairing.best_places(first, last, tempos, pitches):
             if agreement > needed and not (may_start_again and other.place < min(_OPENING, elapsed / 2)):
                 return other
