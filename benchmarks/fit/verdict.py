@@ -1,9 +1,10 @@
-"""Checks that confidences mean what they say, in libraries of several sizes, and fits the verdict's weights afresh.
+"""Checks that confidences mean what they say, in libraries of several sizes, and fits the `VerdictWeights` again.
 
-    python benchmarks/calibration.py DATA RECORDINGS.csv [DATA RECORDINGS.csv ...] [--method auto] [--every 1]
+    python benchmarks/fit/verdict.py DATA RECORDINGS.csv [DATA RECORDINGS.csv ...] [--method auto] [--every 1]
 
 The table names recordings and their true tracks, as for `hashprint evaluate --recordings`. Each recording is searched
-in the whole library or in 1, 3 or 10 of its tracks, with or without its true track.
+in the whole library or in 1, 3 or 10 of its tracks, with or without its true track. Each method has its own weights, in
+`PROFILES` in index/search/identify.py.
 """
 
 import argparse
@@ -27,7 +28,7 @@ _SMALL_SIZES = (1, 3, 10)
 @dataclass(frozen=True)
 class Trial:
     ranking: Ranking
-    right: int | None  # the true track's rank in the field
+    right: int | None  # the true track's place in the ranking
     is_known: bool
 
 
@@ -50,8 +51,8 @@ def trials(data: Path, table: Path, profile: Profile, every: int) -> Iterator[Tr
                 yield Trial(ranking, right, bool((is_true & searched).any()))
 
 
-def surprisal(found: Sequence[Trial], weights: VerdictWeights) -> float:
-    """The small constant keeps a piece that is really in two tracks from bending the fit."""
+def log_loss(found: Sequence[Trial], weights: VerdictWeights) -> float:
+    """Minus the summed log confidence in the true answers. The constant limits the pull of a piece in two tracks."""
     total = 0.0
     for trial in found:
         shares = confidences(trial.ranking, weights)
@@ -60,7 +61,7 @@ def surprisal(found: Sequence[Trial], weights: VerdictWeights) -> float:
 
 
 def report(found: Sequence[Trial], weights: VerdictWeights) -> None:
-    print(f"{weights}: surprisal {surprisal(found, weights):.0f}")
+    print(f"{weights}: log loss {log_loss(found, weights):.0f}")
     shares = [confidences(trial.ranking, weights) for trial in found]
     best = np.array([each.max() for each in shares])
     right = np.array([each.argmax() == trial.right for each, trial in zip(shares, found, strict=True)])
@@ -78,10 +79,12 @@ def report(found: Sequence[Trial], weights: VerdictWeights) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("pairs", nargs="+", type=Path)
+    parser.add_argument("pairs", nargs="+", type=Path, metavar="DATA RECORDINGS.csv")
     parser.add_argument("--method", choices=PROFILES, default="auto")
     parser.add_argument("--every", type=int, default=1, help="take only every n-th recording")
     options = parser.parse_args()
+    if len(options.pairs) % 2:
+        parser.error("give a table after each data folder")
     threadpool_limits(1)
     profile, pairs = PROFILES[options.method], zip(options.pairs[::2], options.pairs[1::2], strict=True)
     found = [
@@ -92,7 +95,7 @@ def main() -> None:
     ]
     report(found, profile.weights)
     fitted = minimize(
-        lambda values: surprisal(found, VerdictWeights(*values)), astuple(profile.weights), method="L-BFGS-B"
+        lambda values: log_loss(found, VerdictWeights(*values)), astuple(profile.weights), method="L-BFGS-B"
     )
     report(found, VerdictWeights(*fitted.x.round(2).tolist()))
 
