@@ -41,7 +41,7 @@ FAULTS = (
 
 
 @dataclass
-class Chore:
+class RepeatedJob:
     """A long job that is asked for again as soon as it is done."""
 
     person: Person
@@ -68,15 +68,18 @@ def make_notes() -> list[bytes]:
     return [voice_note(white_noise(clip(seed, start_s, 10), 10, rng), RATE_HZ) for seed, start_s in places]
 
 
-def make_chores(api: BotApi) -> list[Chore]:
+def make_jobs(api: BotApi) -> list[RepeatedJob]:
     dj = Person(api)
     mix = voice_note(np.concatenate([song(seed) for seed in range(1, 13)]), RATE_HZ)
     segment = {"caption": "/segment", **dj.file(mix, "audio", duration=480)}
-    return [Chore(Person(api, 100), {"text": "/reindex full"}, "learned anew"), Chore(dj, segment, "Song 7")]
+    return [
+        RepeatedJob(Person(api, 100), {"text": "/reindex full"}, "learned anew"),
+        RepeatedJob(dj, segment, "Song 7"),
+    ]
 
 
 def clip_workers(bot: int) -> list[int]:
-    """The bot's children that are no nicer than it is."""
+    """The bot's child processes that run at its own priority."""
     found = []
     for stat in Path("/proc").glob("[0-9]*/stat"):
         with contextlib.suppress(OSError):
@@ -90,7 +93,7 @@ def resident_mb(process: int) -> float:
     return int(Path(f"/proc/{process}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-def send_bursts(api: BotApi, bot: int, count: int, chores: list[Chore]) -> tuple[list[Asked], list[float], bool]:
+def send_bursts(api: BotApi, bot: int, count: int, jobs: list[RepeatedJob]) -> tuple[list[Asked], list[float], bool]:
     """What was asked, the memory after each burst, and whether the killed worker was replaced."""
     notes, people, rng = make_notes(), [Person(api) for _ in range(PEOPLE)], random.Random(0)
     alone = [person.ask(None, **person.file(note)) for note in notes for person in [Person(api)]]
@@ -101,8 +104,8 @@ def send_bursts(api: BotApi, bot: int, count: int, chores: list[Chore]) -> tuple
             raise rng.choice(FAULTS)()
 
     def is_burst_answered() -> bool:
-        for chore in chores:
-            chore.keep_going()
+        for repeated in jobs:
+            repeated.keep_going()
         time.sleep(0.2)
         return all(each.person.finished_replies(each.message) for each in asked[-BURST:])
 
@@ -126,10 +129,12 @@ def run(scratch: Path, api: BotApi, count: int) -> dict[str, bool]:
     for seed in range(1, TRACKS + 1):
         write_song(scratch / "music" / f"{seed}.flac", seed)
     Engine(scratch / "data").update([scratch / "music"])
-    chores = make_chores(api)
+    jobs = make_jobs(api)
     with serving(api, scratch / "data", scratch, workers=2) as bot:
-        asked, memory_mb, is_replaced = send_bursts(api, bot.pid, count, chores)
-        chores_done = [chore.success in chore.person.answer(job, 900).text for chore in chores for job in chore.asked]
+        asked, memory_mb, is_replaced = send_bursts(api, bot.pid, count, jobs)
+        jobs_done = [
+            repeated.success in repeated.person.answer(job, 900).text for repeated in jobs for job in repeated.asked
+        ]
         bot.terminate()
         exit_status = bot.wait(90)
     answers = [each.person.replies(each.message) for each in asked]
@@ -144,7 +149,7 @@ def run(scratch: Path, api: BotApi, count: int) -> dict[str, bool]:
     return {
         f"answered exactly once: {once} of {len(asked)}": once == len(asked),
         f"with the answer that it gets alone, to the letter: {same} of {len(asked)}": same == len(asked),
-        f"meanwhile {len(chores[0].asked)} /reindex and {len(chores[1].asked)} /segment succeeded": all(chores_done),
+        f"meanwhile {len(jobs[0].asked)} /reindex and {len(jobs[1].asked)} /segment succeeded": all(jobs_done),
         f"memory: {half_mb:.0f} MB halfway, {memory_mb[-1]:.0f} MB at the end": memory_mb[-1] < 1.05 * half_mb,
         "the killed worker was replaced": is_replaced,
         "no temporary file is left": not list((scratch / "tmp").iterdir()),

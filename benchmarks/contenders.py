@@ -78,7 +78,10 @@ Contender = Hashprint | Audfprint
 def ask(
     contender: Contender, recordings: Sequence[Recording], tracks: Sequence[IndexedTrack]
 ) -> tuple[list[Outcome], float]:
-    """With the peak memory in MB. A clip's time runs from the answer before it, so an uncounted clip goes first."""
+    """Each recording's outcome, and the peak memory in MB.
+
+    A clip's time runs from the answer before it, so an uncounted clip goes first.
+    """
     command = contender.identify_command([recording.path for recording in (recordings[0], *recordings)])
     replies, peak_mb, last_line = [], 0.0, ""
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="surrogateescape") as run:

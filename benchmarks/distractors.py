@@ -54,7 +54,7 @@ class Splicer:
         self._mean, self._deviation = sample.mean(axis=0), sample.std(axis=0) + 1e-6
 
     def distractor(self, number: int) -> Analysis:
-        """The same for the same number and sources."""
+        """The analysis of one distractor, which is the same for the same number and sources."""
         rng = np.random.default_rng(number)
         pieces = [self._piece(rng) for _ in range(DURATION_S // _PIECE_S)]
         peaks = [piece.peaks + (index * len(piece.features) << PEAKS.bin_bits) for index, piece in enumerate(pieces)]

@@ -16,7 +16,7 @@ SECONDS = 60
 
 
 def least_times_s(work: Callable[[], object], rounds: int) -> tuple[float, float]:
-    """On the clock, and summed over all threads."""
+    """The least wall time and the least CPU time of the rounds."""
     times = []
     for _ in range(rounds):
         began = time.perf_counter(), time.process_time()

@@ -71,22 +71,22 @@ def decode_to_samples(path: str) -> None:
             pass
 
 
-FLOORS = {"codec only": run_the_codec, "decoding to mono samples": decode_to_samples}
+BASELINES = {"codec only": run_the_codec, "decoding to mono samples": decode_to_samples}
 
 
-def decode_all(folder: str, floor: str) -> None:
+def decode_all(folder: str, baseline: str) -> None:
     files = sorted(list_music(folder).files, key=lambda row: -row.size_bytes)
     with multiprocessing.get_context("spawn").Pool(usable_cores()) as pool:
-        pool.map(FLOORS[floor], [row.path for row in files], chunksize=1)
+        pool.map(BASELINES[baseline], [row.path for row in files], chunksize=1)
 
 
 def compare(folder: str, rounds: int) -> None:
     from index.engine import Engine
 
-    runs: dict[str, list[Cost]] = {name: [] for name in (*FLOORS, "indexing", "nothing changed")}
+    runs: dict[str, list[Cost]] = {name: [] for name in (*BASELINES, "indexing", "nothing changed")}
     for _ in range(rounds):
-        for floor in FLOORS:
-            runs[floor].append(measure(sys.executable, __file__, folder, "--only", floor))
+        for baseline in BASELINES:
+            runs[baseline].append(measure(sys.executable, __file__, folder, "--only", baseline))
         with tempfile.TemporaryDirectory() as data:
             for name in ("indexing", "nothing changed"):
                 runs[name].append(
@@ -102,14 +102,16 @@ def compare(folder: str, rounds: int) -> None:
     }
     for name, cost in best.items():
         ratios = f"{best['indexing'].wall_s / cost.wall_s:.2f}×, {best['indexing'].cpu_s / cost.cpu_s:.2f}×"
-        print(f"{name:26}{cost.wall_s:8.1f}{cost.cpu_s:8.1f}{cost.peak_bytes / 1e6:9.0f}  {ratios * (name in FLOORS)}")
+        print(
+            f"{name:26}{cost.wall_s:8.1f}{cost.cpu_s:8.1f}{cost.peak_bytes / 1e6:9.0f}  {ratios * (name in BASELINES)}"
+        )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder")
     parser.add_argument("--rounds", type=int, default=2, help="the first also brings the files into the cache")
-    parser.add_argument("--only", choices=FLOORS, help=argparse.SUPPRESS)
+    parser.add_argument("--only", choices=BASELINES, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.only:
         decode_all(options.folder, options.only)

@@ -40,13 +40,13 @@ def write_placeholder(folder: Path, number: int) -> Entry:
 
 
 def spread(real: Sequence[Entry], distractors: Sequence[Entry]) -> list[Entry]:
-    """Evenly, so that every shard holds real tracks, and neither early nor late in it."""
+    """Both kinds interleaved evenly, so that every shard holds real tracks throughout."""
     placed = [((index + 0.5) / len(kind), entry) for kind in (real, distractors) for index, entry in enumerate(kind)]
     return [entry for _, entry in sorted(placed, key=lambda pair: pair[0])]
 
 
 def run_all(workers: LocalPool, calls: Sequence[Callable[[], Any]]) -> Iterator[Any]:
-    """Leaves out files that are not music."""
+    """The calls' results, without those of files that are not music."""
     for _, outcome in workers.run(deque(map(Task, calls))):
         if not isinstance(outcome, Exception):
             yield outcome

@@ -56,12 +56,12 @@ def compare(mix: Path, data: str, times: int, length_s: float) -> None:
         "monitor": ("sh", "-c", 'exec "$0" monitor "$1" --data "$2" > "$1.json"', _COMMAND, str(mix), data),
     }
     print(f"{f'{length_s / 3600:.1f} hours':34}  wall s   CPU s  peak MB  × decoding  × real time (both by CPU)")
-    floor_s = None
+    baseline_s = None
     for name, command in runs.items():
         cost = min((measure(*command) for _ in range(2 if times == 1 else 1)), key=lambda cost: cost.cpu_s)
-        floor_s = floor_s or cost.cpu_s
+        baseline_s = baseline_s or cost.cpu_s
         figures = f"{cost.wall_s:8.1f}{cost.cpu_s:8.1f}{cost.peak_bytes / 1e6:9.0f}"
-        print(f"{name:34}{figures}{cost.cpu_s / floor_s:12.2f}{length_s / cost.cpu_s:13.0f}", flush=True)
+        print(f"{name:34}{figures}{cost.cpu_s / baseline_s:12.2f}{length_s / cost.cpu_s:13.0f}", flush=True)
 
 
 def report_drift(mix: Path, times: int, round_s: float) -> None:

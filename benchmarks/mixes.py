@@ -13,6 +13,7 @@ from unittest.mock import patch
 from simulated_mix import SimulatedMix, simulate
 
 from hashprint.audio.decode import FileFacts
+from hashprint.mixes import boundaries
 from hashprint.mixes.costs import CostWeights
 from hashprint.mixes.metrics import accuracy, errors_s
 from hashprint.mixes.options import MixRequest
@@ -29,7 +30,7 @@ _SQUARE_ALONE = CostWeights(square=0.4, repetition=0, contrast=0, timbre=0, leve
 def report(
     name: str, mixes: list[SimulatedMix], generation: OpenIndex | None, *, counted: bool, every: int = 1
 ) -> None:
-    """The library knows every `every`th pair of a mix's tracks. A track that it lacks is named right if it reads ID."""
+    """Prints one row. The library has every `every`th pair of a mix's tracks; the others are right if unnamed."""
     errors, counts, names = [], [], []
     for mix in mixes:
         lacking = frozenset(track.id for at, track in enumerate(mix.tracks) if at // 2 % every)
@@ -66,9 +67,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         seeds = range(arguments.seed, arguments.seed + arguments.mixes)
         mixes = [simulate(Path(folder, f"{seed}.mp3"), generation.tracks, 9 + seed % 7, seed) for seed in seeds]
-        boundaries = f"{sum(len(mix.tracks) - 1 for mix in mixes)} boundaries"
-        print(f"{boundaries:38} median   mean   30 s   10 s    5 s  count  named")
-        with patch.object(boundaries, "Weights", lambda: _SQUARE_ALONE):
+        heading = f"{sum(len(mix.tracks) - 1 for mix in mixes)} boundaries"
+        print(f"{heading:38} median   mean   30 s   10 s    5 s  count  named")
+        with patch.object(boundaries, "CostWeights", lambda: _SQUARE_ALONE):
             report("the 2013 cost alone, count given", mixes, None, counted=True)
         report("no library, count given", mixes, None, counted=True)
         report("no library, count unknown", mixes, None, counted=False)

@@ -14,7 +14,7 @@ _SOURCE = f"void spin(unsigned long long word, long turns) {{ while (turns--) {{
 
 
 def peak_words_per_second() -> float | None:
-    """Of the scalar instruction. None without a C compiler that can build for this processor."""
+    """64-bit words a second by the scalar instruction, or None without a C compiler for this processor."""
     if not (compiler := shutil.which("cc")):
         return None
     with tempfile.TemporaryDirectory() as folder:

@@ -2,7 +2,7 @@
 
     python benchmarks/rivals.py FOLDER [--recordings RECORDINGS.csv] [--audfprint PROGRAM]
 
-Without a table of recordings (that of `hashprint evaluate`), clips are cut from the music, degraded by simulation and
+Without a table of recordings (make_recordings.py writes one), clips are cut from the music, degraded by simulation and
 saved as voice notes. audfprint needs ffmpeg, and is best kept in an environment of its own: pip install audfprint2.
 """
 
@@ -19,7 +19,7 @@ from pathlib import Path
 from statistics import median
 
 from contenders import DENSE, Audfprint, Contender, Hashprint, ask
-from indexing import FLOORS, Cost, measure
+from indexing import BASELINES, Cost, measure
 from popcount_peak import peak_words_per_second
 from scanner import CLIP_WORDS, words_per_second
 from search import Outcome, by_condition, figures, positive, print_table, subset
@@ -48,7 +48,7 @@ CONDITIONS = {
 _STARTS = 5
 
 
-def enter(scratch: Path, audfprint: str) -> dict[str, Contender]:
+def available_contenders(scratch: Path, audfprint: str) -> dict[str, Contender]:
     contenders: dict[str, Contender] = {"hashprint": Hashprint(scratch / "hashprint")}
     if not (program := shutil.which(audfprint)):
         print(f"audfprint is skipped: {audfprint} was not found. Install audfprint2, and name it with --audfprint.")
@@ -78,9 +78,9 @@ def compare_indexing(music: Path, contenders: dict[str, Contender], listing: Pat
     costs = {"hashprint": measure(*contenders["hashprint"].index_command(music, listing))}
     tracks = Engine(contenders["hashprint"].folder).generation().tracks
     listing.write_bytes(b"".join(os.fsencode(track.path) + b"\n" for track in tracks))
-    for floor in FLOORS:
-        costs[floor] = measure(
-            sys.executable, str(Path(__file__).with_name("indexing.py")), str(music), "--only", floor
+    for baseline in BASELINES:
+        costs[baseline] = measure(
+            sys.executable, str(Path(__file__).with_name("indexing.py")), str(music), "--only", baseline
         )
     hours, sizes = sum(track.duration_s for track in tracks) / 3600, {}
     for name, contender in contenders.items():
@@ -166,7 +166,7 @@ def run(options: argparse.Namespace, scratch: Path) -> None:
         raise UsageError(why_no_music(str(options.folder)))
     if options.recordings and not options.recordings.is_file():
         raise UsageError(f"There is no table {options.recordings}. Check its path.")
-    contenders = enter(scratch, options.audfprint)
+    contenders = available_contenders(scratch, options.audfprint)
     tracks = compare_indexing(options.folder, contenders, scratch / "tracks.txt")
     if options.recordings:
         recordings = subset(read_recordings(options.recordings.absolute(), tracks), (), options.every)

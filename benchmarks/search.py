@@ -2,7 +2,7 @@
 
     python benchmarks/search.py DATA RECORDINGS.csv [--every 5] [--condition room] [--method landmark] [--exact]
 
-The table is that of `hashprint evaluate`. Latency is that of one clip at a time, with the index loaded and with
+make_recordings.py writes such a table. Latency is that of one clip at a time, with the index loaded and with
 decoding. "By stage" is how often the right track has been a candidate by the end of each quick stage; the last of
 these is the pre-filter's recall. "Unsettled" clips go on to the full scans. Both come from a second, untimed pass.
 """
@@ -42,15 +42,15 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Funnel:
+class StageRecall:
     found_by_stage: list[bool]
     is_settled: bool
 
 
 def subset(recordings: Sequence[Recording], conditions: Sequence[str], every: int) -> list[Recording]:
     known = dict.fromkeys(recording.condition for recording in recordings)
-    if strangers := [condition for condition in conditions if condition not in known]:
-        raise UsageError(f"The table has no condition {strangers[0]!r}. It has {', '.join(known)}.")
+    if missing := [condition for condition in conditions if condition not in known]:
+        raise UsageError(f"The table has no condition {missing[0]!r}. It has {', '.join(known)}.")
     groups = ([each for each in recordings if each.condition == name] for name in dict.fromkeys(conditions or known))
     return [recording for group in groups for recording in group[::every]]
 
@@ -68,7 +68,7 @@ def percent(marks: Iterable[bool]) -> str:
 
 
 def figures(outcomes: Sequence[Outcome]) -> dict[str, str]:
-    """Clips of music that is not in the library count only for wrong matches, and for time."""
+    """The table's cells by column. Clips of unknown music count only for wrong matches and for time."""
     known = [outcome for outcome in outcomes if outcome.recording.truth]
     median_ms, p95_ms = 1000 * np.percentile([outcome.elapsed_s for outcome in outcomes], [50, 95])
     return {
@@ -89,8 +89,8 @@ def timed(library: Engine, recording: Recording, method: str, *, exact: bool) ->
     return Outcome(recording, named, answer.verdict == "match", elapsed_s, cpu_s)
 
 
-def funnel(generation: OpenIndex, recording: Recording, method: str) -> Funnel:
-    """Runs the quick stages as a search does, which stops once it is sure."""
+def stage_recall(generation: OpenIndex, recording: Recording, method: str) -> StageRecall:
+    """Whether the true track is a candidate after each quick stage. Like a search, it stops once it is sure."""
     searcher, samples, truth = generation.searcher, read_clip(recording.path), recording.truth
     parts, found, is_settled = select_excerpts(samples, _MOST_PARTS), list[bool](), False
     for part in parts:
@@ -105,14 +105,14 @@ def funnel(generation: OpenIndex, recording: Recording, method: str) -> Funnel:
                 is_settled = attempt.is_settled()
             candidates = (generation.track(int(searcher.ids[position])) for position in attempt.cascade.candidates)
             found[number] |= bool(truth and any(is_same_song(track, truth) for track in candidates))
-    return Funnel(found, is_settled or not parts)
+    return StageRecall(found, is_settled or not parts)
 
 
-def funnel_figures(funnels: Sequence[tuple[Recording, Funnel]]) -> dict[str, str]:
-    known = [each.found_by_stage for recording, each in funnels if recording.truth]
+def recall_figures(recalls: Sequence[tuple[Recording, StageRecall]]) -> dict[str, str]:
+    known = [each.found_by_stage for recording, each in recalls if recording.truth]
     stages = range(max(map(len, known), default=0))
     return {
-        "unsettled %": percent(not each.is_settled for _, each in funnels),
+        "unsettled %": percent(not each.is_settled for _, each in recalls),
         "by stage %": " ".join(percent(any(found[stage : stage + 1]) for found in known) for stage in stages) or "-",
     }
 
@@ -126,13 +126,13 @@ def print_table(rows: dict[str, dict[str, str]], corner: str = "") -> None:
 
 
 def memory_mb(field: str, pid: int | str = "self") -> float:
-    """0 for a process that has ended."""
+    """That field of the process's status in MB, or 0 if the process has ended."""
     lines = Path(f"/proc/{pid}/status").read_text().splitlines()
     return sum(int(line.split()[1]) * 1024 / 1e6 for line in lines if line.startswith(f"{field}:"))
 
 
 def process_times_s(pid: int | str = "self") -> tuple[float, float]:
-    """Its age, and its CPU time with that of its finished children."""
+    """The process's age, and its CPU time with that of its finished children."""
     fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
     tick_s = 1 / os.sysconf("SC_CLK_TCK")
     return time.clock_gettime(time.CLOCK_BOOTTIME) - int(fields[19]) * tick_s, sum(map(int, fields[11:15])) * tick_s
@@ -160,9 +160,9 @@ def run(options: argparse.Namespace) -> None:
     groups = by_condition(outcomes)
     rows = {condition: {"clips": str(len(group))} | figures(group) for condition, group in groups.items()}
     if not (options.exact or options.no_recall):
-        funnels = {each.recording: funnel(generation, each.recording, options.method) for each in outcomes}
+        recalls = {each.recording: stage_recall(generation, each.recording, options.method) for each in outcomes}
         for condition, group in groups.items():
-            rows[condition] |= funnel_figures([(each.recording, funnels[each.recording]) for each in group])
+            rows[condition] |= recall_figures([(each.recording, recalls[each.recording]) for each in group])
     print_table(rows)
     for miss in (each for each in outcomes if options.misses and not each.is_right):
         if miss.says_match or miss.recording.truth:
