@@ -32,11 +32,13 @@ def test_work_in_hand_outlives_a_kill_and_is_finished_at_sigterm(api, own_data, 
 
     with serving(api, own_data, tmp_path, log_format="json") as process:
         api.wait_for(lambda: len(api.calls_of("getFile")) == 2)
+        admin.ask("/status")  # waits for the worker to load, which would use up the time that a shutdown allows
         reindex = admin.send("/reindex full")
         api.wait_for(lambda: admin.replies(reindex))
         process.terminate()
-        assert "being restarted" in admin.answer(reindex).text
+        api.wait_for(lambda: api.calls_of("getUpdates", timeout=0))  # the shutdown has begun
         release.set()
+        assert "being restarted" in admin.answer(reindex).text
         assert process.wait(90) == 0
     assert ["Song 3" in sent.text for sent in person.replies(message)] == [True]
     assert not api.unconfirmed and not list(tmp_path.glob("tmp/hashprint-*"))

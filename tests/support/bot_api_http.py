@@ -20,9 +20,10 @@ class HangUp(Exception):
     """The connection is closed with no answer."""
 
 
-def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+def free_ports(count: int) -> list[int]:
+    """All different, since they are held at the same time."""
+    with contextlib.ExitStack() as stack:
+        return [stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1] for _ in range(count)]
 
 
 class LoopbackServer(ThreadingHTTPServer):
@@ -33,6 +34,10 @@ class LoopbackServer(ThreadingHTTPServer):
         self.respond = respond
         self.connections: set[socket.socket] = set()
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
+
+    def process_request(self, request: Any, client_address: Any) -> None:
+        self.connections.add(request)  # before its thread starts, so that `close` cannot miss it
+        super().process_request(request, client_address)
 
     def close(self) -> None:
         self.shutdown()
@@ -48,7 +53,6 @@ class _Exchange(BaseHTTPRequestHandler):
     server: LoopbackServer
 
     def handle(self) -> None:
-        self.server.connections.add(self.connection)
         with contextlib.suppress(OSError, HangUp):
             super().handle()
         self.server.connections.discard(self.connection)

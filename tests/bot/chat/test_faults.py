@@ -25,8 +25,11 @@ def test_passing_faults_cost_no_answer(rough, method):
     def fail_twice(called, fields):
         if called == method and (fault := next(faults, None)):
             raise fault
+        if called == "download" and method == "sendChatAction":  # an answer that came first would cancel the typing
+            rough.api.wait_for(lambda: rough.api.failed[method] > failed_before)
 
-    rough.api.fault, failed_before = fail_twice, rough.api.failed[method]
+    failed_before = rough.api.failed[method]
+    rough.api.fault = fail_twice
     assert "Song 3" in one_answer(rough, person, person.send_file(voice_note(3)))
     assert rough.api.failed[method] > failed_before
 
@@ -146,8 +149,7 @@ def test_a_server_that_goes_away_and_comes_back_is_survived(rough, tmp_path, cap
     job = person.send(f"/short {tmp_path}/gate")
     rough.api.wait_for(lambda: person.replies(job))
     # An edit shows that the bot has the status message's confirmation. Cut off before that, it must send it again.
-    first_text = person.replies(job)[0].text
-    rough.api.wait_for(lambda: person.replies(job)[0].text != first_text)
+    rough.api.wait_for(lambda: len(person.replies(job)[0].texts) > 1)
     rough.api.close()
     (tmp_path / "gate").touch()
     meanwhile = person.send_file(voice_note(3))

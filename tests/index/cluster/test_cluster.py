@@ -9,8 +9,10 @@ import sys
 import threading
 import time
 from collections import deque
+from concurrent.futures import wait
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -20,8 +22,10 @@ from hashprint.errors import CancelledError, ClusterError, DamagedIndexError
 from hashprint.simulate.degrade import change_speed
 from index.build.shard_writer import ShardWriter, StoredShard
 from index.candidates import cache
+from index.cluster import scatter
 from index.cluster.address import cluster_address
 from index.cluster.pool import ClusterPool
+from index.cluster.scheduler import Scheduler
 from index.cluster.shard_cache import ShardCache
 from index.engine import Engine
 from index.store.part import Part
@@ -158,12 +162,29 @@ def test_a_worker_killed_while_searching_changes_no_answer(cluster, on_cluster, 
 
 
 def test_a_silent_worker_is_passed_over(cluster, on_cluster, sharded, monkeypatch):
-    frozen, library = cluster.process_of(cluster.staff(2)[0]), on_cluster(sharded)
-    before = library.identify(as_file(clip(5)))
-    monkeypatch.setattr("index.cluster.scatter.ANSWER_S", 5)
+    def wait_for_the_others(calls, timeout_s):
+        """The deadline passes once only the silent worker is left, however slow the other one is."""
+        waited = wait(calls, timeout_s)
+        if waited.not_done and waited.not_done <= unanswerable:
+            clock.skipped_s += scatter.ANSWER_S
+        return waited
+
+    def call(scheduler, worker, *arguments, call=Scheduler.call):
+        future = call(scheduler, worker, *arguments)
+        if worker == silent:
+            unanswerable.add(future)
+        return future
+
+    silent, library, unanswerable = cluster.staff(2)[0], on_cluster(sharded), set()
+    frozen, before = cluster.process_of(silent), library.identify(as_file(clip(5)))
+    clock = SimpleNamespace(skipped_s=0, monotonic=lambda: time.monotonic() + clock.skipped_s)
+    monkeypatch.setattr(scatter, "time", clock)
+    monkeypatch.setattr(scatter, "wait", wait_for_the_others)
+    monkeypatch.setattr(Scheduler, "call", call)
     frozen.send_signal(signal.SIGSTOP)
     try:
         assert library.identify(as_file(clip(5))) == before
+        assert len(unanswerable) == 1
     finally:
         frozen.send_signal(signal.SIGCONT)
 

@@ -10,7 +10,7 @@ from bot.chat.transport.limiter import RateLimiter
 from bot.settings import Settings
 from hashprint.errors import UsageError
 from tests.support.bot_api import TOKEN
-from tests.support.bot_api_http import free_port
+from tests.support.bot_api_http import free_ports
 from tests.support.bot_api_rules import ApiError, check
 from tests.support.chat import Person, running_bot, voice_note
 from tests.support.socks_proxy import SocksProxy
@@ -25,7 +25,7 @@ def deaf_url():
 
 
 def test_a_webhook_takes_only_updates_with_its_secret_and_each_once(api, own_data):
-    port, metrics_port = free_port(), free_port()
+    port, metrics_port = free_ports(2)
     url = f"http://127.0.0.1:{port}/telegram"
     settings = {"webhook_url": url, "webhook_port": port, "metrics_port": metrics_port}
     with running_bot(api, own_data, **settings) as chat, httpx.Client(trust_env=False) as client:
