@@ -7,12 +7,15 @@ def runnable_kernels() -> list[str]:
     """The kernels that this machine can run, fastest first."""
 
 def kernel_in_use() -> str:
-    """The fastest, or the one named in HASHPRINT_KERNEL. Raises ValueError if that one cannot run."""
+    """The name of the fastest kernel, or of the one in HASHPRINT_KERNEL. Raises ValueError if that cannot run."""
 
 def distances(
     track: NDArray[np.uint64], clip: NDArray[np.uint64], *, places: ArrayLike | None = None, kernel: str | None = None
 ) -> NDArray[np.int32]:
-    """Bits that differ at each offset where the clip fits. Its word i lies `places[i]` frames in, by default i."""
+    """The Hamming distance in bits at each offset where the clip fits in the track.
+
+    The clip's word i lies `places[i]` frames in, by default i.
+    """
 
 def scan(
     prints: NDArray[np.uint64],
@@ -23,4 +26,4 @@ def scan(
     places: ArrayLike | None = None,
     kernel: str | None = None,
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    """For each stretch `prints[begin:end]`: the least of its `distances`, and the first offset that has it."""
+    """The least distance in bits in each range `prints[begin:end]`, and the first offset in frames that has it."""

@@ -9,7 +9,10 @@ def print_lines(
     starts: NDArray[np.float64],
     paces: NDArray[np.float64],
 ) -> NDArray[np.float64]:
-    """For each line, the sum of the clip's filter outputs (steps, 64) times the track's bits as ±1 (frames, 64)."""
+    """One sum per alignment: the clip's filter outputs (steps, 64) times the track's bits as ±1 (frames, 64).
+
+    An alignment (a line) is a start in track frames and a pace in clip steps per track frame.
+    """
 
 def peak_lines(
     salience: NDArray[np.float32],
@@ -18,7 +21,7 @@ def peak_lines(
     paces: NDArray[np.float64],
     ratios: NDArray[np.float64],
 ) -> NDArray[np.float64]:
-    """For each line, the sum of the clip's salience (steps, bins) at the track's peaks, with bins times its ratio."""
+    """One sum per alignment: the clip's salience (steps, bins) at the track's peaks, their bins scaled by `ratios`."""
 
 def scan_peaks(
     salience: NDArray[np.int16], tracks: Sequence[NDArray[np.uint32]]

@@ -4,4 +4,4 @@ from numpy.typing import NDArray
 def local_maxima(
     power: NDArray[np.float32], reach_frames: int, reach_bins: int, floor: float
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    """Frames and bins, in that order, of the points above the floor and above every other point within reach."""
+    """The frames and the bins of the points that are above the floor and above every other point within reach."""

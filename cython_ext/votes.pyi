@@ -4,7 +4,10 @@ from numpy.typing import NDArray
 def pair_peaks(
     frames: NDArray[np.int32], bins: NDArray[np.int32], fan_out: int, most_frames: int, least_bins: int, most_bins: int
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    """Anchors and targets, as positions among peaks sorted by frame: each with the first few later ones in reach."""
+    """The anchor and the target of each pair, as indices into peaks that are sorted by frame.
+
+    Each anchor is paired with the first `fan_out` later peaks within reach.
+    """
 
 def vote(
     entries: NDArray[np.uint32],
@@ -22,4 +25,4 @@ def vote(
     """
 
 def tallest(votes: NDArray[np.uint8], edges: NDArray[np.int64]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    """For each stretch between two edges: its most votes, and the first place in it that has them."""
+    """The highest vote count between each two edges, and the first place there that has it."""

@@ -23,7 +23,7 @@ ENGINE_METHODS = [name for name, method in METHODS.items() if method.prints is N
 
 
 def _print_names(names: Iterable[str]) -> list[str]:
-    """In their one spelling, so that no print is stored twice."""
+    """The names in their canonical spelling, so that no print is stored twice."""
     return [check_method(name) if name.partition("-")[0] in METHODS else name for name in names]
 
 
@@ -39,7 +39,7 @@ def _open_cluster(address: ClusterAddress) -> "Cluster":
 
 
 class Engine:
-    """Safe to share between threads. Any number of processes may read it while one updates it."""
+    """The index in one data folder. Safe to share between threads; many processes may read it while one updates it."""
 
     def __init__(self, data: Path, cluster: ClusterAddress | None = None) -> None:
         """With a `cluster`, its workers do the indexing, and keep the shards loaded for searches."""
@@ -65,7 +65,7 @@ class Engine:
         progress: ProgressCallback | None = None,
         cancel: threading.Event | None = None,
     ) -> UpdateSummary:
-        """Bring the index up to date with `folders` and with every folder indexed before, less those to `forget`.
+        """A summary of the changes, after indexing `folders` and every folder indexed before, except those to `forget`.
 
         `full` learns the filters again and reads every file. Raises BusyError while another update runs, and
         CancelledError once `cancel` is set; whatever is raised, the last generation goes on answering.
@@ -93,7 +93,7 @@ class Engine:
         return self.generation()
 
     def generation(self) -> OpenIndex:
-        """The current one. Its files stay on disk for as long as the caller keeps it."""
+        """The current generation. Its files stay on disk for as long as the caller keeps it."""
         with self._opening:
             try:
                 return self._open_newest()
@@ -105,7 +105,10 @@ class Engine:
     def identify(
         self, source: Source, *, method: str = "auto", exact: bool = False, facts: FileFacts | None = None
     ) -> SearchResult:
-        """`exact` scans every track instead of the pre-filter's candidates. `facts` is filled in about the file."""
+        """The verdict and the best matches for a clip.
+
+        `exact` scans every track instead of the pre-filter's candidates. `facts` is filled in about the file.
+        """
         if method not in ENGINE_METHODS:
             from index.search.by_method import search_with
 
@@ -113,15 +116,16 @@ class Engine:
         return search(self.generation(), read_clip(source, facts), method=method, exact=exact)
 
     def check_cluster(self) -> int | None:
-        """How many workers it has, or None on one machine. Raises ClusterError if it cannot be reached."""
+        """The number of the cluster's workers, or None with no cluster. Raises ClusterError if it cannot be reached."""
         return self._cluster.check() if self._cluster else None
 
     def close(self) -> None:
-        """Hangs up on the cluster, if there is one. The next use connects again."""
+        """Disconnects from the cluster, if there is one. The next use connects again."""
         if self._cluster:
             self._cluster.close()
 
     def status(self) -> Status:
+        """The current generation's size, folders and failed files. Raises NoIndexError if there is none."""
         generation = self.generation()
         files = read_files(generation.parts[generation.manifest.catalog])
         return Status(

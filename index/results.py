@@ -28,7 +28,7 @@ class RankedMatch:
     offset_s: float  # where the clip starts in the track
     confidence: float  # the chance that this is the right track
     pitch_semitones: float = 0.0  # the clip's pitch above the track's
-    tempo: float = 1.0  # the clip's pace over the track's
+    tempo: float = 1.0  # the clip's tempo divided by the track's
     # Where the part that was recognised begins, in the clip and in the track. A clip may start before its track
     # does; `offset_s` is then 0, but `heard_in_track_s` stays exact and may be negative.
     heard_in_clip_s: float = 0.0
@@ -106,18 +106,18 @@ class ProgressMeter:
         self._stage, self._began = stage, time.monotonic()
         self._total, self._total_bytes = len(sizes_bytes or ()), sum(sizes_bytes or ())
         self._done = self._done_bytes = 0
-        self._tell()
+        self._notify()
 
     def advance(self, size_bytes: int) -> None:
         self._done += 1
         self._done_bytes += size_bytes
-        self._tell()
+        self._notify()
 
     def check_cancelled(self) -> None:
         if self._cancel is not None and self._cancel.is_set():
             raise CancelledError("Indexing was stopped. The index is as it was, and the next run resumes the work.")
 
-    def _tell(self) -> None:
+    def _notify(self) -> None:
         if self._report is not None:
             fraction = self._done_bytes / self._total_bytes if self._total_bytes else 0.0
             remaining_s = (time.monotonic() - self._began) * (1 / fraction - 1) if fraction else None
@@ -126,10 +126,11 @@ class ProgressMeter:
 
 
 def verdict_of(confidence: float) -> Verdict:
+    """The verdict for a best match with this confidence, from 0 to 1."""
     return "match" if confidence >= MATCH_CONFIDENCE else "possible" if confidence >= POSSIBLE_CONFIDENCE else "none"
 
 
 def is_same_song(track: IndexedTrack, other: IndexedTrack) -> bool:
-    """A second copy under the same tags is a right answer too."""
-    is_namesake = bool(track.artist) and (track.artist, track.title) == (other.artist, other.title)
-    return track.id == other.id or (is_namesake and abs(track.duration_s - other.duration_s) < 2)
+    """Whether the two are one track, or copies with the same artist, title and length."""
+    has_same_tags = bool(track.artist) and (track.artist, track.title) == (other.artist, other.title)
+    return track.id == other.id or (has_same_tags and abs(track.duration_s - other.duration_s) < 2)

@@ -24,7 +24,7 @@ class MelCepstra:
     floor: float = 1e-8  # of a band's power: about the rounding noise of 16-bit sound
 
     def mel_decibels(self, blocks: Iterable[Samples]) -> Iterator[Features]:
-        """Batches of (frames, mel bands), in decibels."""
+        """The mel spectrogram of a stream at `rate_hz`, as batches of (frames, mel bands) in decibels."""
         import scipy.fft  # slow to load, and every search reads this class's fields
 
         hamming = np.hamming(self.window_samples + 1)[:-1].astype(np.float32)

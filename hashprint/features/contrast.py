@@ -1,4 +1,4 @@
-"""What of a spectrogram survives a room and a microphone: how far each point stands out, not how loud it is."""
+"""Local contrast of a spectrogram: how far each point stands out. It survives a room better than loudness does."""
 
 import numpy as np
 
@@ -9,23 +9,23 @@ _TINY = 1e-9  # below any recorded sound
 
 
 def tonal_contrast(magnitude: Features, *, width_bins: int, softness: float, floor_share: float) -> Features:
-    """Each bin against its neighbours in frequency. Silence gives 0.
+    """(frames, bins): each point's log magnitude relative to its neighbours in frequency. Silence gives 0.
 
-    `softness` flattens the valleys, which any noise fills. Bands below that share of their frame's mean fade out.
+    `softness` flattens the valleys, which any noise fills. Bands below `floor_share` of their frame's mean fade out.
     """
-    lifted = _lifted(magnitude, mean_over_bins(magnitude, width_bins), softness, floor_share)
-    lifted -= mean_over_bins(lifted, width_bins)
-    return lifted
+    contrast = _log_ratio(magnitude, mean_over_bins(magnitude, width_bins), softness, floor_share)
+    contrast -= mean_over_bins(contrast, width_bins)
+    return contrast
 
 
 def rhythmic_contrast(bands: Features, *, width_frames: int, softness: float, floor_share: float) -> Features:
-    """Likewise against its neighbours in time, which is all the mark that drums have."""
-    lifted = _lifted(bands, mean_over_frames(bands, width_frames), softness, floor_share)
-    lifted -= mean_over_frames(lifted, width_frames)
-    return lifted
+    """(frames, bins): each point's log magnitude relative to its neighbours in time, where drums stand out."""
+    contrast = _log_ratio(bands, mean_over_frames(bands, width_frames), softness, floor_share)
+    contrast -= mean_over_frames(contrast, width_frames)
+    return contrast
 
 
-def _lifted(magnitude: Features, around: Features, softness: float, floor_share: float) -> Features:
+def _log_ratio(magnitude: Features, around: Features, softness: float, floor_share: float) -> Features:
     around += floor_share * magnitude.mean(axis=1, keepdims=True) + _TINY
     ratio = np.divide(magnitude, around, out=around)
     ratio *= 1 / softness
@@ -34,7 +34,7 @@ def _lifted(magnitude: Features, around: Features, softness: float, floor_share:
 
 
 def noise_weights(magnitude: Features, band_bins: int) -> Features:
-    """From 0 to 1 for each point of a clip: less where its band is louder than usual, as when someone speaks."""
+    """(frames, bins) from 0 to 1: lower where a clip's band is louder than usual, as when someone speaks."""
     bins = magnitude.shape[1]
     edges = np.arange(0, bins, band_bins)
     bands = mean_over_bins(np.add.reduceat(magnitude**2, edges, axis=1), 3)

@@ -33,15 +33,16 @@ class ConstantQ:
         return self.lowest_hz * 2 ** (np.arange(self.bins) / self.bins_per_octave)
 
     def fitted_to(self, frames: int) -> "ConstantQ":
-        """With one block that just holds so many frames, which spares a clip a second one that is half empty."""
+        """A copy whose block just holds `frames`, so that a clip needs no second, half-empty block."""
         return replace(self, block_frames=-(-(frames + 2 * self.margin_frames) // 64) * 64)
 
     def blocks(self) -> OverlappingBlocks:
+        """A new splitter that cuts a stream into the blocks that `block_power` takes."""
         margin = self.margin_frames * self.hop_samples
         return OverlappingBlocks(self.block_frames * self.hop_samples - 2 * margin, margin)
 
     def block_power(self, blocks: Samples, *, parts: int = 1) -> Features:
-        """With `parts`, each frame is cut into that many."""
+        """(frames × parts, bins) of power, from (blocks, samples). `parts` subdivides each frame."""
         count, margin = self.block_frames * parts, self.margin_frames * parts
         spectra = np.fft.rfft(blocks, norm="forward")  # with no norm, NumPy would work in double precision
         power = np.empty((len(blocks), count, self.bins), np.float32)
@@ -54,7 +55,10 @@ class ConstantQ:
         return power[:, margin:-margin].reshape(-1, self.bins)
 
     def power(self, samples: Samples, *, parts: int = 1) -> Features:
-        """Frame t covers the hop that starts at sample t × hop. A full-scale sine at a bin's centre reads 1."""
+        """(frames × parts, bins) of power. A full-scale sine at a bin's centre reads 1.
+
+        Frame t covers the hop that starts at sample t × hop.
+        """
         power = self.block_power(self.blocks().push(samples, last=True), parts=parts)
         return power[: len(samples) * parts // self.hop_samples]
 

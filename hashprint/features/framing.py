@@ -18,7 +18,7 @@ class OverlappingBlocks:
         self._waiting: Samples = np.zeros(margin, np.float32)
 
     def push(self, samples: Samples, *, last: bool = False) -> Samples:
-        """The blocks that are now whole, as (blocks, samples)."""
+        """(blocks, samples): the blocks that these samples complete. `last` pads the rest with silence."""
         waiting = np.concatenate([self._waiting, samples], dtype=np.float32)
         length = self._step + 2 * self._margin
         if last:
@@ -35,14 +35,14 @@ _BATCH_SAMPLES = 1 << 19
 
 
 def frames(samples: Samples, size: int, hop: int) -> Features:
-    """A view of every whole frame."""
+    """(frames, size): a view of every whole frame. `size` and `hop` are in samples."""
     if len(samples) < size:
         return np.zeros((0, size), np.float32)
     return sliding_window_view(samples, size)[::hop]
 
 
 def stream_frames(blocks: Iterable[Samples], size: int, hop: int) -> Iterator[Features]:
-    """The same frames, in batches of bounded size, however the sound was cut into blocks. The last may be empty."""
+    """Batches of (frames, size), of bounded length however the stream was cut. The last may be empty."""
     count = max(_BATCH_SAMPLES // hop, 1)
     span = (count - 1) * hop + size
     waiting = np.zeros(0, np.float32)

@@ -10,7 +10,10 @@ from hashprint.fingerprint.params import BITS, EMBEDDING, LEARNING
 
 
 def learn_projection(sketches: Iterable[Features]) -> NDArray[np.float32]:
-    """The windows' principal components, half whitened. A sketch here is (words, 64), as signs or as outputs."""
+    """(window words × 64, dimensions): the principal components of the sketches' windows, half whitened.
+
+    Each sketch is (words, 64), of signs or of filter outputs.
+    """
     windows = np.concatenate([_windows(sketch, 1) for sketch in sketches])
     variances, components = (part[..., -EMBEDDING.dimensions :] for part in np.linalg.eigh(windows.T @ windows))
     return (
@@ -20,7 +23,10 @@ def learn_projection(sketches: Iterable[Features]) -> NDArray[np.float32]:
 
 
 def embed(sketch: Features, projection: NDArray[np.float32], hop_words: int) -> tuple[Features, NDArray[np.intp]]:
-    """Unit vectors, and the word at which each one's window starts. Silence gives none: it would clog the graph."""
+    """Unit vectors (windows, dimensions), and the word of the sketch at which each window starts.
+
+    Silent windows are left out: they would clog the graph.
+    """
     vectors = _windows(sketch, hop_words) @ projection
     lengths = np.linalg.norm(vectors, axis=1)
     sounding = np.flatnonzero(lengths > 1e-6)

@@ -19,6 +19,7 @@ class Analysis:
 
 
 def analyse(blocks: Iterable[Samples]) -> Analysis:
+    """A track's features (frames, constant-Q bins) and peaks, from blocks of mono samples at `RATE_HZ`."""
     for_features = CONSTANT_Q.blocks()
     # This margin centres each window on its frame, and gives the block a neighbouring frame on either side.
     for_peaks = OverlappingBlocks(PEAKS.block_frames * HOP_SAMPLES, (PEAKS.window_samples + HOP_SAMPLES) // 2)

@@ -15,7 +15,7 @@ class Filters:
     weights: NDArray[np.float32]  # (context frames, bins, filters)
 
     def apply(self, features: Features) -> Features:
-        """(frames, filters). A frame's context is itself and those after it."""
+        """Outputs (frames, filters), from features (frames, bins). A frame's context is itself and those after it."""
         outputs = features @ self.weights[0]
         for lag in range(1, len(self.weights)):
             outputs[:-lag] += features[lag:] @ self.weights[lag]
@@ -23,7 +23,10 @@ class Filters:
 
 
 def learn_filters(examples: Iterable[Features], *, context_frames: int, count: int = BITS) -> Filters:
-    """The components are mixed by a fixed rotation. Bits all count alike, so each should carry a like share."""
+    """`count` filters: the principal components of the examples (frames, bins), mixed by a fixed rotation.
+
+    All bits weigh the same in a match, so each should carry an equal share of the variance.
+    """
     moments, bins = None, 0
     for features in examples:
         bins, rows = features.shape[1], max(0, len(features) - context_frames + 1)

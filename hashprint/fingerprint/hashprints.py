@@ -10,12 +10,18 @@ from hashprint.fingerprint.params import BITS, HASHPRINTS
 
 
 def track_contrast(power: Features) -> Features:
-    """From some seconds of constant-Q power. A track's faint bands count for little, as no room lets them through."""
+    """A track's features (frames, bins), from some seconds of constant-Q power.
+
+    Its faint bands count for little, because they do not survive a room.
+    """
     return _contrast(np.sqrt(power), floor_share=HASHPRINTS.floor_share, rows_per_frame=1)
 
 
 def clip_contrast(magnitude: Features, rows_per_frame: int) -> Features:
-    """A clip's faint bands count in full: they may be the ones that the noise has spared."""
+    """A clip's features (rows, bins), from constant-Q magnitudes.
+
+    Its faint bands count in full: they may be the only ones free of noise.
+    """
     return _contrast(magnitude, floor_share=0.02, rows_per_frame=rows_per_frame)
 
 
@@ -35,11 +41,12 @@ def _contrast(magnitude: Features, floor_share: float, rows_per_frame: int) -> F
 
 
 def without_steady(features: Features) -> Features:
+    """(frames, bins): the features minus most of each bin's running mean."""
     return features - HASHPRINTS.steady_share * mean_over_frames(features, HASHPRINTS.steady_frames)
 
 
 def pooled(features: Features) -> Features:
-    """The frames of a sketch."""
+    """(words, bins): the mean of every `sketch_frames` frames, from which a sketch is made."""
     count = len(features) // HASHPRINTS.sketch_frames
     return (
         features[: count * HASHPRINTS.sketch_frames]
@@ -49,7 +56,7 @@ def pooled(features: Features) -> Features:
 
 
 def to_prints(outputs: Features | NDArray[np.int16]) -> Prints:
-    """Silence gives the word 0."""
+    """One 64-bit word for each row of filter outputs (frames, 64). Silence gives the word 0."""
     return np.packbits(outputs > HASHPRINTS.least_output, axis=1).view("<u8").ravel()
 
 
@@ -60,7 +67,7 @@ def to_signs(prints: Prints) -> NDArray[np.int16]:
 
 
 def blanked(prints: Prints) -> Prints:
-    """With 0, the word of silence, wherever nothing changes from one frame to the next."""
+    """A copy in which each word that repeats the one before is 0, the word of silence."""
     words = prints.copy()
     words[1:][prints[1:] == prints[:-1]] = 0
     return words

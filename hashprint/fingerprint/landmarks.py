@@ -18,6 +18,7 @@ class Landmarks:
 
 
 def landmarks(frames: NDArray[np.int32], bins: NDArray[np.int32], fan_out: int) -> Landmarks:
+    """The hashes that pair each peak with up to `fan_out` later ones. The peaks must be sorted by frame."""
     first, second = pair_peaks(
         frames, bins, fan_out, LANDMARKS.most_frames_apart, LANDMARKS.least_bins_apart, LANDMARKS.most_bins_apart
     )

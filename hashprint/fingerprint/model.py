@@ -34,12 +34,13 @@ class Model:
 
 
 def excerpt(analysis: Analysis) -> Features:
-    """The middle minute of a track, to learn from."""
+    """(frames, bins): the features of a track's middle minute, to learn from."""
     first = max(0, (len(analysis.features) - LEARNING.excerpt_frames) // 2)
     return without_steady(analysis.features[first : first + LEARNING.excerpt_frames])
 
 
 def learn(excerpts: Sequence[Features]) -> Model:
+    """The filters and the projection, learned from one `excerpt` of each track."""
     slow = [pooled(features) for features in excerpts]
     sketch_filters = learn_filters(slow, context_frames=1)
     projection = learn_projection(np.sign(sketch_filters.apply(features)) for features in slow)
@@ -47,6 +48,7 @@ def learn(excerpts: Sequence[Features]) -> Model:
 
 
 def fingerprint(analysis: Analysis, model: Model) -> dict[str, NDArray[Any]]:
+    """A track's stored arrays: "prints" (uint64, one a frame), "sketch" (uint64, two a second) and "peaks"."""
     features = without_steady(analysis.features)
     return {
         "prints": to_prints(model.print_filters.apply(features)),

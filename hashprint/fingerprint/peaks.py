@@ -22,7 +22,7 @@ def magnitudes(samples: Samples, hop_samples: int) -> Features:
 
 
 def pick_peaks(magnitude: Features, first_frame: int) -> Peaks:
-    """The peaks of a block of some seconds, whose first and last rows are only there as neighbours."""
+    """The packed peaks of a block (frames, bins) of some seconds. Its first and last rows serve only as neighbours."""
     frames, bins = local_maxima(magnitude, PEAKS.reach_frames, PEAKS.reach_bins, 1e-9)
     inside = (frames > 0) & (frames < len(magnitude) - 1) & (bins >= PEAKS.lowest_bin)
     frames, bins = frames[inside], bins[inside]
@@ -33,26 +33,27 @@ def pick_peaks(magnitude: Features, first_frame: int) -> Peaks:
     )
     height = magnitude[frames, bins]
     # Loud, but also new in its bin and clear of its neighbours; noise thins out towards the top.
-    worth = height * np.sqrt(height / np.maximum(around, height) * height / magnitude.mean(axis=0)[bins] * bins)
-    kept = strongest(frames - 1, worth, PEAKS.per_s)
+    scores = height * np.sqrt(height / np.maximum(around, height) * height / magnitude.mean(axis=0)[bins] * bins)
+    kept = strongest(frames - 1, scores, PEAKS.per_s)
     return ((frames[kept] - 1 + first_frame).astype(np.uint32) << PEAKS.bin_bits) | bins[kept].astype(np.uint32)
 
 
-def strongest(frames: NDArray[np.int32], worth: NDArray[np.floating], per_s: int) -> NDArray[np.bool_]:
-    """Marks the worthiest in each second. `frames` is sorted."""
+def strongest(frames: NDArray[np.int32], scores: NDArray[np.floating], per_s: int) -> NDArray[np.bool_]:
+    """A mask of the `per_s` peaks with the highest scores in each second. `frames` is sorted."""
     kept = np.zeros(len(frames), bool)
     edges = np.searchsorted(frames, np.arange(0, frames.max(initial=0) + FRAMES_PER_S + 1, FRAMES_PER_S))
     for first, end in pairwise(edges):
-        kept[first + np.argsort(worth[first:end])[-per_s:]] = True
+        kept[first + np.argsort(scores[first:end])[-per_s:]] = True
     return kept
 
 
 def unpack_peaks(peaks: Peaks) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    """Frames and bins."""
+    """The frame and the linear bin of each peak, as two arrays."""
     return (peaks >> PEAKS.bin_bits).astype(np.int32), (peaks & (1 << PEAKS.bin_bits) - 1).astype(np.int32)
 
 
 def peaks_between(peaks: Peaks, first_frame: int, end_frame: int) -> Peaks:
+    """The peaks from `first_frame` up to, but not including, `end_frame`."""
     bounds = np.array(
         [min(max(frame, 0), MOST_FRAMES - 1) << PEAKS.bin_bits for frame in (first_frame, end_frame)], np.uint32
     )
@@ -62,5 +63,5 @@ def peaks_between(peaks: Peaks, first_frame: int, end_frame: int) -> Peaks:
 
 @cache
 def _hann() -> Samples:
-    """Scaled to undo the FFT's norm, without which NumPy would work in double precision."""
+    """A Hann window, scaled to undo the FFT's norm. Without that norm NumPy would work in double precision."""
     return (PEAKS.window_samples * np.hanning(PEAKS.window_samples)).astype(np.float32)

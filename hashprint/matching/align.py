@@ -1,4 +1,4 @@
-"""Lays a clip over one place in one track, and finds the start, tempo and pitch at which they agree best."""
+"""Aligns a clip with one place in one track: finds the start, tempo and pitch at which they agree best."""
 
 from dataclasses import dataclass
 
@@ -13,15 +13,15 @@ from hashprint.fingerprint.peaks import Peaks, peaks_between
 from hashprint.matching.query import OUTPUT_UNIT, STEPS_PER_FRAME, Clip
 from hashprint.matching.shifts import Shift, shift_penalty
 
-PENALTY_WEIGHT = 0.2  # in strength
+PENALTY_WEIGHT = 0.2  # in units of score
 
 # So that chance scores 1, by prints and peaks or by only one of them. benchmarks/fit/chance.py fits them again.
 _TOGETHER, _ALONE = 0.82, 1.45
-_LEAST_PEAK_SHARE = 0.35  # of what the prints score; a true fit seldom has less
+_LEAST_PEAK_SHARE = 0.35  # of what the prints score; a true match seldom has less
 _SEMITONES = np.arange(-4, 5) / 2
 _SLACK_FRAMES = 16
 _MOST_ROUNDS = 4
-PROMISING = 1.45  # a strength at which a match is as likely as not
+PROMISING = 1.45  # a score at which a match is as likely as not
 _TEMPO_STEP = 0.0025
 _PITCH_STEP = 0.04  # semitones: about one linear bin at 2 kHz
 
@@ -41,7 +41,7 @@ class Candidate:
 
 
 class Aligner:
-    """Without `prints` or without `peaks` it goes by the other alone."""
+    """Holds the best `candidate` so far near one place. If `prints` or `peaks` is None, it uses the other alone."""
 
     def __init__(self, clip: Clip, prints: Prints | None, peaks: Peaks | None, start_frame: float, shift: Shift):
         self._clip = clip
@@ -54,23 +54,30 @@ class Aligner:
         self._try(np.arange(-3, 4) / 2, shift.tempo, shift.pitch_semitones)
 
     def refine(self) -> None:
+        """Improves `candidate` by a local search over start, tempo and pitch. A second call does nothing."""
         if self.is_refined:
             return
         self.is_refined = True
-        self._leap()
+        self._try_other_keys()
         self._climb()
-        if self._leap():  # the climb may rest on a slope, a semitone from the top
+        if self._try_other_keys():  # the climb may rest on a slope, a semitone from the top
             self._climb()
 
-    def _leap(self) -> bool:
-        """To another key, if that is better. Prints agree a quarter tone off, and drums at any pitch."""
+    def _try_other_keys(self) -> bool:
+        """Whether another key scores better, after moving to it.
+
+        Prints agree a quarter tone off, drums at any pitch.
+        """
         before = self.candidate
         if self._lacks_peaks and before.score > PROMISING:
             self._try([0], before.shift.tempo, _SEMITONES)
         return self.candidate != before
 
     def _climb(self) -> None:
-        """Tempo, then pitch, then both more finely. A round that finds nothing better changes nothing."""
+        """Hill-climbs in tempo, then pitch, then both more finely.
+
+        A round that finds nothing better changes nothing.
+        """
         for _ in range(_MOST_ROUNDS):  # a clear clip is found even at a shift that is well off, so climb on
             began = self.candidate.shift
             self._try(np.arange(-2, 3), _around(began.tempo, 4 * _TEMPO_STEP, 3), began.pitch_semitones)
@@ -86,7 +93,10 @@ class Aligner:
                 break
 
     def _try(self, moves_frames: ArrayLike, tempos: ArrayLike, pitches_semitones: ArrayLike) -> None:
-        """Every shift at every move. Lines turn about the clip's middle, which a move carries along the track."""
+        """Scores every shift at every move, and keeps the best.
+
+        Tempo pivots on the clip's middle, which a move shifts.
+        """
         moves = np.asarray(moves_frames, float)[:, None]
         lines = np.empty((3, len(moves), max(np.size(tempos), np.size(pitches_semitones))))
         lines[0], lines[1], lines[2] = moves, tempos, pitches_semitones
@@ -107,7 +117,7 @@ class Aligner:
         sums = np.zeros(len(starts))
         if self._signs is None:
             return sums
-        nearest = np.rint(4 * pitches) / 4  # the constant-Q tells no finer
+        nearest = np.rint(4 * pitches) / 4  # the constant-Q resolves no finer
         for pitch in set(nearest.tolist()):
             lines = nearest == pitch
             paces = STEPS_PER_FRAME / tempos[lines]
@@ -124,5 +134,5 @@ class Aligner:
 
 
 def _around(value: float, step: float, reach: int) -> Lines:
-    """On a lattice through whole numbers, so that "unchanged" and whole semitones are among them."""
+    """2 × reach + 1 multiples of `step` around `value`, so that "unchanged" and whole semitones are among them."""
     return np.multiply(round(value / step) + np.arange(-reach, reach + 1), step, dtype=np.float64)

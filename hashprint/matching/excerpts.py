@@ -11,11 +11,11 @@ WHOLE_FRAMES = 15 * FRAMES_PER_S  # a clip up to this long is one part
 PART_FRAMES = 12 * FRAMES_PER_S
 
 _SILENCE = 1e-7  # of full scale
-_HELD_FRAMES = 3  # notes last this long; a voice has moved on
+_HELD_FRAMES = 3  # a note lasts this long, and a spoken sound does not
 
 
 def select_excerpts(samples: Samples, most: int) -> list[slice]:
-    """The likeliest first. They overlap by at most half. Silence has none."""
+    """Up to `most` slices of the samples, the most musical first. They overlap by at most half. Silence has none."""
     frames = len(samples) // HOP_SAMPLES
     levels = np.abs(samples[: frames * HOP_SAMPLES]).reshape(frames, HOP_SAMPLES).max(axis=1)
     sounding = np.flatnonzero(levels > max(_SILENCE, 1e-4 * levels.max(initial=0)))

@@ -1,4 +1,4 @@
-"""A clip, made ready to be laid over tracks at any tempo and pitch.
+"""A clip, prepared for comparison with tracks at any tempo and pitch.
 
 Its time runs in steps of half a frame, so that it never lies more than 16 ms off a track's frames.
 """
@@ -31,7 +31,7 @@ _RINGING_STEPS = 7
 
 @dataclass(frozen=True)
 class Words:
-    """A clip's prints at a track's pace. Silent ones are left out, so each has its place."""
+    """A clip's prints at a track's tempo. Silent ones are left out, so `places` gives the frame of each."""
 
     prints: Prints
     places: NDArray[np.intp]
@@ -54,7 +54,7 @@ class Clip:
         weighted = _weighted(
             clip_contrast(magnitude, STEPS_PER_FRAME), noise_weights(magnitude, band_bins=3), HASHPRINTS.steady_share
         )
-        return _with_unit_size(weighted, least=0.06)
+        return _with_unit_rms(weighted, least=0.06)
 
     @cached_property
     def magnitude(self) -> Features:
@@ -64,10 +64,10 @@ class Clip:
     @cached_property
     def salience(self) -> Features:
         """(steps, linear bins): how much each point looks like a peak of the music. Its root mean square is 1."""
-        lifted = tonal_contrast(self.magnitude, width_bins=97, softness=1.5, floor_share=0.01)
-        weighted = _weighted(lifted, noise_weights(self.magnitude, band_bins=16), steady_share=0.9)
+        contrast = tonal_contrast(self.magnitude, width_bins=97, softness=1.5, floor_share=0.01)
+        weighted = _weighted(contrast, noise_weights(self.magnitude, band_bins=16), steady_share=0.9)
         weighted += mean_over_frames(weighted, _RINGING_STEPS)  # a room draws a note out, past its peak
-        return _with_unit_size(weighted, least=0.21)
+        return _with_unit_rms(weighted, least=0.21)
 
     # What a wrong track scores by chance, in standard deviations of a sum of independent points. It grows with how
     # long the clip holds its notes, since any track with those chords then agrees. This stands in for a cohort of
@@ -76,10 +76,12 @@ class Clip:
 
     @cached_property
     def print_chance(self) -> float:
+        """What a wrong track's prints score by chance, in standard deviations."""
         return 7.2 * (1 + 2.2 * _held(np.divide(self.outputs(0), OUTPUT_UNIT, dtype=np.float32)))
 
     @cached_property
     def peak_chance(self) -> float:
+        """What a wrong track's peaks score by chance, in standard deviations."""
         return 4.2 * (1 + 1.9 * _held(self.salience[:, PEAKS.lowest_bin : 200]) + 5.5 * _held(self.salience[:, 200:]))
 
     def outputs(self, pitch_semitones: float) -> NDArray[np.int16]:
@@ -87,15 +89,16 @@ class Clip:
         eighth_tones = round(4 * pitch_semitones)
         if eighth_tones not in self._outputs:
             outputs = self._model.print_filters.apply(lowered(self.features, pitch_semitones))
-            self._outputs[eighth_tones] = (_with_unit_size(outputs, least=1) * OUTPUT_UNIT).astype(np.int16)
+            self._outputs[eighth_tones] = (_with_unit_rms(outputs, least=1) * OUTPUT_UNIT).astype(np.int16)
         return self._outputs[eighth_tones]
 
     def words(self, shift: Shift, *, every: int = 1) -> Words:
+        """The clip's prints with the shift undone, one for each `every` track frames."""
         prints = to_prints(self.outputs(shift.pitch_semitones)[self.steps_at(shift, every)])
         return Words(prints[prints != 0], np.flatnonzero(prints) * every)
 
     def sketch(self, shift: Shift, *, late_frames: int = 0) -> Features:
-        """(words, 64): the sketch's filter outputs, starting that much into the clip."""
+        """(words, 64): the sketch's filter outputs with the shift undone, starting `late_frames` into the clip."""
         eighth_tones = round(4 * shift.pitch_semitones)
         if eighth_tones not in self._sketches:
             self._sketches[eighth_tones] = self._model.sketch_filters.apply(lowered(self._slow, shift.pitch_semitones))
@@ -107,7 +110,7 @@ class Clip:
         return spectrogram[self.steps_at(shift)].take(bins[bins < PEAKS.bins], axis=1)
 
     def landmarks(self, late_steps: int) -> Landmarks:
-        """From every other step, starting at that one."""
+        """The clip's landmarks, from every other step starting at `late_steps`."""
         salience = np.ascontiguousarray(self.salience[late_steps::STEPS_PER_FRAME])
         frames, bins = local_maxima(salience, 1, 3, 0.5)
         frames, bins = frames[bins >= PEAKS.lowest_bin], bins[bins >= PEAKS.lowest_bin]
@@ -119,6 +122,7 @@ class Clip:
         return mean_over_frames(self.features, HASHPRINTS.sketch_frames * STEPS_PER_FRAME)
 
     def steps_at(self, shift: Shift, every_frames: int = 1, first_frame: int = 0) -> NDArray[np.intp]:
+        """The clip's step at each `every_frames` track frames, from `first_frame` on."""
         pace = STEPS_PER_FRAME / shift.tempo
         return np.rint(np.arange(first_frame * pace, self.steps - 1, every_frames * pace)).astype(np.intp)
 
@@ -135,7 +139,10 @@ def _held(values: Features) -> float:
     return max(0.0, float(np.einsum("tb,tb->", frames[4:], frames[:-4])) / frames.size)
 
 
-def _with_unit_size(values: Features, *, least: float) -> Features:
-    """`least` is a little under what hiss gives. Less than that, as from a click, is not blown up into a pattern."""
+def _with_unit_rms(values: Features, *, least: float) -> Features:
+    """The values, divided in place by their root mean square, or by `least` if that is larger.
+
+    `least` is a little under what hiss gives, so that a click is not amplified into a pattern.
+    """
     values /= max(least, np.sqrt(np.einsum("sb,sb->", values, values) / values.size))
     return values

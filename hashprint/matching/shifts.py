@@ -9,12 +9,12 @@ from hashprint.arrays import Features
 
 
 class Shift(NamedTuple):
-    tempo: float  # the clip's pace over the track's
+    tempo: float  # the clip's tempo divided by the track's
     pitch_semitones: float
 
     @property
     def ratio(self) -> float:
-        """Of frequencies."""
+        """The clip's frequencies divided by the track's."""
         return 2 ** (self.pitch_semitones / 12)
 
 
@@ -28,19 +28,22 @@ PLAYBACK_SHIFTS = len(_PLAYBACKS)  # the grid starts with these, and the first o
 
 
 def shift_penalty(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.float64]) -> NDArray[np.float64]:
-    """0 for no shift, and more for each freedom taken: every further guess is one more chance for a wrong track."""
+    """A penalty for each shift: 0 for none, and up to 2.2. Each free parameter gives a wrong track more chances."""
     same_tempo, same_pitch = np.abs(tempos - 1) < 1e-3, np.abs(pitches_semitones) < 0.02
-    like_a_record = np.abs(12 * np.log2(tempos) - pitches_semitones) < 0.06
+    is_resampled = np.abs(12 * np.log2(tempos) - pitches_semitones) < 0.06
     in_another_key = np.abs(pitches_semitones - np.round(pitches_semitones)) < 0.06
     transposed = np.where(in_another_key, 1.6, 2.2) - 0.3 * same_tempo
-    return np.where(same_pitch, 1.0 - same_tempo, np.where(like_a_record, 1.2, transposed))
+    return np.where(same_pitch, 1.0 - same_tempo, np.where(is_resampled, 1.2, transposed))
 
 
 GRID_PENALTY = shift_penalty(*np.array(GRID).T)
 
 
 def sketched_as(shift: Shift) -> list[Shift]:
-    """A sketch's half-second frames hardly feel 5% of tempo, so two tempos stand for all five."""
+    """The shifts at which sketches are scanned in place of this one.
+
+    A sketch's half-second frames barely change with 5% of tempo, so two tempos cover all five.
+    """
     tempo, pitch_semitones = shift
     if shift == UNSHIFTED or pitch_semitones % 0.5:
         return [shift]
@@ -49,7 +52,7 @@ def sketched_as(shift: Shift) -> list[Shift]:
 
 
 def lowered(features: Features, pitch_semitones: float) -> Features:
-    """Constant-Q features moved down, to the nearest half of a bin. What would come from beyond the edge is 0."""
+    """Constant-Q features (frames, bins) transposed down, to the nearest half bin. Bins from beyond the edge are 0."""
     halves = round(4 * pitch_semitones)
     if not halves:
         return features

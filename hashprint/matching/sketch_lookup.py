@@ -1,4 +1,4 @@
-"""A clip's sketches as the scan wants them: what every nibble of a track's word would score."""
+"""Lookup tables for the sketch scan: what each nibble of a track's word scores against a clip's sketches."""
 
 from collections.abc import Sequence
 
@@ -25,6 +25,9 @@ class SketchTables:
         self._deviations = np.array([[max(1.0, float(np.linalg.norm(each)))] for each in weights])
 
     def agreement(self, words: Prints, starts: NDArray[np.int64]) -> NDArray[np.float32]:
-        """(sketches, tracks): each track's best, in standard deviations."""
+        """(sketches, tracks): each track's best agreement, in standard deviations.
+
+        Track t is `words[starts[t] : starts[t + 1]]`.
+        """
         sums = best_sums(words, starts, self._tables, self._starts)
         return (np.maximum(2 * sums - self._perfect, 0) / self._deviations).astype(np.float32)

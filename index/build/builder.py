@@ -12,28 +12,30 @@ from threadpoolctl import threadpool_limits
 from hashprint.arrays import Features
 from hashprint.errors import AudioError
 from hashprint.fingerprint.model import excerpt, learn
-from index.workers.pool import Pool, Task, WorkerLostError, in_order
-from index.store.catalog import FileRow
-from index.build.ingest import Arrays, analyse_file, fingerprint_analysed, fingerprint_file
-from index.store.part import Part
-from index.results import ProgressMeter
-from index.build.shard_writer import StoredTrack, ShardWriter, StoredShard, fullness
-from index.store.model import save_model
-from index.build.scan import Scan
 from hashprint.fingerprint.params import LEARNING
+from index.build.ingest import Arrays, analyse_file, fingerprint_analysed, fingerprint_file
+from index.build.scan import Scan
+from index.build.shard_writer import ShardWriter, StoredShard, StoredTrack, fullness
+from index.results import ProgressMeter
+from index.store.catalog import FileRow
+from index.store.model import save_model
+from index.store.part import Part
+from index.workers.pool import Pool, Task, WorkerLostError, in_order
 
 _HELD_BYTES = 200 << 20  # analyses kept while the filters are learned; tracks past this are decoded a second time
 
 
 def file_task(row: FileRow, call: Callable[[], Any]) -> Task:
-    """Its time limit is far beyond what the slowest machine needs: it is there for a codec that hangs."""
+    """A task that reads one file. Its time limit is far beyond any machine's need: it only stops a codec that hangs."""
     return Task(call, row, limit_s=600 + row.size_bytes / 50_000, reads=Path(row.path))
 
 
 class Builder:
-    """Notes each file's digest or fault in the survey as it goes."""
+    """Learns the filters and builds shards, recording each file's digest or fault in the scan."""
 
-    def __init__(self, parts: Path, scan: Scan, extra_prints: Sequence[str], workers: Pool, meter: ProgressMeter) -> None:
+    def __init__(
+        self, parts: Path, scan: Scan, extra_prints: Sequence[str], workers: Pool, meter: ProgressMeter
+    ) -> None:
         self._parts, self._scan, self._extra_prints = parts, scan, extra_prints
         self._workers, self._meter = workers, meter
         self._held: dict[str, bytes] = {}  # path: its pickled Analysed, straight from a worker
@@ -41,7 +43,7 @@ class Builder:
         self._writer: ShardWriter | None = None
 
     def learn_filters(self, rows: Sequence[FileRow]) -> Part | None:
-        """From tracks spread evenly over the collection. None if no file can be read."""
+        """The saved model, learned from tracks spread evenly over the collection. None if no file can be read."""
         excerpts: dict[str, Features] = {}
         untried = list(rows)
         while untried and (wanted := min(LEARNING.tracks - len(excerpts), len(untried))):
@@ -64,7 +66,7 @@ class Builder:
     def build_shards(
         self, rows: Iterable[FileRow], carried: Iterable[tuple[StoredTrack, Arrays]], model: Part
     ) -> list[StoredShard]:
-        """`carried` are tracks taken over from shards that are being merged away."""
+        """The new shards, oldest first. `carried` are tracks taken over from shards that are being merged away."""
         readable = _longest_first(row for row in rows if not self._scan.files[row.path].fault)
         queue = deque[Task]()
         for recording, arrays in carried:
@@ -126,14 +128,14 @@ class Builder:
         self._queue_sealing(model, queue)
 
     def _queue_sealing(self, model: Part, queue: deque[Task]) -> None:
-        """Ahead of the files, since only a sealed shard survives an interruption."""
+        """Queues the open shard's sealing ahead of the files, since only a sealed shard survives an interruption."""
         if self._writer is not None:
             queue.appendleft(Task(partial(self._writer.seal, model.folder)))
             self._writer = None
 
 
 def _longest_first(rows: Iterable[FileRow]) -> list[FileRow]:
-    """So that no core is left alone with a long file at the end."""
+    """The files by falling size, so that no core is left alone with a long file at the end."""
     return sorted(rows, key=lambda row: (-row.size_bytes, row.path))
 
 

@@ -5,22 +5,22 @@ from itertools import count
 from pathlib import Path
 
 from hashprint.errors import HashprintError
-from index.results import IndexedTrack
-from index.results import Failure, UpdateSummary
+from index.build.existing import ExistingIndex
+from index.build.merge_policy import Placement
+from index.build.scan import Scan
+from index.collection.naming import title_and_artist
+from index.results import Failure, IndexedTrack, UpdateSummary
 from index.store.catalog import FileRow, TrackRow, write_catalog
 from index.store.manifest import Manifest, Store
-from index.store.parameters import current_parameters
-from index.collection.naming import title_and_artist
 from index.store.part import Part
-from index.build.merge_policy import Placement
-from index.build.existing import ExistingIndex
-from index.build.scan import Scan
 
 _FAILURES_IN_ERROR = 20
 
 
-def commit(store: Store, existing: ExistingIndex, scan: Scan, model: Part, placements: Sequence[Placement]) -> UpdateSummary:
-    """Writes nothing if nothing has changed."""
+def commit(
+    store: Store, existing: ExistingIndex, scan: Scan, model: Part, placements: Sequence[Placement]
+) -> UpdateSummary:
+    """The update's summary, after switching to the new generation. Writes nothing if nothing has changed."""
     files = _file_rows(scan)
     tracks = _track_rows(existing, files, placements)
     _refuse_sudden_loss(existing, files, tracks)
@@ -53,7 +53,7 @@ def nothing_to_index(scan: Scan) -> HashprintError:
 
 
 def _file_rows(scan: Scan) -> dict[str, FileRow]:
-    """Copies of a file that failed share its fault."""
+    """The catalog's files by path. Copies of a file that failed share its fault."""
     faults = {row.digest: row for row in scan.files.values() if row.fault and row.digest}
     for row in list(scan.files.values()):
         if (failed := faults.get(row.digest)) and not row.fault:
@@ -62,7 +62,7 @@ def _file_rows(scan: Scan) -> dict[str, FileRow]:
 
 
 def _track_rows(existing: ExistingIndex, files: dict[str, FileRow], placements: Sequence[Placement]) -> list[TrackRow]:
-    """A track keeps its id, and its path for as long as that file holds it."""
+    """The catalog's tracks by rising id. A track keeps its id, and its path for as long as that file holds it."""
     earlier = {row.digest: row.track for row in existing.tracks}
     paths = {row.digest: row.path for row in reversed(files.values())}
     paths |= {
@@ -75,7 +75,9 @@ def _track_rows(existing: ExistingIndex, files: dict[str, FileRow], placements: 
     for shard, slot, recording in sorted(live, key=lambda each: paths[each[2].digest]):
         path, known = paths[recording.digest], earlier.get(recording.digest)
         title, artist = title_and_artist(path, recording.title, recording.artist)
-        track = IndexedTrack(known.id if known else next(new_ids), path, title, artist, recording.album, recording.duration_s)
+        track = IndexedTrack(
+            known.id if known else next(new_ids), path, title, artist, recording.album, recording.duration_s
+        )
         rows.append(TrackRow(track, recording.digest, shard, slot))
     return sorted(rows, key=lambda row: row.track.id)
 

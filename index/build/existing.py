@@ -1,16 +1,15 @@
-"""What an update finds in the store: the last generation, as far as it is whole, and finished work of other runs."""
+"""What an update finds in the store: the undamaged parts of the last generation, and finished work of other runs."""
 
 import contextlib
 from collections.abc import Sequence
 
 from hashprint.errors import DamagedIndexError
+from index.build.shard_writer import StoredShard
 from index.store.catalog import read_files, read_tracks
 from index.store.manifest import Manifest, Store
-from index.store.parameters import current_parameters, current_version, is_current
-from index.store.part import Part
-from index.build.shard_writer import StoredShard
 from index.store.model import still_suits
-from index.store.parameters import can_be_searched
+from index.store.parameters import can_be_searched, current_parameters, current_version, is_current
+from index.store.part import Part
 
 
 class ExistingIndex:
@@ -35,7 +34,7 @@ class ExistingIndex:
         self.next_track_id: int = remembered.get("next_track_id", 1)
 
     def extra_prints(self) -> set[str]:
-        """Those to keep up to date."""
+        """The names of the extra prints to keep up to date."""
         if self.manifest:
             names = {name for extras in self.manifest.shards.values() for name in extras}
         else:
@@ -57,7 +56,7 @@ class ExistingIndex:
         return model if model.facts["parameters"] == current_parameters() and still_suits(model, file_sizes) else None
 
     def shards_of(self, model: Part) -> list[StoredShard]:
-        """Those of the last generation first."""
+        """The finished shards that were made with this model, those of the last generation first."""
         current = self.manifest.checksums if self.manifest else {}
         shards = {part.name: StoredShard(part) for part in self._of_kind("shard") if part.facts["model"] == model.name}
         for extra in sorted(filter(is_current, self._of_kind("extra")), key=lambda part: part.name in current):

@@ -6,19 +6,22 @@ from functools import partial
 from pathlib import Path
 
 from hashprint.errors import AudioError, HashprintError
-from index.workers.pool import Pool, WorkerLostError, in_order
 from index.build.builder import file_task
-from index.store.catalog import FileRow
 from index.build.ingest import Arrays, extra_prints_of
-from index.store.part import new_part_folder
-from index.results import ProgressMeter
 from index.build.shard_writer import ArrayWriter, StoredShard, seal_extra
+from index.results import ProgressMeter
+from index.store.catalog import FileRow
+from index.store.part import new_part_folder
+from index.workers.pool import Pool, WorkerLostError, in_order
 
 
 def add_extra_prints(
     shard: StoredShard, sources: Mapping[int, FileRow], names: Sequence[str], workers: Pool, meter: ProgressMeter
 ) -> None:
-    """`sources` has the file of each slot that is still in use; the other slots get no rows."""
+    """Writes the named prints and adds them to `shard.extras`.
+
+    `sources` has the file of each slot that is still in use; the other slots get no rows.
+    """
     writers = {name: ArrayWriter(new_part_folder(shard.part.folder.parent, "extra"), name) for name in names}
     rows = [sources[slot] for slot in sorted(sources)]
     tasks = [file_task(row, partial(extra_prints_of, Path(row.path), row.digest, names)) for row in rows]

@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint.fingerprint.extract import Analysis, analyse
 from hashprint.arrays import Samples
 from hashprint.audio.decode import FileFacts, resample, stream_mono
 from hashprint.errors import AudioError, unreadable
-from hashprint.util.fan_out import fan_out
+from hashprint.fingerprint.extract import Analysis, analyse
 from hashprint.fingerprint.model import fingerprint
-from hashprint.methods.registry import extra_print
-from index.workers.limits import in_small_steps
-from index.collection.naming import names_in_tags
-from index.store.part import checksum_file
-from index.build.shard_writer import StoredTrack
-from index.store.model import load_model
 from hashprint.fingerprint.params import RATE_HZ
+from hashprint.methods.registry import extra_print
+from hashprint.util.fan_out import fan_out
+from index.build.shard_writer import StoredTrack
+from index.collection.naming import names_in_tags
+from index.store.model import load_model
+from index.store.part import checksum_file
+from index.workers.limits import in_small_steps
 
 TRACK_LIMIT_HOURS = 8  # the analysis of a track is held in memory whole
 _SHORTEST_S = 1.0
@@ -34,7 +34,7 @@ _Consumer = Callable[[Iterator[tuple[Samples, int]]], Any]
 
 @dataclass(frozen=True)
 class Analysed:
-    """A track that only waits for the filters."""
+    """A decoded and analysed track, to which the filters have not been applied yet."""
 
     recording: StoredTrack
     analysis: Analysis
@@ -61,11 +61,12 @@ def fingerprint_analysed(analysed: Analysed, model: Path) -> tuple[StoredTrack, 
 
 
 def fingerprint_file(path: Path, extra_prints: Sequence[str], model: Path) -> tuple[StoredTrack, Arrays]:
+    """A file's tags and digest, and its arrays by name. `model` is the folder of the model's part."""
     return fingerprint_analysed(analyse_file(path, extra_prints), model)
 
 
 def extra_prints_of(path: Path, digest: str, extra_prints: Sequence[str]) -> Arrays:
-    """For a track that is indexed already."""
+    """The named extra prints of a track that is indexed already. Raises AudioError if its file has changed."""
     if digest_of(path) != digest:
         raise AudioError("changed", "The file has changed since it was indexed.")
     extras = fan_out(stream_mono(path), [_extra_consumer(name) for name in extra_prints])

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from index.build.ingest import Arrays
-from index.build.shard_writer import SHARD_TRACKS, StoredTrack, StoredShard, fullness
+from index.build.shard_writer import SHARD_TRACKS, StoredShard, StoredTrack, fullness
 
 
 @dataclass(eq=False)
 class Placement:
     shard: StoredShard
-    live: dict[int, StoredTrack]  # by slot; the other slots hold tracks that have left
+    live: dict[int, StoredTrack]  # by slot; the other slots hold removed tracks
 
     @property
     def fullness(self) -> float:
@@ -18,7 +18,7 @@ class Placement:
 
 
 def place(shards: Iterable[StoredShard], digests: set[str]) -> list[Placement]:
-    """Each digest goes to the first shard that holds it. Shards that get none are left out."""
+    """The shards with their live tracks. Each digest goes to the first shard that holds it; the rest are left out."""
     unplaced, placements = set(digests), []
     for shard in shards:
         live = {}
@@ -32,7 +32,7 @@ def place(shards: Iterable[StoredShard], digests: set[str]) -> list[Placement]:
 
 
 def choose_merges(placements: Sequence[Placement], new_tracks: int) -> list[Placement]:
-    """Mostly dead shards, and small ones up to twice the size of what is being written anyway.
+    """The shards to rewrite: those with most tracks removed, and small ones up to twice what is written anyway.
 
     Small shards thus stay few, since each is over twice the next, and a track is rewritten only a few times.
     """

@@ -1,4 +1,4 @@
-"""What is in the music folders now, set against what the last generation saw there."""
+"""What is in the music folders now, compared with what the last generation recorded."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hashprint.errors import AudioError, HashprintError
-from index.results import Failure
-from index.store.catalog import FileRow
-from index.collection.folder import list_music, why_no_music, within
-from index.build.ingest import digest_of
-from index.results import ProgressMeter
 from index.build.existing import ExistingIndex
+from index.build.ingest import digest_of
+from index.collection.folder import list_music, why_no_music, within
+from index.results import Failure, ProgressMeter
+from index.store.catalog import FileRow
 
-_PASSING_FAULTS = ("unreadable", "crashed")  # these may be the machine's doing, so every run tries again
+_TRANSIENT_FAULTS = ("unreadable", "crashed")  # these may be caused by the machine, so every run tries again
 
 
 @dataclass
@@ -25,7 +24,7 @@ class Scan:
     failures: list[Failure] = field(default_factory=list)
 
     def originals(self) -> list[FileRow]:
-        """One file for each content within reach, less those known to fail."""
+        """One reachable file for each distinct content, except those known to fail."""
         distinct: dict[str, FileRow] = {}
         for row in self.files.values():
             if not row.fault:
@@ -37,16 +36,24 @@ class Scan:
 
 
 def scan_folders(
-    existing: ExistingIndex, named: Sequence[str], forget: Sequence[str], data: Path, meter: ProgressMeter, *, retry_failed: bool
+    existing: ExistingIndex,
+    named: Sequence[str],
+    forget: Sequence[str],
+    data: Path,
+    meter: ProgressMeter,
+    *,
+    retry_failed: bool,
 ) -> Scan:
-    """Every folder indexed before stays in the collection until it is forgotten by name."""
+    """The files of the named folders and of every folder indexed before, except those to `forget`."""
     scan = Scan([folder for folder in dict.fromkeys([*existing.folders, *named]) if folder not in forget])
     unreachable = []
     for folder in scan.folders:
         listing = list_music(folder, skip=data, heartbeat=meter.check_cancelled)
         if not listing.files:
             scan.missing_folders.append(folder)
-        scan.files |= {row.path: _recall(row, existing.files.get(row.path), retry_failed) for row in listing.files}
+        scan.files |= {
+            row.path: _reuse_unchanged(row, existing.files.get(row.path), retry_failed) for row in listing.files
+        }
         scan.failures += [failure for failure in listing.failures if failure.path != folder]
         unreachable += listing.unreachable
     asked_for = named or ([] if forget else scan.folders)
@@ -63,30 +70,30 @@ def scan_folders(
         for row in existing.files.values()
         if row.digest not in elsewhere and row.digest and not row.fault and is_unreachable(row.path)
     ]
-    _drop_spent_folders(scan, named)
+    _drop_unused_folders(scan, named)
     return scan
 
 
-def _recall(found: FileRow, earlier: FileRow | None, retry_failed: bool) -> FileRow:
+def _reuse_unchanged(found: FileRow, earlier: FileRow | None, retry_failed: bool) -> FileRow:
     if earlier is None or (earlier.size_bytes, earlier.stamp) != (found.size_bytes, found.stamp):
         return found
-    return found if earlier.fault and (retry_failed or earlier.fault_code in _PASSING_FAULTS) else earlier
+    return found if earlier.fault and (retry_failed or earlier.fault_code in _TRANSIENT_FAULTS) else earlier
 
 
 def _digest_possible_copies(scan: Scan, known_sizes: set[int], meter: ProgressMeter) -> list[str]:
-    """Only a file with another's size can be a copy or have moved. The rest are read once, when they are decoded.
+    """Digests the files that may be copies or have moved, and returns the paths that could not be read.
 
-    Returns the paths that could not be read.
+    Only a file with another's size can be one. The rest are read once, when they are decoded.
     """
     unreadable = []
     sizes = Counter(row.size_bytes for row in scan.files.values())
-    doubtful = [
+    possible_copies = [
         row
         for row in scan.files.values()
         if not row.digest and not row.fault and (sizes[row.size_bytes] > 1 or row.size_bytes in known_sizes)
     ]
-    meter.begin("comparing", [row.size_bytes for row in doubtful])
-    for row in doubtful:
+    meter.begin("comparing", [row.size_bytes for row in possible_copies])
+    for row in possible_copies:
         try:
             scan.files[row.path] = row._replace(digest=digest_of(Path(row.path)))
         except AudioError as error:
@@ -97,7 +104,7 @@ def _digest_possible_copies(scan: Scan, known_sizes: set[int], meter: ProgressMe
     return unreadable
 
 
-def _drop_spent_folders(scan: Scan, named: Sequence[str]) -> None:
+def _drop_unused_folders(scan: Scan, named: Sequence[str]) -> None:
     """Stop following a missing folder that no track depends on: it was mistyped, or all its music has moved."""
     for folder in list(scan.missing_folders):
         if not any(map(within([folder]), (row.path for row in scan.out_of_reach))):

@@ -8,12 +8,11 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint.methods.registry import extra_print
 from index.results import IndexedTrack
-from index.store.shard import Shard, rows_file, starts_file
-from index.store.part import Part, new_part_folder
 from index.store.model import load_model
 from index.store.parameters import extra_facts
+from index.store.part import Part, new_part_folder
+from index.store.shard import Shard, rows_file, starts_file
 
 SHARD_TRACKS = 256
 SHARD_HOURS = 24.0  # so that a folder of long mixes does not make one huge shard
@@ -21,7 +20,7 @@ SHARD_HOURS = 24.0  # so that a folder of long mixes does not make one huge shar
 
 @dataclass(frozen=True)
 class StoredTrack:
-    """What a shard knows of a track: all that follows from the file's bytes, and nothing of where it lies."""
+    """What a shard records of a track: all that follows from the file's bytes, but not its path."""
 
     digest: str
     size_bytes: int
@@ -33,7 +32,7 @@ class StoredTrack:
 
 
 def fullness(recordings: Sequence[StoredTrack]) -> float:
-    """1 for a full shard."""
+    """The share of a shard that these tracks fill, by count or by hours: 1 for a full shard."""
     return max(len(recordings) / SHARD_TRACKS, sum(each.duration_s for each in recordings) / 3600 / SHARD_HOURS)
 
 
@@ -66,7 +65,7 @@ class ArrayWriter:
         self._starts.append(self._starts[-1] + len(rows))
 
     def skip(self) -> None:
-        """A track with no rows."""
+        """Adds a track with no rows."""
         self._starts.append(self._starts[-1])
 
     def finish(self) -> None:
@@ -78,14 +77,14 @@ class ArrayWriter:
         np.save(starts_file(self.folder, self._name), np.array(self._starts, np.int64))
 
     def _write_header(self, file: BinaryIO) -> None:
-        """NumPy pads a header so that the first axis can grow in place."""
+        """Writes the current shape. NumPy pads a header so that the first axis can grow in place."""
         assert self._header is not None
         shape = (self._starts[-1], *self._header["shape"][1:])
         np.lib.format.write_array_header_1_0(file, self._header | {"shape": shape})
 
 
 class ShardWriter:
-    """Picklable, so that one process can fill it and another seal it."""
+    """Writes one shard. It is picklable, so that one process can fill it and another seal it."""
 
     def __init__(self, parts: Path, extra_prints: Sequence[str]) -> None:
         self.recordings: list[StoredTrack] = []

@@ -1,4 +1,4 @@
-"""An update: survey the folders, reuse every finished shard, build the rest, and switch generations."""
+"""An update: scan the folders, reuse every finished shard, build the rest, and switch generations."""
 
 import os
 import time
@@ -6,25 +6,23 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
 
 from hashprint.errors import BusyError, HashprintError, UsageError
 from hashprint.methods.registry import extra_print
-from index.results import UpdateSummary
-from index.workers.pool import Pool, LocalPool, usable_cores
 from index.build.builder import Builder
-from index.store.catalog import FileRow
 from index.build.commit import commit, nothing_to_index
-from index.build.extras import add_extra_prints
-from index.store.manifest import Store
-from index.store.part import Part
-from index.build.merge_policy import Placement, choose_merges, place, stored_tracks
-from index.results import ProgressMeter
 from index.build.existing import ExistingIndex
-from index.store.model import still_suits
+from index.build.extras import add_extra_prints
+from index.build.merge_policy import Placement, choose_merges, place, stored_tracks
 from index.build.scan import Scan, scan_folders
+from index.results import ProgressMeter, UpdateSummary
+from index.store.catalog import FileRow
+from index.store.manifest import Store
+from index.store.model import still_suits
+from index.store.part import Part
+from index.workers.pool import LocalPool, Pool, usable_cores
 
 # From the folder of parts, the most tasks at once, and a function to call while waiting.
 OpenPool = Callable[[Path, int | None, Callable[[], None]], Pool]
@@ -42,6 +40,7 @@ class UpdateRequest:
 
 
 def update(store: Store, request: UpdateRequest, meter: ProgressMeter) -> UpdateSummary:
+    """A summary of the changes, after carrying out the request. Raises BusyError while another update runs."""
     began = time.monotonic()
     for name in request.extra_prints:
         extra_print(name).load()  # refuses an unknown name or option before any work
@@ -68,7 +67,7 @@ def _pool(store: Store, request: UpdateRequest, meter: ProgressMeter) -> Pool:
 
 @contextmanager
 def _exclusive(store: Store) -> Iterator[None]:
-    """The system releases the lock of a process that dies."""
+    """Holds the update lock. The system releases the lock of a process that dies."""
     lock = FileLock(store.update_lock, blocking=False)
     try:
         store.root.mkdir(parents=True, exist_ok=True)
@@ -88,9 +87,9 @@ def _scan(store: Store, existing: ExistingIndex, request: UpdateRequest, meter: 
         return Scan(existing.folders, dict(existing.files))
     # Links stay as the owner wrote them, since where they lead may change.
     named, forget = ([os.path.abspath(path) for path in paths] for paths in (request.folders, request.forget))  # noqa: PTH100
-    if strangers := [folder for folder in forget if folder not in existing.folders]:
+    if unknown := [folder for folder in forget if folder not in existing.folders]:
         followed = ", ".join(existing.folders) or "no folder yet"
-        raise UsageError(f"The index does not follow {strangers[0]}. It follows {followed}.")
+        raise UsageError(f"The index does not follow {unknown[0]}. It follows {followed}.")
     if not named and not existing.folders:
         raise UsageError("Name a music folder, as in `hashprint index ~/Music`, or set HASHPRINT_MUSIC.")
     return scan_folders(existing, named, forget, store.data, meter, retry_failed=request.full)
@@ -132,7 +131,10 @@ def _files_by_slot(placement: Placement, sources: dict[str, FileRow]) -> dict[in
 
 
 def _reusable_model(existing: ExistingIndex, scan: Scan, request: UpdateRequest) -> Part | None:
-    """None if filters must be learned. New filters mean reading every track, so they wait for absent disks."""
+    """The model to keep using, or None if filters must be learned.
+
+    New filters mean reading every track, so they are not learned while a disk is missing.
+    """
     current = existing.current_model()
     sizes = [row.size_bytes for row in scan.originals()]
     if current and not request.full and (scan.out_of_reach or not request.rescan or still_suits(current, sizes)):

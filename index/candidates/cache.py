@@ -17,7 +17,7 @@ _loading = Lock()
 
 
 def build_tables(shard: Shard, model: Model) -> None:
-    """From the stored arrays alone, so shards can be merged without their audio."""
+    """Writes a shard's graph and landmark table from its arrays alone, so shards merge without their audio."""
     with ThreadPoolExecutor(1) as beside:  # the last shard is sealed when the other cores have nothing left to do
         graph = beside.submit(write_graph, shard, model)
         write_landmark_table(shard)
@@ -25,6 +25,7 @@ def build_tables(shard: Shard, model: Model) -> None:
 
 
 def table_of(shard: Shard, kind: type[Table]) -> Table:
+    """The shard's graph or landmark table, loaded at first use and kept for as long as the shard lives."""
     with _loading:
         tables = _loaded.setdefault(shard, {})
         table = tables.get(kind)

@@ -43,7 +43,7 @@ class Graph:
         self._graph.set_ef(_SEARCH_BREADTH)
 
     def similarity(self, vectors: Features) -> NDArray[np.float64]:
-        """For each slot: how near its windows come to the clip's, from 0 for those that were not met."""
+        """(slots,): each track's best cosine similarity to the clip's vectors, or 0 if the search did not visit it."""
         similarity = np.zeros(len(self._starts) - 1)
         try:
             words, distances = self._graph.knn_query(

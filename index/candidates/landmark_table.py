@@ -42,7 +42,7 @@ class LandmarkTable:
         self._firsts, self._place_bits = _layout(shard)
 
     def tallest_bins(self, heard: Landmarks) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """For each slot: its most votes for one place, and the frame at which the clip then starts."""
+        """Each slot's highest count of votes for one offset, and that offset in frames."""
         edges, bits = self._firsts - LANDMARKS.gap_frames, self._place_bits
         most_hits = max(64, int(edges[-1]) // _FRAMES_A_HIT)
         votes = vote(self._entries, self._directory, _bucket_shift(bits), bits, heard.hashes, heard.frames, most_hits)
@@ -58,5 +58,5 @@ def _layout(shard: Shard) -> tuple[NDArray[np.int64], int]:
 
 
 def _bucket_shift(place_bits: int) -> int:
-    """A bucket for every four places or so, which is some dozens of landmarks."""
+    """The low bits of a key that a bucket ignores: a bucket for every four places or so, or dozens of landmarks."""
     return max(LANDMARKS.hash_bits + 2, place_bits)

@@ -1,1 +1,1 @@
-"""From a clip to an answer: tables propose, scans score, and the verdict weighs what they found."""
+"""From a clip to a result: pre-filters propose candidates, scans score them, and the verdict gives confidences."""

@@ -20,12 +20,12 @@ from index.search.identify import read_opening, search
 from index.search.searcher import OpenIndex
 
 _SHORTEST_CLIP_S = 1.0
-_SHARED_RATE_HZ = 44_100  # no method listens at a higher one
+_SHARED_RATE_HZ = 44_100  # no method needs a higher rate
 
 
 @dataclass(frozen=True)
 class Examination:
-    """An answer, with what its picture needs."""
+    """A search result, with the data for its plot."""
 
     answer: SearchResult
     distances: tuple[tuple[IndexedTrack, float], ...] = ()  # of every track that was compared, nearest first
@@ -42,17 +42,19 @@ class TimedAnswer:
 def search_with(
     generation: OpenIndex, source: Source, method: str, *, held_out: frozenset[int] = frozenset()
 ) -> SearchResult:
+    """The result for a clip's opening, by a method with prints of its own. Track ids in `held_out` are skipped."""
     rate_hz = extra_print(method).rate_hz
     return search_by(generation, read_opening(source, rate_hz), rate_hz, method, held_out=held_out).answer
 
 
 def examine(generation: OpenIndex, source: Source, method: str) -> Examination:
+    """The result of `search_with`, with the distances and the detail for its plot."""
     rate_hz = extra_print(method).rate_hz
     return _examine(generation, read_opening(source, rate_hz), rate_hz, method, frozenset(), with_detail=True)
 
 
 def side_by_side(generation: OpenIndex, source: Source, methods: Sequence[str]) -> Iterator[TimedAnswer]:
-    """Each method's answer to one clip, which is decoded once."""
+    """Each method's timed result for one clip, which is decoded once."""
     samples = read_opening(source, _SHARED_RATE_HZ)
     for method in methods:
         warm_up(generation, method)
@@ -62,7 +64,7 @@ def side_by_side(generation: OpenIndex, source: Source, methods: Sequence[str]) 
 def search_by(
     generation: OpenIndex, samples: Samples, rate_hz: int, method: str, *, held_out: frozenset[int] = frozenset()
 ) -> TimedAnswer:
-    """By any method in the table, the main engine's too. Its prints must be in the generation."""
+    """The timed result for mono samples by any method, the main engine's too. Its prints must be in the generation."""
     began = time.perf_counter()
     if method_named(method).prints:
         answer = _examine(generation, samples, rate_hz, method, held_out).answer
@@ -78,6 +80,7 @@ def warm_up(generation: OpenIndex, method: str) -> None:
 
 
 def stored_prints(generation: OpenIndex, name: str) -> dict[IndexedTrack, Stored]:
+    """Each track's rows of the extra print `name`."""
     return {
         track: shard.track_rows(name, slot)
         for shard in generation.shards
@@ -123,13 +126,13 @@ def _rank(
     scores = matcher.compare(clip, rows)
     order = np.argsort(scores.distances, kind="stable")
     decoy = decoy_distance(matcher, clip, rows[order[0]])
-    sureness = confidences(matcher.weights, evidence(scores, order[:5], decoy, clip_s, chances))
+    probabilities = confidences(matcher.weights, evidence(scores, order[:5], decoy, clip_s, chances))
     matches = tuple(
         RankedMatch(tracks[place], max(float(scores.offsets_s[place]) - start_s, 0.0), float(confidence))
-        for place, confidence in zip(order, np.minimum.accumulate(sureness), strict=False)
+        for place, confidence in zip(order, np.minimum.accumulate(probabilities), strict=False)
     )
     distances = tuple((tracks[place], float(scores.distances[place])) for place in order)
-    return Examination(SearchResult(verdict_of(sureness[0]), matches), distances, decoy)
+    return Examination(SearchResult(verdict_of(probabilities[0]), matches), distances, decoy)
 
 
 def _resampled(samples: Samples, rate_hz: int, wanted_hz: int) -> Samples:

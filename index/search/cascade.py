@@ -1,6 +1,6 @@
 """The search for one clip, as stages that each cost more than the last. The caller stops when it is sure.
 
-Every stage proposes places in tracks, and the clip is laid over the most promising of them. Budgets are
+Every stage proposes places in tracks, and the most promising are verified by aligning the clip. Budgets are
 amounts of work, not of time, so a clip gets the same answer on a busy machine as on an idle one.
 """
 
@@ -22,13 +22,13 @@ from index.search.searcher import Positions, Scores, Searcher
 from index.search.threads import in_threads, shares
 
 _HOUR_FRAMES = 3600 * FRAMES_PER_S
-_CLEAR = 2.5  # a strength that only the true track reaches
+_CLEAR = 2.5  # a score that only the true track reaches
 _MOST_TRACKS_AN_HOUR = 120  # in a budget: a shorter track costs no less
 
 
 @dataclass(frozen=True)
 class Basis:
-    """Which stored arrays a method goes by."""
+    """Which stored arrays a method uses."""
 
     prints: bool
     peaks: bool
@@ -54,33 +54,36 @@ class Cascade:
 
     @property
     def candidates(self) -> dict[int, Candidate]:
-        """The best so far in every track that was tried."""
+        """The best candidate so far in each track that was tried, by the track's position."""
         return {position: aligner.candidate for position, aligner in self._aligners.items()}
 
     @property
     def has_seen_all(self) -> bool:
-        """The graph meets only some of the tracks."""
+        """Whether every track has been scored. The graph visits only some of them."""
         return not self._basis.prints or bool(np.isfinite(self._sketch_scores[0]).all())
 
     @property
     def quick_stages(self) -> list[Callable[[], None]]:
-        """In one shard, the graph would save no time worth its misses."""
+        """The stages before `deep`, cheapest first.
+
+        With one shard, the graph saves too little to be worth its misses.
+        """
         graph = [self._by_graph] if len(self._searcher.shards) > 1 else []
         voting = [self._by_landmarks] if self._basis.peaks else []
         return [*graph, self._unshifted, *voting, self._shifted] if self._basis.prints else voting
 
     def deep(self) -> None:
-        """Full scans of as much as the budget allows: all of a small library as it is, and the likelier shifts."""
+        """Scans in full as much as the budget allows: all of a small library unshifted, and the likelier shifts."""
         self._scan_both(hours_unshifted=20, hours_of_prints=60, hours_of_peaks=100)
 
     def exact(self) -> None:
-        """Every track at every shift, with no table to choose among them."""
+        """Scans every track at every shift, with no pre-filter."""
         if self._basis.prints:
             self._sketch_scores[:] = 0
         self._scan_both(hours_unshifted=np.inf, hours_of_prints=np.inf, hours_of_peaks=np.inf)
 
     def widen(self, count: int) -> None:
-        """Tries that many more tracks, for an answer that is short of lines."""
+        """Tries `count` more tracks, for a result that has too few matches to list."""
         untried = self._searched.copy()
         untried[list(self._aligners)] = False
         scan = self._scan_prints if self._basis.prints else self._scan_peaks
@@ -95,7 +98,7 @@ class Cascade:
         self._refine(1)
 
     def _unshifted(self) -> None:
-        """At two phases of the sketch's long frames. A few tracks are scanned, and more if none of them is clear."""
+        """Scans the sketches at two phases, then the prints of a few tracks, and of more if none is a clear match."""
         phases = [self._clip.sketch(UNSHIFTED, late_frames=late) for late in (0, HASHPRINTS.sketch_frames // 2)]
         self._sketch_scores[0] = self._searcher.scan_sketches(SketchTables(phases)).max(axis=0)
         for hours in (0.5, 3):
@@ -143,7 +146,7 @@ class Cascade:
         return places
 
     def _most_promising(self, kind: str, *, hours: float, shifts: int = len(GRID)) -> dict[int, Positions]:
-        """For each shift, tracks not yet scanned at it: the best by their sketches, up to that much music in all."""
+        """Positions by row of `GRID`: the best tracks by sketch not yet scanned at that shift, up to `hours` in all."""
         scores = self._sketch_scores[:shifts] if self._basis.prints else np.zeros((1, len(self._searched)))
         is_open = np.isfinite(scores) & self._searched & ~self._scanned[kind][: len(scores)]
         pairs = np.flatnonzero(is_open)
@@ -167,7 +170,7 @@ class Cascade:
         return _scanned(wanted, lambda row, positions: self._searcher.scan_peaks(positions, salience[row]))
 
     def _verify(self, places: list[_Place], count: int) -> None:
-        """Over the best places of that many tracks, and at most two in a track."""
+        """Aligns the clip at the best places of `count` tracks, and at no more than two in a track."""
         verified: dict[int, int] = {}
         for _, position, start_frame, shift in sorted(places, reverse=True):
             if position not in verified and len(verified) == count:
@@ -185,7 +188,7 @@ class Cascade:
                 self._aligners[position] = max(rival, aligner, key=_penalised_score)
 
     def _refine(self, count: int) -> None:
-        """The best few, and any other that might overtake them."""
+        """Refines the best `count` candidates, and any other that might overtake them."""
         for rank, aligner in enumerate(sorted(self._aligners.values(), key=_penalised_score, reverse=True)):
             if rank < count or aligner.candidate.score > PROMISING:
                 aligner.refine()
@@ -196,7 +199,7 @@ def _penalised_score(aligner: Aligner) -> float:
 
 
 def _best(scores: NDArray[np.number], count: int) -> Positions:
-    """Of those above 0."""
+    """The positions of the `count` highest scores above 0."""
     positions = np.flatnonzero(scores > 0)
     return positions[np.argsort(-scores[positions], kind="stable")[:count]]
 

@@ -15,14 +15,14 @@ _LEAST_AGREEMENT = 0.55  # 0 is chance and 1 a perfect copy; other music with th
 
 
 class Deduplicator:
-    """Remembers its comparisons, since every stage of a search asks about much the same tracks."""
+    """Caches its comparisons, since every stage of a search asks about much the same tracks."""
 
     def __init__(self, searcher: Searcher) -> None:
         self._searcher = searcher
         self._known: dict[tuple[int, int, int], bool] = {}
 
     def distinct(self, candidates: Mapping[int, Candidate], count: int) -> list[int]:
-        """The positions of the best songs, best first, each by its copy that fits best."""
+        """The positions of the `count` best songs, best first. Of a song's copies, the best scoring one is kept."""
         waiting = sorted(candidates, key=lambda position: (-candidates[position].penalised_score, position))
         kept: list[int] = []
         while waiting and len(kept) < count:
@@ -35,7 +35,7 @@ class Deduplicator:
         return kept
 
     def _copies_among(self, others: list[int], position: int, frame: int) -> set[int]:
-        """Those that hold, anywhere, what this track has from that frame on."""
+        """The positions in `others` that contain, anywhere, what the track at `position` has from `frame` on."""
         place = frame // _COMPARED_FRAMES
         if new := [other for other in others if (position, place, other) not in self._known]:
             prints = self._searcher.prints(position)

@@ -1,4 +1,4 @@
-"""Why a clip was taken for a track: the two laid over each other, at the track's pace and pitch."""
+"""Why a clip matched a track: the two aligned, at the track's tempo and pitch."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,6 +39,7 @@ class Evidence:
 
 
 def explain(generation: Generation, samples: Samples, match: RankedMatch) -> Evidence:
+    """The spectrograms, peaks and bits of a match, for its plot. `samples` is the clip, mono at `RATE_HZ`."""
     shard, slot = generation.locate(match.track.id)
     shift = Shift(match.tempo, match.pitch_semitones)
     # Only what both have: a clip may begin before its track, or run on after it.
@@ -78,7 +79,7 @@ def _track_picture(path: Path, first: int, count: int) -> Features | None:
 
 
 def _picture(magnitude: Features) -> Features:
-    """Decibels, tilted so that the quieter top shows as well as the bass."""
+    """(frames, bins) from 0 to 1: log magnitudes, tilted so that the quieter treble shows as well as the bass."""
     level = np.log(magnitude * np.sqrt(np.arange(1, magnitude.shape[1] + 1, dtype=np.float32)) + 1e-9)
     low, high = np.percentile(level, [40, 99.8])
     return np.pad(np.clip((level - low) / (high - low + 1e-6), 0, 1), ((0, 0), (0, PEAKS.bins - magnitude.shape[1])))

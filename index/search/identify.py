@@ -41,7 +41,7 @@ PROFILES = {
     "landmark": Profile(Basis(prints=False, peaks=True), VerdictWeights(6.0, 1.88, 0.3, 0.75, 0.19)),
 }
 
-_LINES = 5
+_LISTED_MATCHES = 5
 _MOST_PARTS, _MOST_DEEP_PARTS = 6, 2
 
 
@@ -54,7 +54,10 @@ def search(
     thorough: bool = True,
     held_out: frozenset[int] = frozenset(),
 ) -> SearchResult:
-    """`thorough=False` leaves out the last and dearest stage. Tracks whose ids are `held_out` are not searched."""
+    """The verdict and the best matches for mono samples at `RATE_HZ`.
+
+    `thorough=False` leaves out the last and costliest stage. Tracks whose ids are `held_out` are not searched.
+    """
     clip_s = len(samples) / RATE_HZ
     if clip_s < 1:
         raise AudioError("too_short", "The clip is shorter than a second. Record about ten seconds.")
@@ -105,7 +108,7 @@ class Attempt:
         self._decoy_score = 0.0
 
     def complete(self, *, exact: bool = False) -> None:
-        """The last stage. A small library has no cohort, so the clip played backwards shows what chance gives."""
+        """Runs the last stage. A small library has no cohort, so the reversed clip measures the chance level."""
         (self.cascade.exact if exact else self.cascade.deep)()
         self.is_complete = True
         if self._tracks < LEAST_TRACKS_FOR_COHORT:
@@ -116,9 +119,9 @@ class Attempt:
             self._decoy_score = sum(scores) / max(len(scores), 1)
 
     def ranking(self) -> tuple[list[int], Ranking]:
-        """The best songs' positions, and their fits."""
+        """The positions of the best distinct songs, and their ranking."""
         candidates = self.cascade.candidates
-        positions = self._deduplicator.distinct(candidates, COHORT.stop if self.is_complete else _LINES)
+        positions = self._deduplicator.distinct(candidates, COHORT.stop if self.is_complete else _LISTED_MATCHES)
         best = [candidates[position] for position in positions]
         return positions, Ranking(best, self._tracks, self._frames, self.is_complete, self._parts, self._decoy_score)
 
@@ -136,9 +139,10 @@ class Attempt:
         return float(log_odds(self.ranking()[1], self._weights).max(initial=-np.inf))
 
     def matches(self, generation: OpenIndex) -> tuple[RankedMatch, ...]:
+        """Up to five matches, the most confident first."""
         positions, ranking = self.ranking()
-        if len(positions) < _LINES and len(self.cascade.candidates) < self._tracks:
-            self.cascade.widen(2 * _LINES)
+        if len(positions) < _LISTED_MATCHES and len(self.cascade.candidates) < self._tracks:
+            self.cascade.widen(2 * _LISTED_MATCHES)
             positions, ranking = self.ranking()
         matches = []
         for position, candidate, confidence in zip(
@@ -150,11 +154,14 @@ class Attempt:
             matches.append(
                 RankedMatch(track, offset_s, float(confidence), pitch_semitones, tempo, self._start_s, in_track_s)
             )
-        return tuple(sorted(matches, key=lambda match: -match.confidence)[:_LINES])
+        return tuple(sorted(matches, key=lambda match: -match.confidence)[:_LISTED_MATCHES])
 
 
 def best_attempt(untried: Iterable[Attempt], *, exact: bool = False, thorough: bool = True) -> Attempt:
-    """Every part gets the quick stages and the most promising get the last one, until one is beyond doubt."""
+    """The first attempt that is beyond doubt, or else the one with the best odds.
+
+    Every part gets the quick stages, and the most promising parts get the last stage too.
+    """
     attempts = []
     for attempt in untried:
         attempts.append(attempt)
@@ -177,12 +184,12 @@ _OPENING_S = 120.0
 
 
 def read_clip(source: Source, facts: FileFacts | None = None) -> Samples:
-    """For the main engine."""
+    """Mono samples at `RATE_HZ` for the main engine, up to `CLIP_LIMIT_S`. Fills in `facts`."""
     return _read(source, RATE_HZ, CLIP_LIMIT_S, facts or FileFacts())
 
 
 def read_opening(source: Source, rate_hz: int) -> Samples:
-    """For the methods with prints of their own."""
+    """The first two minutes as mono samples at `rate_hz`, for the methods with prints of their own."""
     return _read(source, rate_hz, _OPENING_S, FileFacts())
 
 

@@ -1,6 +1,6 @@
-"""The tracks of some shards in one row, and the searches that run along it. A track is known by its position.
+"""Searches over the tracks of several shards. A track's position is its index in the shards, taken in order.
 
-Three of them touch every shard: `likeness`, `votes` and `scan_sketches`. The others read the tracks they are given.
+`similarity`, `votes` and `scan_sketches` touch every shard. The others read only the tracks that they are given.
 """
 
 from collections.abc import Callable, Sequence
@@ -39,19 +39,21 @@ class Searcher:
         self._slots = [(shard, slot) for shard in shards for slot in range(len(shard.tracks))]
 
     def prints(self, position: int) -> Prints:
+        """The track's hashprints: one uint64 for each frame."""
         shard, slot = self._slots[position]
         return shard.track_rows("prints", slot)
 
     def peaks(self, position: int) -> Peaks:
+        """The track's packed peaks, sorted by frame."""
         shard, slot = self._slots[position]
         return shard.track_rows("peaks", slot)
 
     def similarity(self, vectors: Features) -> Scores:
-        """How near each track comes to the clip's windows in its shard's graph."""
+        """(tracks,): each track's best cosine similarity to the clip's window vectors, by its shard's graph."""
         return np.concatenate(in_threads(lambda shard: table_of(shard, Graph).similarity(vectors), self.shards))
 
     def votes(self, heard: Landmarks) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """Each track's tallest bin of landmark votes, and the frame at which the clip then starts."""
+        """Each track's highest count of landmark votes for one offset, and that offset in frames."""
         found = in_threads(lambda shard: table_of(shard, LandmarkTable).tallest_bins(heard), self.shards)
         return np.concatenate([votes for votes, _ in found]), np.concatenate([starts for _, starts in found])
 
@@ -74,7 +76,7 @@ class Searcher:
         return _agreement(bits, len(clip.prints)), offsets.astype(np.int64) - gap
 
     def scan_peaks(self, positions: Positions, salience: Features) -> tuple[Scores, NDArray[np.int64]]:
-        """Like `scan_prints`, by the clip's salience at the tracks' peaks."""
+        """Each track's best score by the clip's salience (frames, bins) at its peaks, and the clip's start frame."""
         whole = np.rint(salience * _SALIENCE_UNIT).clip(-36, 36).astype(np.int16, order="C")
         sums, offsets = scan_peaks(whole, [self.peaks(position) for position in positions])
         return sums / _SALIENCE_UNIT / np.sqrt(3 * len(salience)), offsets.astype(np.int64)
@@ -95,7 +97,7 @@ class OpenIndex(Generation):
 
 
 def _with_gaps(tracks: Sequence[Prints], gap: int) -> tuple[Prints, NDArray[np.int64], NDArray[np.int64]]:
-    """The tracks with silence around each, and each one's stretch, which takes in the silence on both sides."""
+    """The tracks joined with silence around each, and where each begins and ends, that silence included."""
     silence = np.zeros(gap, np.uint64)
     edges = np.cumsum([0, *(len(track) + gap for track in tracks)])
     return (

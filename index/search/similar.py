@@ -39,6 +39,7 @@ class TimbreSpace:
         self.points = standardise(self.summaries, self.summaries)
 
     def around(self, point: Features, without: IndexedTrack | None) -> tuple[Neighbour, ...]:
+        """The five tracks nearest to a standardised point, nearest first, with no `without` and no repeated song."""
         distances = np.square(self.points - point).sum(axis=1)
         taken = [(without, point)] if without else []
         found: list[Neighbour] = []
@@ -53,6 +54,7 @@ class TimbreSpace:
 
 
 def similar_to_clip(generation: OpenIndex, source: Source) -> Similar:
+    """The tracks nearest in timbre to the clip, or to its whole track if the clip is recognised."""
     samples = read_opening(source, CEPSTRA.rate_hz)
     answer = search_by(generation, samples, CEPSTRA.rate_hz, "auto").answer
     if answer.verdict == "match":
@@ -67,6 +69,7 @@ def similar_to_clip(generation: OpenIndex, source: Source) -> Similar:
 
 
 def similar_to_track(generation: OpenIndex, track: IndexedTrack) -> Similar:
+    """The tracks nearest in timbre to this one. Raises AudioError if it is too short or too quiet."""
     space = TimbreSpace(generation)
     if track not in space.tracks:
         raise AudioError("too_short", "That track is too short or too quiet to be compared with others.")

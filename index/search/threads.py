@@ -19,12 +19,13 @@ _cores = cache(usable_cores)
 
 
 def shares(positions: NDArray[np.intp]) -> list[NDArray[np.intp]]:
-    """One for each core."""
+    """The positions, split into at most one array for each core."""
     count = min(_cores(), len(positions) // _LEAST_SHARE)
     return np.array_split(positions, count) if count > 1 else [positions]
 
 
 def in_threads(work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+    """The result of `work` for each task, in the tasks' order."""
     return list(_pool().map(work, tasks) if len(tasks) > 1 else map(work, tasks))
 
 

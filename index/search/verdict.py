@@ -1,6 +1,6 @@
-"""From the candidates' strengths to confidences and a verdict.
+"""From the candidates' scores to confidences and a verdict.
 
-A candidate's log odds against "none of them" rise with its strength over what wrong tracks reach for this clip.
+A candidate's log odds against "none of them" rise with its score over what wrong tracks reach for this clip.
 benchmarks/fit/verdict.py checks the weights and fits them afresh. Ours are a little bolder than its fit, which counts
 a relative of a held-out track as a wrong answer.
 """
@@ -18,7 +18,7 @@ COHORT = slice(2, 10)  # ranks 3 to 10 are wrong tracks, even where a related pi
 
 _BEYOND_DOUBT = 7.0  # log odds at which searching on is not worth its time
 _BEYOND_RELATIVES = 14.0  # and those that a track with the same loops does not reach
-_USUAL_FRAMES = 128 * 240 * FRAMES_PER_S  # the size of library in which wrong tracks reach a strength of 1
+_USUAL_FRAMES = 128 * 240 * FRAMES_PER_S  # the size of library in which wrong tracks reach a score of 1
 LEAST_TRACKS_FOR_COHORT = 24
 
 
@@ -26,7 +26,7 @@ LEAST_TRACKS_FOR_COHORT = 24
 class VerdictWeights:
     slope: float = 11.0
     even_score: float = 1.5  # the odds are even here
-    cohort_share: float = 0.9  # the rest of the chance level is what the clip alone foretells
+    cohort_share: float = 0.9  # the rest of the chance level is what the clip alone predicts
     size_cost: float = 0.6  # a smaller library gives a wrong track fewer chances
     penalty_weight: float = 0.25
 
@@ -44,6 +44,7 @@ class Ranking:
 
 
 def log_odds(ranking: Ranking, weights: VerdictWeights) -> NDArray[np.float64]:
+    """(candidates,): the natural log of each one's odds against "none of them"."""
     scores = np.array([candidate.score for candidate in ranking.candidates])
     penalties = np.array([candidate.shift_penalty for candidate in ranking.candidates])
     relative_scores = scores / _chance_level(ranking, scores, weights) - weights.penalty_weight * penalties
@@ -56,13 +57,13 @@ def log_odds(ranking: Ranking, weights: VerdictWeights) -> NDArray[np.float64]:
 
 
 def confidences(ranking: Ranking, weights: VerdictWeights) -> NDArray[np.float64]:
-    """They leave room for "none of them", so they add up to less than 1."""
+    """(candidates,): the probability that each is right. They add up to less than 1: the rest is "none of them"."""
     odds = log_odds(ranking, weights)
     return np.exp(odds - np.logaddexp.reduce(odds, initial=0))
 
 
 def is_beyond_doubt(ranking: Ranking, weights: VerdictWeights, *, has_seen_all: bool) -> bool:
-    """Until every track has been looked at, the best so far may be a relative of the true one."""
+    """Whether the search can stop. That takes higher odds until every track is scored: the best may be a relative."""
     return bool(ranking.candidates) and log_odds(ranking, weights)[0] > (
         _BEYOND_DOUBT if has_seen_all else _BEYOND_RELATIVES
     )

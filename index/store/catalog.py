@@ -43,6 +43,7 @@ class FileRow(NamedTuple):
 def write_catalog(
     parts: Path, tracks: Iterable[TrackRow], files: Iterable[FileRow], folders: list[str], next_track_id: int
 ) -> Part:
+    """The sealed part of a new catalog, written in the folder `parts`."""
     with closing(sqlite3.connect(":memory:")) as database:
         database.executescript(_SCHEMA)
         database.executemany(
@@ -60,12 +61,14 @@ def write_catalog(
 
 
 def read_tracks(catalog: Part) -> list[TrackRow]:
+    """The catalog's tracks, by rising id."""
     with _connect(catalog) as database:
         rows = database.execute("SELECT * FROM tracks ORDER BY id")
         return [TrackRow(IndexedTrack(row[0], os.fsdecode(row[1]), *row[2:6]), *row[6:]) for row in rows]
 
 
 def read_files(catalog: Part) -> list[FileRow]:
+    """Every file that the generation saw, including copies and failures."""
     with _connect(catalog) as database:
         return [FileRow(os.fsdecode(row[0]), *row[1:]) for row in database.execute("SELECT * FROM files")]
 

@@ -35,7 +35,7 @@ class Generation:
 
     @property
     def tracks(self) -> list[IndexedTrack]:
-        """In the order of their ids."""
+        """Every track, by rising id."""
         return [self.track(track_id) for track_id in sorted(self._places)]
 
     @property
@@ -43,13 +43,14 @@ class Generation:
         return tuple(sorted(self.shards[0].extras))
 
     def track(self, track_id: int) -> IndexedTrack:
-        """KeyError if it is not in this generation. An id stays with its track, and is never used for another."""
+        """The track with this id, or KeyError. An id stays with its track, and is never used for another."""
         shard, slot = self._places[track_id]
         track = shard.tracks[slot]
         assert track is not None
         return track
 
     def locate(self, track_id: int) -> tuple[Shard, int]:
+        """The shard and the slot that hold the track."""
         return self._places[track_id]
 
     def _open_part(self, name: str) -> Part:

@@ -51,11 +51,12 @@ class Store:
         self.update_lock = self.root / "update.lock"
 
     def newest(self) -> Path | None:
+        """The path of the current manifest, or None if there is no index."""
         names = [name for name in _names(self.generations, _MANIFEST_NAME) if name.endswith(".json")]
         return self.generations / names[-1] if names else None
 
     def part_folders(self) -> list[Path]:
-        """Oldest first within each kind."""
+        """The folders of all parts, sealed or not, oldest first within each kind."""
         return [self.parts / name for name in _names(self.parts, PART_NAME)]
 
     def switch_to(self, manifest: Manifest) -> None:
@@ -97,7 +98,7 @@ def _names(folder: Path, pattern: re.Pattern[str]) -> list[str]:
 
 
 def hold(manifest_path: Path) -> BinaryIO:
-    """Keep a generation's files on disk until the result is closed. FileNotFoundError if it has just been cleared."""
+    """An open file that keeps a generation on disk until it is closed. FileNotFoundError if it was just cleared."""
     file = manifest_path.open("rb")
     if sys.platform != "win32":  # where an open file cannot be removed anyway
         import fcntl

@@ -11,11 +11,11 @@ from hashprint.fingerprint.model import Model
 from index.store.parameters import current_parameters
 from index.store.part import Part, new_part_folder
 
-_FAMILIAR_SHARE = 1 / 3
+_LEAST_KNOWN_SHARE = 1 / 3
 
 
 def save_model(parts: Path, model: Model, file_sizes: Sequence[int]) -> Part:
-    """`file_sizes` is the collection that it was learned for, told by all that is known before the files are read."""
+    """The model's sealed part. `file_sizes` identifies the collection that it was learned for, without reading it."""
     folder = new_part_folder(parts, "model")
     for name, array in model.arrays().items():
         np.save(folder / f"{name}.npy", array, allow_pickle=False)
@@ -24,10 +24,11 @@ def save_model(parts: Path, model: Model, file_sizes: Sequence[int]) -> Part:
 
 @lru_cache(maxsize=2)
 def load_model(folder: Path) -> Model:
+    """The model in a part's folder. The last two are cached."""
     return Model.from_arrays({path.stem: np.load(path, allow_pickle=False) for path in folder.glob("*.npy")})
 
 
 def still_suits(model: Part, file_sizes: Sequence[int]) -> bool:
-    """False once most of the collection has come since the filters were learned."""
-    familiar = Counter(model.facts["file_sizes"]) & Counter(file_sizes)
-    return familiar.total() >= _FAMILIAR_SHARE * len(file_sizes)
+    """Whether a third or more of the collection was already there when the filters were learned."""
+    known = Counter(model.facts["file_sizes"]) & Counter(file_sizes)
+    return known.total() >= _LEAST_KNOWN_SHARE * len(file_sizes)

@@ -27,6 +27,7 @@ def damage(path: Path, what: str) -> DamagedIndexError:
 
 
 def checksum_file(path: Path) -> str:
+    """The XXH3-128 of the file's bytes, in hex."""
     checksum = xxhash.xxh3_128()
     with path.open("rb") as file:
         while chunk := file.read(1 << 20):
@@ -73,7 +74,7 @@ def _flush(path: Path) -> None:
 
 
 def new_part_folder(parts: Path, kind: str) -> Path:
-    """Names sort by age, and never collide between machines that share the storage."""
+    """A new, empty folder. Names sort by age, and never collide between machines that share the storage."""
     folder = parts / f"{kind}-{time.time_ns():016x}{secrets.token_hex(4)}"
     folder.mkdir(parents=True)
     return folder
@@ -89,6 +90,7 @@ class Part:
 
     @classmethod
     def seal(cls, folder: Path, facts: dict[str, Any]) -> "Part":
+        """The finished part, after flushing the folder's files and writing their checksums."""
         sealed_s = int(time.time()) // 2 * 2 - 2  # in the past, and a time that every file system can hold
         files = {}
         for path in sorted(folder.iterdir()):
@@ -104,7 +106,7 @@ class Part:
 
     @classmethod
     def open(cls, folder: Path) -> "Part":
-        """Raises DamagedIndexError unless the part is whole. Only files touched since the sealing are read."""
+        """The part in a folder, or DamagedIndexError unless it is whole. Only files touched since sealing are read."""
         try:
             content = parse_record(folder / SEAL, (folder / SEAL).read_bytes())
         except (FileNotFoundError, NotADirectoryError):
@@ -140,7 +142,7 @@ class Part:
 
     def _check_contents(self, path: Path) -> None:
         whole = checksum_file(path) == self.files[path.name]["checksum"]
-        # The time keeps the finding: a copied index is read through only once, and decay is seen by every later check.
+        # The mtime caches the result: a copied index is read only once, and every later check sees the damage.
         with contextlib.suppress(OSError):
             os.utime(path, (self.sealed_s, self.sealed_s) if whole else None)
         if not whole:

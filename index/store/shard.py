@@ -41,16 +41,19 @@ class Shard:
         return [*own, *self.extras]
 
     def rows(self, name: str) -> NDArray[Any]:
+        """The named array of all tracks, one after another, memory-mapped."""
         if name not in self._rows:
             path = rows_file(self.extras.get(name, self.folder), name)
             self._rows[name] = np.asarray(np.load(path, mmap_mode="r", allow_pickle=False))
         return self._rows[name]
 
     def starts(self, name: str) -> NDArray[np.int64]:
+        """(slots + 1,): the first row of each track in the named array, then the end."""
         if name not in self._starts:
             self._starts[name] = np.load(starts_file(self.extras.get(name, self.folder), name), allow_pickle=False)
         return self._starts[name]
 
     def track_rows(self, name: str, slot: int) -> NDArray[Any]:
+        """One track's rows of the named array, as a read-only view."""
         start, end = self.starts(name)[slot : slot + 2]
         return self.rows(name)[start:end]
