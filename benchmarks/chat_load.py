@@ -73,7 +73,7 @@ def make_jobs(api: BotApi) -> list[RepeatedJob]:
     mix = voice_note(np.concatenate([song(seed) for seed in range(1, 13)]), RATE_HZ)
     segment = {"caption": "/segment", **dj.file(mix, "audio", duration=480)}
     return [
-        RepeatedJob(Person(api, 100), {"text": "/reindex full"}, "learned anew"),
+        RepeatedJob(Person(api, 100), {"text": "/reindex full"}, "learned again"),
         RepeatedJob(dj, segment, "Song 7"),
     ]
 

@@ -16,7 +16,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["bot", "hashprint", "index", "tomllib"]):
-    from bot.chat.handlers.segment import _wishes
+    from bot.chat.handlers.segment import _parse_options
     from bot.chat.parsing import parse_command, parse_press, press_data
     from bot.render.html import Html, escape, plain, split, visible_length
     from bot.settings import Settings, check_settings
@@ -71,7 +71,7 @@ def tracklist(raw: bytes) -> None:
 
 
 def segment_arguments(raw: bytes) -> None:
-    _wishes(raw.decode(errors="replace"))
+    _parse_options(raw.decode(errors="replace"))
 
 
 def recordings(raw: bytes) -> None:

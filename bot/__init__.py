@@ -1,3 +1,3 @@
-"""People: the Telegram chat and the terminal."""
+"""The front ends: the Telegram chat and the terminal."""
 
 __all__: list[str] = []

@@ -12,11 +12,12 @@ _log = logging.getLogger("hashprint")
 
 
 def log(level: int, event: str, *, error: BaseException | None = None, **fields: object) -> None:
-    """Fields never say who wrote: /forget cannot reach the logs."""
+    """Logs one event. Fields must never identify a person, because /forget cannot reach the logs."""
     _log.log(level, event, exc_info=error, extra={"fields": fields})
 
 
 def redact(text: str, settings: Settings) -> str:
+    """The text with the token, the webhook's secret and the proxy's password blanked out."""
     secrets = []
     if settings.token:
         token = settings.token.get_secret_value().strip()

@@ -163,10 +163,10 @@ def settings_file(flag: Path | None = None) -> Path:
 
 
 def load_settings(*, config: Path | None = None, **flags: Any) -> Settings:
-    """A flag that is None was not given. `config` names the TOML file, which then must exist."""
+    """The checked settings. A flag that is None was not given. `config` names the TOML file, which then must exist."""
     path, known = settings_file(config), Settings.model_fields
     is_wanted = config or os.environ.get(f"{PREFIX}CONFIG") or os.path.exists(path)  # noqa: PTH110 (never raises)
-    from_file = _beside(path, read_file(path, known)) if is_wanted else {}
+    from_file = _relative_to_file(path, read_file(path, known)) if is_wanted else {}
     variables = read_variables(os.environ, known)
     flags = {name: value for name, value in flags.items() if value is not None}
     labels = (
@@ -177,8 +177,8 @@ def load_settings(*, config: Path | None = None, **flags: Any) -> Settings:
     return check_settings(from_file | variables | flags, labels)
 
 
-def _beside(file: Path, values: dict[str, Any]) -> dict[str, Any]:
-    """Relative paths start at the file, so that it means the same from anywhere. An empty text is not set."""
+def _relative_to_file(file: Path, values: dict[str, Any]) -> dict[str, Any]:
+    """The values, without empty texts, and with paths relative to the file so that it works from any folder."""
     values = {name: value for name, value in values.items() if value != ""}
     for name in ("data", "music", "cluster_ca", "cluster_cert", "cluster_key"):
         if isinstance(folder := values.get(name), str) and not folder.startswith("~"):
@@ -187,7 +187,7 @@ def _beside(file: Path, values: dict[str, Any]) -> dict[str, Any]:
 
 
 def check_settings(values: dict[str, Any], labels: dict[str, str]) -> Settings:
-    """`labels` says where each value was written. Values are never quoted back: one may be the token."""
+    """The validated settings. An error names a value by its label, and never quotes it: it may be the token."""
     try:
         return Settings(**values)
     except ValidationError as error:
@@ -204,6 +204,7 @@ def check_settings(values: dict[str, Any], labels: dict[str, str]) -> Settings:
 
 
 def cluster_of(settings: Settings) -> ClusterAddress | None:
+    """The cluster's address and certificates, or None if no cluster is set."""
     if not settings.cluster:
         return None
     return cluster_address(settings.cluster, settings.cluster_ca, settings.cluster_cert, settings.cluster_key)

@@ -28,7 +28,7 @@ def read_file(path: Path, known: Collection[str]) -> dict[str, Any]:
 
 
 def parse_file(raw: bytes, known: Collection[str]) -> dict[str, Any]:
-    """Names may be in any case, with hyphens, or written as their variables."""
+    """The file's values by setting. Names may be in any case, with hyphens, or written as their variables."""
     values = {}
     for written, value in _parse_toml(decode_text(raw)).items():
         name = written.lower().replace("-", "_").removeprefix(PREFIX.lower())
@@ -54,7 +54,7 @@ def _parse_toml(text: str) -> dict[str, Any]:
 
 
 def read_variables(environment: Mapping[str, str], known: Collection[str]) -> dict[str, str]:
-    """An empty variable is not set. One that is nearly a setting is a slip, which could leave a private bot open."""
+    """The non-empty variables by setting. A near miss of a name is an error: it could leave a private bot open."""
     values = {}
     for variable, value in environment.items():
         if not variable.upper().startswith(PREFIX) or not value.strip():

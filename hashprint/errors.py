@@ -1,4 +1,4 @@
-"""Faults that a person can mend. Each message names the cause and the way out."""
+"""Errors that a user can fix. Each message names the cause and the remedy."""
 
 
 class HashprintError(Exception):
@@ -42,7 +42,7 @@ class NoIndexError(HashprintError):
 
 
 class DamagedIndexError(HashprintError):
-    """The index cannot be read as it is, and an update will mend it."""
+    """The index cannot be read as it is, and an update will repair it."""
 
 
 class BusyError(HashprintError):

@@ -90,7 +90,7 @@ def _several(examples: Iterable[ArrayLike]) -> Iterable[ArrayLike]:
 
 
 def _as_features(given: ArrayLike) -> NDArray[np.float64]:
-    """Less their first frame, so that a large constant costs no precision and a flat feature is exactly 0."""
+    """The features minus their first frame, so that a large constant costs no precision and a flat one is exactly 0."""
     try:
         features = np.asarray(given).astype(np.float64, casting="same_kind")
     except (TypeError, ValueError):

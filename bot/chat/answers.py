@@ -19,7 +19,7 @@ _BUTTONS_PER_ROW = 3
 async def send_answer(
     request: Request, file: Attachment, answer: SearchResult, *, picture: bytes | None = None
 ) -> None:
-    """Also adds it to the person's history."""
+    """Sends a search result with its buttons, and adds it to the person's history."""
     text = render_answer(answer, request.texts)
     buttons = None
     if request.clip_key:

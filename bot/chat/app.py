@@ -34,7 +34,7 @@ from hashprint.errors import HashprintError, UsageError
 
 
 async def serve(settings: Settings) -> None:
-    """Until SIGTERM or Ctrl-C."""
+    """Runs the bot until SIGTERM or Ctrl-C."""
     task = asyncio.current_task()
     assert task
 

@@ -21,12 +21,12 @@ class Attachment:
 
     @property
     def is_long(self) -> bool:
-        """More likely a mix or a broadcast than a song."""
+        """Whether it is more likely a mix or a broadcast than a song."""
         return (self.duration_s or 0) >= _LONG_S
 
 
 def attachment_of(message: Message | ExternalReplyInfo | None) -> Attachment | None:
-    """Any document counts: names lie, so only decoding tells whether it holds sound."""
+    """The message's file, or None. Any document counts, since only decoding shows whether it holds sound."""
     file = next((found for kind in _KINDS if (found := getattr(message, kind, None))), None)
     if file is None:
         return None

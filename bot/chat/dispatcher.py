@@ -1,4 +1,4 @@
-"""Takes each update once, runs its handler, and sees to it that the person gets exactly one answer."""
+"""Takes each update once, runs its handler, and makes sure that the person gets exactly one answer."""
 
 import asyncio
 import contextlib
@@ -34,7 +34,7 @@ class Dispatcher:
         self._tasks: set[asyncio.Task[None]] = set()
 
     async def take(self, raw: dict[str, Any], *, is_replay: bool = False) -> None:
-        """Returns once the update is safely in hand, so that the caller may confirm it to Telegram."""
+        """Accepts an update. Once it returns, the update is safe and the caller may confirm it to Telegram."""
         try:
             update = Update.de_json(raw, self._services.bot)
             route = self._route(update) if self._is_new(update) else None
@@ -48,7 +48,7 @@ class Dispatcher:
         if sum(other.sender.person == person for other in self._services.active_requests) >= _IN_HAND_PER_PERSON:
             self._services.stats.outcomes["dropped"] += 1
             return
-        # A replay is not held again, lest one message bring the bot down at every start.
+        # A replay is not held again, or one message could crash the bot at every start.
         held = None if is_replay else self._services.history.store.hold(person, json.dumps(raw))
         self._services.active_requests.add(request)
         request.task = self._spawn(self._answer(handle, request, held))
@@ -59,7 +59,10 @@ class Dispatcher:
             await self.take(json.loads(message), is_replay=True)
 
     async def finish(self) -> None:
-        """Short work is finished, and the rest is reported. What cannot be delivered is answered at the next start."""
+        """Finishes short work and reports the rest as stopped.
+
+        What cannot be delivered is answered at the next start.
+        """
         for request in list(self._services.active_requests):
             if request.is_long:
                 request.stop("stopped.shutdown")
@@ -78,7 +81,10 @@ class Dispatcher:
             await asyncio.wait(self._tasks, timeout=limit_s)
 
     def _is_new(self, update: Update) -> bool:
-        """Telegram repeats an update that it is unsure of, and reports an edit even when the words are the same."""
+        """Whether to handle the update.
+
+        Telegram repeats unconfirmed updates, and reports edits that change no words.
+        """
         if message := update.message or update.edited_message:
             mark = hash((message.chat_id, message.message_id, message.date, message.text, message.caption))
             marks = [hash((update.update_id, mark)), mark]

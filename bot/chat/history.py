@@ -50,7 +50,7 @@ class History:
         return _restore(record) if record else None
 
     def last_clip(self, sender: Sender) -> Attachment | None:
-        """In this chat: what was sent in private is not brought up in a group."""
+        """The sender's last clip in this chat, so that a private clip is never used in a group."""
         records = self.store.clips_of(sender.person, sender.chat)
         clip = _restore(records[0]) if records else None
         return clip.file if clip else None
@@ -84,7 +84,7 @@ def _is_fresh(inputs: Inputs) -> bool:
 
 
 def _dump_answer(answer: SearchResult) -> str:
-    """The standard library's JSON keeps a path that is not valid UTF-8, which pydantic's refuses."""
+    """The result as JSON. The standard library keeps a path that is not valid UTF-8, which pydantic refuses."""
     return json.dumps(asdict(answer), default=lambda number: number.item())
 
 

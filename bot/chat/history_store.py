@@ -1,4 +1,4 @@
-"""All that the bot holds of people: Telegram's ids of their clips, the answers, and messages still being answered.
+"""All that the bot stores about people: Telegram's ids of their clips, the answers, and messages still being answered.
 
 This is a convenience beside the search, so no fault here stops an answer: a failed read finds nothing, and a failed
 write is logged. Only `forget` reports failure, because a person relies on it.
@@ -66,7 +66,7 @@ class HistoryStore:
         return next(iter(self._clips("key = ? AND chat = ?", key, chat)), None)
 
     def clips_of(self, person: int, chat: int | None = None) -> list[ClipRecord]:
-        """The newest first; from every chat unless one is given."""
+        """The person's clips, newest first, from every chat unless one is given."""
         return self._clips("person = ? AND chat = coalesce(?, chat)", person, chat)
 
     def hold(self, person: int, message: str) -> int | None:
@@ -106,13 +106,13 @@ class HistoryStore:
 
 
 def _open(path: Path) -> sqlite3.Connection:
-    """A damaged file is started afresh. One set aside would be out of the reach of `forget`."""
+    """A connection to the database. A damaged file is replaced, not kept, because `forget` could not reach a copy."""
     try:
         return _connect(path)
     except sqlite3.OperationalError:
-        raise  # locked, read-only or full: the file itself may be sound
+        raise  # locked, read-only or full: the file itself may be intact
     except sqlite3.DatabaseError as error:
-        _log.error("%s is damaged (%s), so history starts afresh.", path, error)
+        _log.error("%s is damaged (%s), so a new history is started.", path, error)
         for suffix in ("", "-wal", "-shm"):
             Path(f"{path}{suffix}").unlink(missing_ok=True)
         return _connect(path)

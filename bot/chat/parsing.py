@@ -22,7 +22,10 @@ def parse_command(text: str) -> TypedCommand | None:
 
 
 def press_data(button_name: str, clip_key: str) -> str:
-    """It only names a record on our side, so a forged press cannot choose a track or a place in one."""
+    """A button's callback data.
+
+    It only names a record on our side, so a forged press cannot choose a track or offset.
+    """
     return f"{button_name}:{clip_key}"
 
 

@@ -19,7 +19,7 @@ from bot.chat.transport.limiter import is_cancelled, pause_s
 from bot.logs import log
 
 _LONG_POLL_S = 25
-_OFFSET_LIFE_S = 86_400  # after a quiet week Telegram numbers updates afresh, perhaps below an old offset
+_OFFSET_LIFE_S = 86_400  # after a quiet week Telegram restarts its update ids, perhaps below an old offset
 _ADVICE: dict[type[Exception], str] = {
     Conflict: "another program polls with this token or has set a webhook: stop it, or give each its own bot",
     InvalidToken: "the token was refused: if it was revoked, set the new one and restart",
@@ -55,7 +55,7 @@ class _Poller:
             self._offset = None
 
     async def confirm(self) -> None:
-        """Or the last updates would come again at the next start."""
+        """Confirms the last updates, which would otherwise come again at the next start."""
         for _ in range(3 if self._offset is not None else 0):
             with contextlib.suppress(TelegramError, TimeoutError):
                 await asyncio.wait_for(self._ask(0), 2)

@@ -13,7 +13,7 @@ RequestT = TypeVar("RequestT")  # always request.Request, which holds the regist
 
 @dataclass(frozen=True)
 class Command(Generic[RequestT]):
-    """The message `menu.NAME` describes it in the menu and in /help."""
+    """A chat command. The message `menu.NAME` describes it in the menu and in /help."""
 
     name: str
     handle: Callable[[RequestT], Awaitable[None]]
@@ -25,7 +25,7 @@ class Command(Generic[RequestT]):
 
 @dataclass(frozen=True)
 class Offer:
-    """An answer on its way out, under which a button may ask to be shown."""
+    """An answer about to be sent, from which each button decides whether to appear."""
 
     answer: SearchResult
     file: Attachment
@@ -38,7 +38,10 @@ class Offer:
 
 @dataclass(frozen=True)
 class Button(Generic[RequestT]):
-    """The message `button.NAME` is its label. When it is pressed, `request.audio()` is the answer's clip."""
+    """A button under answers, labelled by the message `button.NAME`.
+
+    At a press, `request.audio()` is the answer's clip.
+    """
 
     name: str
     handle: Callable[[RequestT], Awaitable[None]]

@@ -48,12 +48,12 @@ class Reply:
         self._status_id: int | None = None
 
     def show_work(self) -> None:
-        """The typing indicator, then `status`, until the next part of the answer."""
+        """Shows the typing indicator, then `status`, until the next part of the answer."""
         self.is_owed, self.is_sending = True, False
         self._attendant = self._attendant or asyncio.create_task(self._attend())
 
     async def text(self, text: str, buttons: InlineKeyboardMarkup | None = None) -> None:
-        """Split over several messages if it is long. A string that is not Html is escaped."""
+        """Sends a text, as several messages if it is long. A string that is not Html is escaped."""
         await self._begin()
         *leading, last = split(escape(text))
         for part in leading:
@@ -61,7 +61,7 @@ class Reply:
         await self._put(last, buttons)
 
     async def photo(self, picture: bytes, caption: str = "", buttons: InlineKeyboardMarkup | None = None) -> None:
-        """A picture that Telegram will not take as a photo goes as a file."""
+        """Sends a picture, as a file if Telegram will not take it as a photo."""
         if len(picture) <= _PHOTO_LIMIT_BYTES:
             caption = await self._fit(caption)
             with contextlib.suppress(BadRequest):
@@ -94,7 +94,7 @@ class Reply:
             self._attendant = None
 
     async def _fit(self, caption: str) -> Html:
-        """A caption that is too long goes ahead as a text."""
+        """The caption to attach. One that is too long is sent first, as a text."""
         if visible_length(escape(caption)) <= CAPTION_LIMIT:
             return escape(caption)
         await self.text(caption)
@@ -164,7 +164,7 @@ class Reply:
             await asyncio.sleep(_TICK_S)
 
     def _edit_interval_s(self, waited_s: float) -> float:
-        """Edits count towards the flood limits, and the longer a job takes, the less each one tells."""
+        """The pause between edits. They count towards the flood limits, so a long job gets fewer."""
         return max(_EDIT_INTERVAL_S if self._chat > 0 else _GROUP_EDIT_INTERVAL_S, min(30.0, waited_s / 20))
 
     async def _show_typing(self) -> None:

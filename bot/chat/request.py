@@ -59,7 +59,7 @@ class Request:
         return self._remember(last) if last else self.audios(1)[0]
 
     def audios(self, count: int) -> list[Attachment]:
-        """With too few, the person is asked for more, and the handler runs again from its start when they come.
+        """`count` files. With too few, the person is asked for more, and the handler runs again when they come.
 
         Call it before the first `await`, so that a file sent straight after the command finds it waiting.
         """
@@ -76,7 +76,10 @@ class Request:
         return self.services.history.last_clip(self.sender)
 
     async def download(self, file: Attachment) -> Path:
-        """The file is deleted when the handler returns. One that is too large is refused first."""
+        """The path of the downloaded file, which is deleted when the handler returns.
+
+        One too large is refused first.
+        """
         self._admit()
         return await self.downloads.enter_async_context(self.services.downloads.fetch(file))
 
@@ -92,21 +95,24 @@ class Request:
     async def run(
         self, job: JobFunction[Arguments, Result], /, *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Result:
-        """For work of a few seconds, on a worker that has the index loaded."""
+        """The result of a job of a few seconds, run on a worker that has the index loaded."""
         with self._watch(self.services.pools.short) as ticket:
             return await self.services.pools.short.run(ticket, job, *args, **kwargs)
 
     async def run_long(
         self, job: JobFunction[Arguments, Result], /, *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Result:
-        """For work of minutes, with a progress message."""
+        """The result of a job of minutes, run with a progress message."""
         with self._watch(self.services.pools.long) as ticket:
             return await self.services.pools.long.run(ticket, job, *args, **kwargs)
 
     async def run_indexing(
         self, job: JobFunction[Arguments, Result], /, *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Result:
-        """For work on the whole library: one job at a time, with no limits, so never on a stranger's file."""
+        """The result of a job on the whole library.
+
+        These run one at a time with no limits: never pass a user's file.
+        """
         with self._watch(self.services.pools.index) as ticket:
             return await self.services.pools.index.run(ticket, job, *args, **kwargs)
 

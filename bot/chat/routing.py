@@ -31,7 +31,7 @@ def route_message(update: Update, services: Services[Request]) -> Route | None:
     if typed and typed.bot_name not in (None, services.bot.username.lower()):
         return None
     if update.edited_message and not (typed and (message.edit_date or message.date) - message.date <= _EDIT_WINDOW):
-        return None  # only a command that was just mended asks for anything new
+        return None  # only a command that was just corrected asks for anything new
     sender = sender_of(message.from_user, message.sender_chat, message.chat, services.settings)
     chosen = _choose_for_command(typed, message, sender, services) if typed else _choose(message, sender, services)
     if chosen is None:
@@ -48,7 +48,7 @@ def route_message(update: Update, services: Services[Request]) -> Route | None:
 
 
 def route_press(query: CallbackQuery, services: Services[Request]) -> Route | Refusal:
-    """A refusal is shown to the one who pressed, and not in the chat."""
+    """The route for a button press, or a refusal, which is shown only to the person who pressed."""
     pressed = parse_press(query.data)
     if query.message is None or pressed is None or pressed[0] not in services.registry.buttons:
         return Refusal("press.expired")
@@ -67,7 +67,7 @@ def route_press(query: CallbackQuery, services: Services[Request]) -> Route | Re
 
 
 def _is_same_work(other: Request, sender: Sender, inputs: Inputs) -> bool:
-    """An impatient second press."""
+    """Whether the other request is the same one, as after a second press of a button."""
     is_same = (other.sender, other.inputs.command, other.inputs.files) == (sender, inputs.command, inputs.files)
     return is_same and not other.reply.is_sending
 

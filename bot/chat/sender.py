@@ -1,4 +1,4 @@
-"""Who wrote, and what they may do. This is worked out anew for every message and every press."""
+"""Who wrote, and what they may do. This is worked out again for every message and every press."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ class Sender:
 
     @property
     def may_see_paths(self) -> bool:
-        """In a group, others read what an admin is told."""
+        """Whether server paths may be shown: only to an admin in private, since others can read a group."""
         return self.is_admin and self.is_private
 
 

@@ -48,7 +48,10 @@ class _MetricsPage(RequestHandler):
 
 @contextlib.asynccontextmanager
 async def webhook(services: Services[Request], dispatcher: Dispatcher) -> AsyncIterator[None]:
-    """It stays set while the bot is down, so Telegram keeps the updates. Any path will do: a proxy may rewrite it."""
+    """Sets the webhook and listens on any path, since a proxy may rewrite it.
+
+    It stays set while the bot is down, so Telegram keeps the updates.
+    """
     settings = services.settings
     assert settings.webhook_url
     secret = settings.webhook_secret.get_secret_value() if settings.webhook_secret else secrets.token_urlsafe(32)

@@ -34,7 +34,7 @@ def _root(
 
 
 def build_app(wanted: str | None = None) -> typer.Typer:
-    """With only the `wanted` verb if there is such a verb, which saves loading the others."""
+    """The Typer app. If `wanted` names a verb, only that one is loaded, which saves time."""
     app = typer.Typer(
         name="hashprint",
         no_args_is_help=True,

@@ -46,12 +46,12 @@ class Demo:
 
 
 def run_demo(music: Path | None, *, seed: int = 0, progress: ProgressCallback | None = None) -> Demo:
-    """On a sample of the music in that folder, or else on songs composed for the purpose."""
+    """The outcome of a demo on a sample of the music in that folder, or else on composed songs."""
     rng = np.random.default_rng(seed)
     with tempfile.TemporaryDirectory(prefix="hashprint-demo-", ignore_cleanup_errors=True) as scratch:
         folder, library = Path(scratch) / "music", Engine(Path(scratch) / "data")
         folder.mkdir()
-        originals, left_out = _borrow(music, folder, rng) if music else (_compose_songs(folder, seed), 0)
+        originals, left_out = _link_sample(music, folder, rng) if music else (_compose_songs(folder, seed), 0)
         library.update([folder], progress=progress)
         played, start_s, note = _record(library.generation().tracks, rng)
         answer = library.identify(io.BytesIO(note))
@@ -65,7 +65,7 @@ def run_demo(music: Path | None, *, seed: int = 0, progress: ProgressCallback | 
 
 
 def _compose_songs(folder: Path, seed: int) -> dict[str, str]:
-    """Like `_borrow`, it gives each file a subfolder, and returns what to call the file in each."""
+    """Each composed file's display name, by subfolder. As in `_link_sample`, each file gets a subfolder."""
     names = {}
     for number, (artist, title) in enumerate(_SONGS):
         song = compose(seed * len(_SONGS) + number, _SONG_S, RATE_HZ)
@@ -75,7 +75,7 @@ def _compose_songs(folder: Path, seed: int) -> dict[str, str]:
     return names
 
 
-def _borrow(music: Path, folder: Path, rng: np.random.Generator) -> tuple[dict[str, str], int]:
+def _link_sample(music: Path, folder: Path, rng: np.random.Generator) -> tuple[dict[str, str], int]:
     if not music.is_dir():
         raise UsageError(f"{music} is not a folder. Give the folder that holds your music, or nothing.")
     files = [row.path for row in list_music(str(music.absolute()), skip=folder.parent).files]

@@ -29,11 +29,12 @@ class Finding:
 
 
 def check_everything(data: Path | None, config: Path | None) -> Iterator[Finding]:
+    """A finding for each check, as it is made. If the settings cannot be loaded, that is the only one."""
     try:
         settings = load_settings(config=config, data=data)
         library = Engine(settings.data, cluster_of(settings))
     except HashprintError as error:
-        yield Finding("settings", "fault", f"{error}\nThe other checks wait for this to be mended.")
+        yield Finding("settings", "fault", f"{error}\nThe other checks need this to be fixed first.")
         return
     for findings in (_settings(settings, settings_file(config)), _token(settings), _folders(settings, library)):
         yield from (replace(finding, message=redact(finding.message, settings)) for finding in findings)

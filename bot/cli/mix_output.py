@@ -29,7 +29,7 @@ def true_starts_s(path: Path) -> list[float]:
 
 
 def check_targets(targets: Mapping[str, Path], inputs: Sequence[Path | None], as_json: bool) -> None:
-    """Before the work, so that none of it is wasted and no input is written over."""
+    """Checks the output paths before the work, so that none of it is wasted and no input is overwritten."""
     if list(targets.values()).count(STANDARD_OUTPUT) + as_json > 1:
         raise UsageError("Only one form can go to standard output. Give the others file names.")
     taken = set()

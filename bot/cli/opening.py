@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def open_library(data: Path | None, config: Path | None) -> Engine:
-    """On this machine, also if the settings name a cluster."""
+    """The engine on this machine, even if the settings name a cluster."""
     from bot.settings import load_settings
     from index.engine import Engine
 
@@ -24,7 +24,7 @@ def open_library(data: Path | None, config: Path | None) -> Engine:
 
 
 def with_prints(library: Engine, names: Iterable[str | None]) -> OpenIndex:
-    """A name of None stands for the main engine, whose prints are always there."""
+    """A generation that has these prints. None stands for the main engine, whose prints are always there."""
     kept = library.generation().extra_prints
     if missing := [name for name in names if name and name not in kept]:
         warn(f"Making the {', '.join(missing)} prints of every track. This is done once.")

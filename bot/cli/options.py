@@ -16,5 +16,5 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, a line to 
 
 
 def method_names() -> list[str]:
-    """For the shell to complete."""
+    """The methods' names, for shell completion."""
     return list(METHODS)

@@ -8,7 +8,7 @@ from hashprint.errors import HashprintError, UsageError
 
 
 def default_output(file: str, ending: str) -> Path:
-    """In this folder, named after the input. Only a file that was named outright is written over."""
+    """A path in the current folder, named after the input. Only a file that the user named is ever overwritten."""
     path = Path(f"{Path(file).stem.lstrip('-') or 'input'}-{ending}")
     if os.path.lexists(path):
         raise UsageError(f"{path} is there already. Name it with --output to replace it, or give another name.")
@@ -16,7 +16,7 @@ def default_output(file: str, ending: str) -> Path:
 
 
 def check_output(path: Path, suffixes: tuple[str, ...] = (), inputs: Iterable[Path] = ()) -> Path:
-    """Called before the work, so that none is wasted. Without `suffixes`, any name will do."""
+    """The output path, checked before the work so that none is wasted. Without `suffixes`, any name will do."""
     if suffixes and path.suffix.lower() not in suffixes:
         raise UsageError(f"{path} cannot be written. Give a name that ends in {' or '.join(suffixes)}.")
     try:
@@ -30,7 +30,7 @@ def check_output(path: Path, suffixes: tuple[str, ...] = (), inputs: Iterable[Pa
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """A failed write leaves any earlier file as it was."""
+    """Writes the file atomically: a failed write leaves any earlier file as it was."""
     try:
         if path.exists() and not path.is_file():  # such as /dev/stdout or a named pipe, which must not be replaced
             path.write_bytes(content)

@@ -19,27 +19,27 @@ _STAGES = {
 def indexing_bar() -> Iterator[Callable[[Progress], None]]:
     with _bar() as show:
 
-        def tell(progress: Progress) -> None:
+        def report(progress: Progress) -> None:
             left = "" if progress.remaining_s is None else f", {clock(progress.remaining_s)} left"
             if progress.total:
                 show(_STAGES[progress.stage], progress.fraction, f"{progress.done:,} of {progress.total:,} files{left}")
             else:
                 show(_STAGES[progress.stage], None, "")
 
-        yield tell
+        yield report
 
 
 @contextmanager
 def listening_bar() -> Iterator[Callable[[float, float | None], None]]:
     with _bar() as show:
 
-        def tell(heard_s: float, total_s: float | None) -> None:
+        def report(heard_s: float, total_s: float | None) -> None:
             if total_s:
                 show("Listening", heard_s / total_s, f"{clock(heard_s)} of {clock(total_s)}")
             else:
                 show("Listening", None, clock(heard_s))
 
-        yield tell
+        yield report
 
 
 @contextmanager
@@ -50,7 +50,7 @@ def searching_bar() -> Iterator[Callable[[int, int], None]]:
 
 @contextmanager
 def _bar() -> Iterator[Callable[[str, float | None, str], None]]:
-    """It is told a label, the fraction done if that is known, and figures to show."""
+    """A callback that shows a label, the fraction done if that is known, and some figures."""
     if not sys.stderr.isatty():
         yield lambda label, fraction, figures: None
         return

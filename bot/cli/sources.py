@@ -12,6 +12,7 @@ from hashprint.errors import AudioError, HashprintError, UsageError
 
 
 def source_of(file: str) -> Path | BinaryIO:
+    """The file's path, or standard input for `-`. Raises UsageError if nothing is piped in."""
     if file != "-":
         return Path(file)
     if sys.stdin is None or sys.stdin.isatty():
@@ -21,7 +22,7 @@ def source_of(file: str) -> Path | BinaryIO:
 
 @contextmanager
 def answering(*queries: str, as_json: bool) -> Iterator[None]:
-    """A fault in the sound names its file, and a program gets a line of JSON for each query whatever fails."""
+    """Adds the file's name to audio errors. With `as_json`, a query that fails still prints a line of JSON."""
     try:
         yield
     except HashprintError as error:

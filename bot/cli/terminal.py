@@ -33,11 +33,12 @@ def warn(text: str) -> None:
 
 
 def counted(count: int, noun: str) -> str:
+    """The count with its noun, such as "1 track" or "1,200 tracks"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _printable(text: str, stream: TextIO | None) -> str:
-    """File names may hold control codes and bytes that are not text, and a terminal may lack a script."""
+    """The text made safe to print: names may hold control codes, invalid bytes or a script that the terminal lacks."""
     encoding = (stream and stream.encoding) or "utf-8"
     return _CONTROL.sub("?", text).encode(encoding, "replace").decode(encoding)
 

@@ -5,7 +5,7 @@ from bot.render.texts import Texts
 from hashprint.util.timefmt import clock
 from index.results import IndexedTrack, RankedMatch, SearchResult
 
-_NOTICEABLE_TEMPO = 0.015  # the search tells tempo to about 1%
+_NOTICEABLE_TEMPO = 0.015  # the search resolves tempo to about 1%
 
 
 def plain_answer(answer: SearchResult, language: str = "en") -> str:
@@ -29,11 +29,12 @@ def render_answer(answer: SearchResult, texts: Texts) -> Html:
 
 
 def track_name(track: IndexedTrack) -> str:
+    """The plain text "Artist – Title", each part shortened; only the title if the artist is unknown."""
     return " – ".join(shorten(part) for part in (track.artist, track.title) if part)
 
 
 def describe_change(tempo: float, pitch_semitones: float, texts: Texts) -> Html | None:
-    """Such as "played 6% faster, a semitone up"; None for a clip that plays as its track does."""
+    """A phrase such as "played 6% faster, a semitone up", or None if the clip is not shifted."""
     changes = []
     if abs(tempo - 1) >= _NOTICEABLE_TEMPO:
         changes.append(texts.say("change.faster" if tempo > 1 else "change.slower", share=abs(tempo - 1)))

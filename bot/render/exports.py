@@ -40,6 +40,7 @@ def play_csv(play: Play, columns: Sequence[str] = PLAY_COLUMNS) -> str:
 
 
 def csv_line(cells: Iterable[Any]) -> str:
+    """One CSV row with its line feed. Text that looks like a formula is escaped."""
     text = io.StringIO()
     safe = [spreadsheet_text(one_line(cell)) if isinstance(cell, str) else cell for cell in cells]
     csv.writer(text, lineterminator="\n").writerow(safe)
@@ -81,7 +82,7 @@ def audacity_labels(mix: Mix) -> str:
 
 
 def chapters(mix: Mix) -> str:
-    """For a video's description. Those refuse angle brackets."""
+    """Chapter lines for a video's description, without the angle brackets that those refuse."""
     names = (one_line(segment.entry.name).replace("<", "‹").replace(">", "›") for segment in mix.segments)
     return "".join(f"{clock(segment.start_s)} {name}\n" for segment, name in zip(mix.segments, names, strict=True))
 

@@ -18,21 +18,24 @@ class Html(str):
 
 
 def escape(value: object) -> Html:
+    """The value as safe markup. Html is returned unchanged."""
     if isinstance(value, Html):
         return value
     return Html(html.escape(_UNSENDABLE.sub("\ufffd", str(value)), quote=False))
 
 
 def join(parts: Iterable[object], separator: str = "\n") -> Html:
+    """The parts joined as markup, each escaped unless it is Html."""
     return Html(separator.join(escape(part) for part in parts))
 
 
 def plain(markup: Html) -> str:
+    """The text without its tags and entities."""
     return html.unescape(_TAG.sub("", markup))
 
 
 def visible_length(markup: Html) -> int:
-    """As Telegram counts: after parsing, in UTF-16 units."""
+    """The length as Telegram counts it: after parsing, in UTF-16 units."""
     return len(plain(markup).encode("utf-16-le")) // 2
 
 

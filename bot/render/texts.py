@@ -27,6 +27,7 @@ class Refusal(HashprintError):
 
 @functools.cache
 def languages() -> tuple[str, ...]:
+    """The codes of the languages that have a folder of messages, sorted."""
     return tuple(sorted(folder.name for folder in MESSAGES.iterdir() if folder.is_dir()))
 
 
@@ -55,7 +56,10 @@ class Texts:
         return key in catalogue("en")
 
     def say(self, key: str, /, **values: object) -> Html:
-        """Values are escaped unless they are Html. Fractional numbers get the language's decimal mark."""
+        """The message, filled in.
+
+        Values are escaped unless they are Html, and numbers get the language's decimal mark.
+        """
         return Html(_Filler(self._template("format.decimal_mark")).format(self._template(key), **values))
 
     def _template(self, key: str) -> str:

@@ -22,7 +22,7 @@ class Stats:
         self._latencies_s.append(latency_s)
 
     def latency_quantiles_s(self) -> dict[float, float]:
-        """From a clip's arrival to its answer's delivery, over the latest clips."""
+        """Seconds from a clip's arrival to its answer's delivery, by quantile, over the latest clips."""
         ordered = sorted(self._latencies_s)
         return {share: ordered[math.ceil(share * len(ordered)) - 1] for share in (0.5, 0.95, 0.99) if ordered}
 

@@ -1,4 +1,4 @@
-"""Indexing that nobody asked for: the first build, the repair of a damaged index, and the owner's timer."""
+"""Automatic indexing: the first build, the repair of a damaged index, and the owner's timer."""
 
 import asyncio
 import contextlib
@@ -46,7 +46,7 @@ class AutoReindex:
             return await self._pools.short.run(Ticket(_NOBODY), is_index_ready, self._settings.methods)
         except (HashprintError, JobFailedError, OSError) as error:
             log(logging.ERROR, "the index cannot be opened", reason=str(error))
-            return True  # such as one from a newer release: indexing would not mend it
+            return True  # such as one from a newer release: indexing would not fix it
 
     async def _update_index(self) -> None:
         log(logging.INFO, "indexing", music=self._settings.music)

@@ -30,7 +30,7 @@ _SPOOL_LIMIT_BYTES = 2 << 30
 def read(
     source: Source, rate_hz: int, *, start_s: float = 0.0, limit_s: float | None = None, facts: FileFacts | None = None
 ) -> Samples:
-    """Mono, from `start_s` for at most `limit_s` seconds. Empty if the sound ends before `start_s`."""
+    """Mono samples at `rate_hz`, from `start_s` for at most `limit_s` seconds. Empty if the sound ends before that."""
     wanted = None if limit_s is None else round(limit_s * rate_hz)
     blocks, count = [np.zeros(0, np.float32)], 0
     with closing(stream_mono(source, facts, start_s=start_s)) as native:
@@ -43,7 +43,7 @@ def read(
 
 
 def stream(source: Source, rate_hz: int, facts: FileFacts | None = None) -> Iterator[Samples]:
-    """Mono blocks of a few seconds each. `facts` is filled in on the way."""
+    """Blocks of a few seconds of mono samples at `rate_hz`. `facts` is filled in on the way."""
     return resample(stream_mono(source, facts), rate_hz)
 
 
@@ -57,6 +57,7 @@ def stream_mono(
 
 
 def resample(blocks: Iterable[tuple[Samples, int]], rate_hz: int) -> Iterator[Samples]:
+    """Blocks of mono samples at `rate_hz`, from blocks that each come with their own rate."""
     for native_rate_hz, run in groupby(blocks, key=lambda block: block[1]):
         if native_rate_hz == rate_hz:
             yield from (samples for samples, _ in run)
@@ -68,7 +69,7 @@ def resample(blocks: Iterable[tuple[Samples, int]], rate_hz: int) -> Iterator[Sa
 
 
 def stream_channels(source: Source, facts: FileFacts | None = None, *, start_s: float = 0.0) -> _Blocks:
-    """Blocks of every channel, each with its sample rate. Both may change within a file. Every sample is finite."""
+    """Blocks of (channels, samples), each with its rate. Both may change within a file. Every sample is finite."""
     facts = facts or FileFacts()
     with ExitStack() as stack:
         reader = _open(source, stack)
@@ -104,7 +105,7 @@ def _open(source: Source, stack: ExitStack) -> Window | Pipe:
 
 
 def _spool(pipe: Pipe, file: BinaryIO) -> Window:
-    """MP4 usually keeps its table of contents at the end."""
+    """The piped bytes copied to a seekable file, because MP4 usually keeps its table of contents at the end."""
     while chunk := pipe.read(CHUNK_BYTES):
         file.write(chunk)
         if file.tell() > _SPOOL_LIMIT_BYTES:
@@ -133,13 +134,13 @@ def _decode_file(file: Window, facts: FileFacts, start_s: float) -> _Blocks:
         if facts.decoded_s:
             return
         vars(facts).update(vars(FileFacts()))
-    if telling := [refusal for refusal in refusals if refusal.code == "no_sound_track"]:
-        raise telling[0]
+    if specific := [refusal for refusal in refusals if refusal.code == "no_sound_track"]:
+        raise specific[0]
     raise cut_off() if looks_like_audio(file) else not_audio()
 
 
 def _chain(links: Iterable[_Blocks], facts: FileFacts) -> _Blocks:
-    """One bad link costs only itself."""
+    """The blocks of each link of a chained file in turn. A bad link is skipped."""
     refusal = None
     for link in links:
         try:
@@ -151,7 +152,7 @@ def _chain(links: Iterable[_Blocks], facts: FileFacts) -> _Blocks:
 
 
 def _decode_link(window: Window, container_format: str | None, facts: FileFacts, start_s: float) -> _Blocks:
-    """FFmpeg refuses some real Ogg files that libsndfile reads."""
+    """One link's blocks, by FFmpeg or else libsndfile, which reads some real Ogg files that FFmpeg refuses."""
     before_s, is_ogg = facts.decoded_s, window.peek(0, 4) == b"OggS"
     try:
         yield from ffmpeg.decode(window.since(0), container_format, facts, start_s)

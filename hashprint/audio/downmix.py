@@ -9,9 +9,9 @@ _MEMORY = 0.9  # of the sums so far, from block to block
 
 
 class Downmix:
-    """The mean of the channels. Those in opposite phase are turned round first, or they would cancel.
+    """The mean of the channels. Those in opposite phase are inverted first, or they would cancel.
 
-    It remembers earlier blocks, so that a passage with a wide stereo effect does not turn a channel.
+    It remembers earlier blocks, so that a passage with a wide stereo effect does not invert a channel.
     """
 
     def __init__(self) -> None:
@@ -40,4 +40,5 @@ class Downmix:
 
 
 def to_mono(channels: Channels) -> Samples:
+    """Mono (samples,), from (channels, samples)."""
     return Downmix()(channels)

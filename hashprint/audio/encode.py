@@ -24,6 +24,7 @@ WAV = Encoding("wav", "pcm_s16le")
 
 
 def encode(samples: Samples, rate_hz: int, encoding: Encoding, *, tags: Mapping[str, str] | None = None) -> bytes:
+    """The bytes of a file in that encoding, from mono samples at `rate_hz`."""
     file = io.BytesIO()
     with av.open(file, "w", format=encoding.container) as container:
         container.metadata.update(tags or {})

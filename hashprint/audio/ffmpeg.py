@@ -67,7 +67,7 @@ def decode(
         has_sought = isinstance(reader, Window) and _seek(container, sound, seek_s)
         yield from _blocks(_frames(container, sound, facts), _Clock(sound), facts, has_sought)
         if isinstance(reader, Window):
-            may_end_early = not sound.duration and bool(container.streams.video)  # the length is the pictures'
+            may_end_early = not sound.duration and bool(container.streams.video)  # the stated length is the video's
             is_short = not may_end_early and facts.decoded_s < 0.99 * (facts.claimed_s or 0) - 1
             facts.damaged |= is_cut_off(reader) or (is_short and states_its_length(reader, container.format.name))
 
@@ -101,7 +101,7 @@ def _seek(container: InputContainer, sound: av.AudioStream, time_s: float) -> bo
 
 
 def _frames(container: InputContainer, sound: av.AudioStream, facts: FileFacts) -> Iterator[av.AudioFrame | None]:
-    """None stands for a packet that was lost. PyAV's own `decode` gives up at the first."""
+    """The decoded frames, with None for each lost packet. PyAV's own `decode` gives up at the first."""
     decode_packet, errors_in_a_row = sound.codec_context.decode, 0
     while errors_in_a_row < _HOPELESS_ERRORS:
         try:
@@ -147,7 +147,7 @@ class _Clock:
 def _blocks(
     frames: Iterator[av.AudioFrame | None], clock: _Clock, facts: FileFacts, has_sought: bool
 ) -> Iterator[tuple[Channels, int]]:
-    """Frames are gathered, because converting each alone would cost more than decoding it."""
+    """Frames gathered into blocks, because converting each alone would cost more than decoding it."""
     waiting, waiting_s = av.AudioFifo(), 0.0
     for frame in frames:
         if frame is None or (rate_hz := frame.sample_rate) not in RATES_HZ:

@@ -17,7 +17,7 @@ class FileFacts:
 
 
 def readable_tags(tags: Mapping[str, str], *, labelled_latin: bool = False) -> dict[str, str]:
-    """`tags` were decoded as UTF-8 with surrogate escapes. Old taggers wrote the machine's own code page instead.
+    """The tags as valid text. They come as UTF-8 with surrogate escapes, but old taggers wrote a local code page.
 
     `labelled_latin` is for ID3, where that code page, or even UTF-8, passes for Latin-1.
     """

@@ -1,6 +1,6 @@
 """Views of a file as FFmpeg gets them.
 
-They have no name, so a wrong extension misleads nobody. They never raise, because PyAV holds back an exception from a
+They have no name, so a wrong extension does no harm. They never raise, because PyAV holds back an exception from a
 callback until some later call, prints any that follow, and swallows Ctrl-C. They end the file instead, and
 `errors` is read afterwards.
 """
@@ -18,7 +18,7 @@ _OGG_HEADERS_BYTES = 512  # first pages closer than this open streams that play 
 
 
 class Window:
-    """A stretch of a seekable file."""
+    """A byte range of a seekable file."""
 
     def __init__(self, file: BinaryIO, start: int, end: int, errors: list[BaseException] | None = None) -> None:
         self._file, self._start, self.size = file, start, end - start
@@ -55,7 +55,10 @@ class Window:
         return Window(self._file, self._start + start, self._start + (self.size if end is None else end), self.errors)
 
     def ogg_links(self) -> Iterator["Window"]:
-        """Ogg files can be joined end to end. FFmpeg stops where the rate, the channels or the codec change."""
+        """A window for each of the Ogg files joined in this one.
+
+        FFmpeg stops where the rate, channels or codec change.
+        """
         start = last_first_page = 0
         for position in range(0, self.size, 16 * CHUNK_BYTES):
             chunk = self.peek(position, 16 * CHUNK_BYTES + len(_OGG_FIRST_PAGE) - 1)

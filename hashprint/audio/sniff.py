@@ -48,14 +48,14 @@ def looks_like_audio(file: Window) -> bool:
 
 
 def states_its_length(file: Window, container_format: str) -> bool:
-    """Otherwise FFmpeg's duration is a guess from the size and the first frames' bit rate."""
+    """Whether the file states its duration. If not, FFmpeg guesses it from the size and the first bit rate."""
     if container_format == "mp3":
         return re.search(rb"Xing|Info|VBRI", file.peek(_id3_bytes(file), 64)) is not None
     return container_format.partition(",")[0] in ("aiff", "ape", "flac", "matroska", "mov", "wv")
 
 
 def is_cut_off(file: Window) -> bool:
-    """For the containers whose duration FFmpeg takes from whatever is left."""
+    """Whether the file's end is missing, for the containers whose duration FFmpeg takes from whatever is left."""
     head = file.peek(0, 8)
     if head.startswith(b"RIFF"):
         stated = int.from_bytes(head[4:], "little")

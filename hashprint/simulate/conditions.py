@@ -57,7 +57,7 @@ class Condition:
 
     @property
     def source_s(self) -> float:
-        """How much of a track makes one clip."""
+        """The seconds of a track that are needed to make one clip."""
         return self.clip_s * float(np.prod([value for step, value in self.steps if step in ("speed", "tempo")]))
 
     def apply(self, source: Samples, rng: np.random.Generator) -> Samples:
@@ -68,10 +68,11 @@ class Condition:
 
 
 def read_condition(text: str) -> Condition:
+    """The condition that the text describes. Raises UsageError for an unknown step or value."""
     name = "".join(text.lower().split()).replace(":+", ":")
     steps = tuple(_read_step(step) for step in name.replace("room", _ROOM).split("+"))
     if sum(step in ("speed", "tempo") for step, _ in steps) > 2:
-        raise UsageError(f"{text!r} changes the pace too often. Give speed and tempo once each.")
+        raise UsageError(f"{text!r} changes the tempo too often. Give speed and tempo once each.")
     return Condition(name, steps)
 
 

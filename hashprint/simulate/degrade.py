@@ -29,7 +29,7 @@ def add_noise(samples: Samples, noise: Samples, snr_db: float) -> Samples:
 
 
 def babble(length: int, rate_hz: int, rng: np.random.Generator, voices: int = 6) -> Samples:
-    """People talking at once: syllables of gliding pitch through vowel formants, with hisses and pauses."""
+    """`length` samples of overlapping voices: syllables of gliding pitch through formants, with hisses and pauses."""
     crowd = np.zeros(length + rate_hz, np.float32)
     for _ in range(voices):
         pitch_hz, start = rng.uniform(90, 240), int(rng.integers(min(length, rate_hz // 5) + 1))
@@ -55,7 +55,7 @@ def _syllable(pitch_hz: float, rate_hz: int, rng: np.random.Generator) -> Sample
 
 
 def reverberate(samples: Samples, rate_hz: int, rt60_s: float, rng: np.random.Generator) -> Samples:
-    """A room whose echoes fall by 60 dB in `rt60_s`, heard from where they carry twice the direct sound's energy."""
+    """The samples in a room whose echoes fall by 60 dB in `rt60_s`, and carry twice the direct sound's energy."""
     time_s = np.arange(max(round(rt60_s * rate_hz), 2)) / rate_hz
     response = rng.standard_normal(len(time_s)) * 10 ** (-3 * time_s / rt60_s)
     response *= np.sqrt(2) / np.linalg.norm(response)
@@ -66,14 +66,14 @@ def reverberate(samples: Samples, rate_hz: int, rt60_s: float, rng: np.random.Ge
 
 
 def high_pass(samples: Samples, rate_hz: int, cutoff_hz: float) -> Samples:
-    """The slope of a fourth-order Butterworth filter, without its delay."""
+    """The samples filtered with the slope of a fourth-order Butterworth filter, without its delay."""
     size = _fft_size(len(samples) + rate_hz // 10)
     rise = (np.fft.rfftfreq(size, 1 / rate_hz) / cutoff_hz) ** 4
     return np.fft.irfft(np.fft.rfft(samples, size) * rise / np.hypot(1, rise))[: len(samples)].astype(np.float32)
 
 
 def overdrive(samples: Samples, gain_db: float) -> Samples:
-    """Raise the peak to `gain_db` above full scale, and clip."""
+    """The samples with their peak raised to `gain_db` above full scale, and clipped."""
     return np.clip(samples * (10 ** (gain_db / 20) / _peak(samples)), -1, 1)
 
 
@@ -105,12 +105,12 @@ def telephone(samples: Samples, rate_hz: int, subtype: str = "GSM610") -> Sample
 
 
 def change_speed(samples: Samples, factor: float) -> Samples:
-    """Faster and higher together, like a turntable."""
+    """The samples played `factor` times as fast, and so higher too, as on a turntable."""
     return soxr.resample(samples, 10_000 * factor, 10_000)
 
 
 def change_tempo(samples: Samples, rate_hz: int, factor: float) -> Samples:
-    """Faster at the same pitch, by FFmpeg's overlap-add filter. `factor` is at least 0.5."""
+    """The samples `factor` (0.5 or more) times as fast at the same pitch, by FFmpeg's overlap-add filter."""
     graph = av.filter.Graph()
     source = graph.add_abuffer(format="flt", sample_rate=rate_hz, layout="mono")
     graph.link_nodes(source, graph.add("atempo", f"{factor:.6f}"), graph.add("abuffersink")).configure()
@@ -130,7 +130,7 @@ def change_tempo(samples: Samples, rate_hz: int, factor: float) -> Samples:
 
 
 def shift_pitch(samples: Samples, rate_hz: int, semitones: float) -> Samples:
-    """Higher at the same tempo, by at most an octave."""
+    """The samples raised by `semitones`, at most an octave, at the same tempo."""
     factor = 2 ** (semitones / 12)
     return _fit(change_speed(change_tempo(samples, rate_hz, 1 / factor), factor), len(samples))
 

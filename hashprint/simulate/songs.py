@@ -113,7 +113,7 @@ class _Band:
 
 
 def compose(seed: int, duration_s: float, rate_hz: int) -> Samples:
-    """Melody, chords, bass and drums that never repeat exactly, in a key, tempo and sound of the seed's own."""
+    """Mono samples of melody, chords, bass and drums that never repeat exactly. The seed sets key, tempo and sound."""
     band = _Band(np.random.default_rng([seed, 0x50_4E_47]))
     bar_samples = band.bar_steps * band.step_samples
     length = round(duration_s * _RATE_HZ) + _RATE_HZ // 10

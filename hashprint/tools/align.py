@@ -20,18 +20,18 @@ def find_lag(signal: Samples, copy: Samples, rate_hz: int) -> int | None:
     step = max(rate_hz // _COARSE_RATE_HZ, 1)
     coarse = _coarse_lags(soxr.resample(signal, step, 1), soxr.resample(copy, step, 1))
     lags = [0, *(_refine(signal, copy, lag * step, 2 * step) for lag in coarse)]
-    likeness = [_likeness(signal, copy, lag) for lag in lags]
+    likeness = [_overlap_correlation(signal, copy, lag) for lag in lags]
     return lags[int(np.argmax(likeness))] if max(likeness) >= _LEAST_LIKENESS else None
 
 
 def overlap(signal: NDArray[Any], copy: NDArray[Any], lag: int) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Along the last axis."""
+    """The parts of the two that overlap along the last axis, when `copy` starts at sample `lag` of `signal`."""
     signal, copy = signal[..., max(lag, 0) :], copy[..., max(-lag, 0) :]
     length = min(signal.shape[-1], copy.shape[-1])
     return signal[..., :length], copy[..., :length]
 
 
-def _likeness(signal: Samples, copy: Samples, lag: int) -> float:
+def _overlap_correlation(signal: Samples, copy: Samples, lag: int) -> float:
     """The correlation where they overlap, marked down when that is only a part of the shorter one."""
     here, there = overlap(signal, copy, lag)
     product, *energies = (
@@ -42,7 +42,7 @@ def _likeness(signal: Samples, copy: Samples, lag: int) -> float:
 
 
 def _coarse_lags(signal: Samples, copy: Samples) -> list[int]:
-    """The peaks of `_likeness` over all lags, by FFT."""
+    """The peaks of `_overlap_correlation` over all lags, by FFT."""
     if not len(signal) or not len(copy):
         return []
     size = scipy.fft.next_fast_len(len(signal) + len(copy), real=True)
@@ -66,4 +66,6 @@ def _refine(signal: Samples, copy: Samples, lag: int, reach: int) -> int:
     loudness = [np.abs(shared[start : start + _EXCERPT]).sum() for start in range(0, len(shared) + 1, _EXCERPT)]
     start = max(-lag, 0) + _EXCERPT * int(np.argmax(loudness))
     excerpt = copy[start : start + _EXCERPT]
-    return max(range(lag - reach, lag + reach + 1), key=lambda near: _likeness(signal, excerpt, start + near))
+    return max(
+        range(lag - reach, lag + reach + 1), key=lambda near: _overlap_correlation(signal, excerpt, start + near)
+    )

@@ -45,7 +45,10 @@ class Comparison:
 
 
 def compare(first: Sound, second: Sound) -> Comparison:
-    """The first is the reference. The second takes its rate, and both go to mono if their channels differ in number."""
+    """The SNR and the offset of the second file against the first, which is the reference.
+
+    The second takes the first's rate, and both go to mono if their channels differ in number.
+    """
     (signal, shape), (copy, copy_shape) = first, second
     rate_hz = shape.rate_hz
     if shape.channels != copy_shape.channels:
@@ -67,6 +70,7 @@ def compare(first: Sound, second: Sound) -> Comparison:
 
 
 def load(source: Source) -> Sound:
+    """A whole file's channels at its own rate. Raises AudioError if it is too long or changes format midway."""
     facts = FileFacts()
     stream = stream_channels(source, facts)
     first, rate_hz = next(stream)

@@ -36,7 +36,7 @@ class Histogram:
 
 
 def histograms(source: Source) -> list[Histogram]:
-    """Each channel's and then the mono mix's; a mono file has only the one."""
+    """A histogram for each channel and then one for the mono mix. A mono file has only one."""
     mono, facts = Histogram("mono"), FileFacts()
     each: list[Histogram] = []
     for channels, rate_hz in stream_channels(source, facts):

@@ -15,6 +15,6 @@ def check_quantizing(bits: int, factor: int) -> None:
 
 
 def check_length(duration_s: float, values_per_s: int, most_values: int) -> None:
-    """Values are samples, counted over all channels."""
+    """Raises AudioError if the sound is too long. Values are samples, counted over all channels."""
     if duration_s > (limit_s := min(most_values / values_per_s, _LONGEST_S)):
         raise AudioError("too_long_for_tool", f"At this rate, {limit_s / 60:.1f} minutes is the most. Cut it shorter.")

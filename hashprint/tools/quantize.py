@@ -26,7 +26,7 @@ class Quantized:
     rounding_snr_db: float | None  # against the averaged samples: what the bits alone cost
 
     def as_file(self, container: str) -> bytes:
-        """`container` is WAV or FLAC."""
+        """The bytes of a file. `container` is WAV or FLAC."""
         import soundfile
 
         file = io.BytesIO()
@@ -38,7 +38,7 @@ class Quantized:
 
 
 def quantize(source: Source, bits: int, factor: int = 1) -> Quantized:
-    """Mono, every `factor` samples averaged into one, and that rounded to one of 2**bits evenly spaced levels."""
+    """The sound in mono, with every `factor` samples averaged into one and rounded to 2**bits evenly spaced levels."""
     check_quantizing(bits, factor)
     whole, rounding, facts = ErrorSums(), ErrorSums(), FileFacts()
     pieces = []
@@ -57,7 +57,10 @@ def quantize(source: Source, bits: int, factor: int = 1) -> Quantized:
 
 
 def to_levels(samples: Samples, bits: int) -> NDArray[np.int16]:
-    """Each level lies in the middle of its step, so that even one bit keeps the sign. Sixteen bits are plain PCM."""
+    """The quantized samples as int16.
+
+    Each level is the middle of its step, so even one bit keeps the sign. Sixteen bits are plain PCM.
+    """
     step = 1 << (16 - bits)
     pcm = np.round(samples * 32_768).clip(-32_768, 32_767).astype(np.int32)
     return (pcm // step * step + step // 2).astype(np.int16)

@@ -21,7 +21,7 @@ class ErrorSums:
 
     @property
     def snr_db(self) -> float | None:
-        """None when there is no error, or no signal."""
+        """The SNR in decibels, or None when there is no error or no signal."""
         if not self.error_energy or not self.signal_energy:
             return None
         return float(10 * np.log10(self.signal_energy / self.error_energy))

@@ -49,6 +49,6 @@ def write_cues(entries: Sequence[Entry], file_name: str, title: str) -> list[str
 
 
 def _quoted(text: str) -> str:
-    """The format has no escapes, yet some readers take a backslash for one."""
+    """The text as a quoted field. The format has no escapes, yet some readers take a backslash for one."""
     plain = one_line(text).replace('"', "'").replace("\\", "/")
     return '"' + plain.encode()[:_FIELD_BYTES].decode(errors="ignore") + '"'

@@ -29,6 +29,6 @@ class Tracklist:
 
 
 def entry(artist: str, title: str, start_s: float | None) -> Entry:
-    """`ID` and `?` stand for no name."""
+    """An entry in which the placeholders `ID` and `?` become empty names."""
     artist, title = ("" if text.strip("? ") in ("", UNKNOWN, "id") else text.strip() for text in (artist, title))
     return Entry(artist, title, start_s)

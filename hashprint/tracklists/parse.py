@@ -29,6 +29,7 @@ def load_tracklist(path: Path) -> Tracklist:
 
 
 def read_tracklist(raw: bytes) -> Tracklist:
+    """The tracklist in a file's bytes, in any known form. Raises RequestError if they are not one."""
     if len(raw) > MOST_BYTES or "\0" in (text := decode_text(raw)):
         raise RequestError(Note("not_a_tracklist", {"most_kb": MOST_BYTES // 1000}))
     if is_cue(text):
@@ -43,7 +44,7 @@ def read_tracklist(raw: bytes) -> Tracklist:
 
 
 def _from_table(text: str) -> Tracklist | None:
-    """Two known headings make a header; one could be the heading of a pasted list."""
+    """The tracklist in a table, or None. A header needs two known headings; one could be a pasted list's title."""
     for line in text.split("\n", HEADER_LINES)[:HEADER_LINES]:
         names = {column_name(cell) for cell in re.split(r"[,;\t|]", line[:2000])}
         known = [min(found) for kind in (_TITLES, _ARTISTS, _STARTS) if (found := names.intersection(kind))]

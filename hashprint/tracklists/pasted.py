@@ -37,7 +37,7 @@ class _Line:
 
 
 def clock_s(text: str) -> float:
-    """Of text that matches CLOCK: minutes and seconds, perhaps with hours."""
+    """The seconds in a text that matches CLOCK: minutes and seconds, perhaps with hours."""
     return sum(float(part) * 60**place for place, part in enumerate(reversed(text.replace(",", ".").split(":"))))
 
 

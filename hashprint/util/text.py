@@ -33,7 +33,7 @@ class Row:
 
 
 def decode_text(raw: bytes) -> str:
-    """Unicode in any form, or else CP1252 or CP1251. Lines end in a line feed, and accents are composed."""
+    """The text, from any Unicode form or else CP1252 or CP1251. Lines end in a line feed, and accents are composed."""
     text = raw.decode(_encoding_of(raw), errors="replace")
     text = re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a\0")
     return unicodedata.normalize("NFC", text)
@@ -58,7 +58,7 @@ def _encoding_of(raw: bytes) -> str:
 
 
 def column_name(heading: str) -> str:
-    """`Offset (s)` is `offset_s`."""
+    """The heading as an identifier: `Offset (s)` becomes `offset_s`."""
     return re.sub(r"[\W_]+", "_", heading.casefold()).strip("_")
 
 
@@ -93,12 +93,12 @@ def read_number(cell: str) -> float | None:
 
 
 def spreadsheet_text(cell: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text."""
+    """The cell, with an apostrophe in front if a spreadsheet would run it as a formula."""
     return f"'{cell}" if cell.startswith(_FORMULA_STARTS) or cell.lstrip().startswith(_FORMULA_STARTS) else cell
 
 
 def one_line(text: str) -> str:
-    """Without line breaks, terminal escapes or other control codes."""
+    """The text without line breaks, terminal escapes or other control codes."""
     return " ".join("".join(" " if unicodedata.category(char) in ("Cc", "Cs") else char for char in text).split())
 
 

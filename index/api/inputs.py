@@ -38,7 +38,7 @@ def file_source(file: object) -> Source:
 
 
 def clip_source(clip: object, rate_hz: object) -> Source:
-    """An array becomes a WAV in memory, so that it takes the same way as a file, with every method."""
+    """A source for the decoder. An array becomes a WAV in memory, so that every method treats it like a file."""
     if rate_hz is None and not isinstance(clip, np.ndarray):
         return file_source(clip)
     if not isinstance(clip, np.ndarray):
@@ -50,7 +50,7 @@ def clip_source(clip: object, rate_hz: object) -> Source:
 
 
 def _channels(samples: NDArray[Any], most_samples: int) -> Channels:
-    """Scaled to fit by its peak, as a type does not say where full scale is: int32 often holds 16 or 24 bits."""
+    """(channels, samples), scaled by the peak. A type does not give full scale: int32 often holds 16 or 24 bits."""
     if samples.dtype.kind not in "iuf" or samples.ndim not in (1, 2):
         raise UsageError(
             f"Samples are floats or integers on one axis or two, and this array is {samples.dtype}{samples.shape}."

@@ -26,7 +26,7 @@ class Match:
     offset_s: float  # where the clip starts in the track
     confidence: float  # 0 to 1
     pitch_semitones: float  # the clip's pitch above the track's
-    tempo: float  # the clip's pace over the track's
+    tempo: float  # the clip's tempo divided by the track's
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +56,7 @@ class Update:
     changed: int
     moved: int
     removed: int
-    failed: dict[Path, str]  # every file that is not indexed, with the cause and the way out
+    failed: dict[Path, str]  # every file that is not indexed, with the cause and the remedy
     missing_folders: tuple[Path, ...]  # missing or empty just now; their tracks were kept
 
 

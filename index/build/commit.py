@@ -46,7 +46,7 @@ def commit(
 def nothing_to_index(scan: Scan) -> HashprintError:
     failures = _failures(scan)
     if not failures:
-        return HashprintError("No music would be left in the index. To start afresh, delete the data folder.")
+        return HashprintError("No music would be left in the index. To start again, delete the data folder.")
     listed = "".join(f"\n  {failure.path}: {failure.reason}" for failure in failures[:_FAILURES_IN_ERROR])
     more = f"\n  and {len(failures) - _FAILURES_IN_ERROR} more" if len(failures) > _FAILURES_IN_ERROR else ""
     return HashprintError(f"No file could be read as music, so the index was not written:{listed}{more}")

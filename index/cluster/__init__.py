@@ -1,1 +1,1 @@
-"""Indexing and searching on the workers of a Dask cluster. One machine imports only `_address`, which needs no Dask."""
+"""Indexing and searching on the workers of a Dask cluster. One machine imports only `address`, which needs no Dask."""

@@ -21,7 +21,7 @@ class ClusterAddress:
 def cluster_address(
     written: str, ca: Path | None = None, cert: Path | None = None, key: Path | None = None
 ) -> ClusterAddress:
-    """Certificates mean TLS: with them, nothing is ever sent in the clear."""
+    """The checked address. Certificates mean TLS: with them, nothing is ever sent in the clear."""
     parts = _ADDRESS.fullmatch(written.strip().lower())
     if not parts or not 0 < (port := int(parts[3] or _DASK_PORT)) < 65_536:
         raise UsageError("cluster: give the scheduler's address, such as tcp://scheduler:8786 or tls://scheduler:8786.")

@@ -1,6 +1,6 @@
 """Which worker keeps which shard.
 
-Rendezvous hashing: it needs no record, so every process that searches comes to the same homes, and few shards move
+Rendezvous hashing: it needs no record, so every process that searches gets the same result, and few shards move
 when a worker or a shard comes or goes.
 """
 
@@ -20,7 +20,7 @@ def by_preference(shard: str, workers: Iterable[str]) -> list[str]:
 
 @lru_cache(maxsize=4)
 def assign_shards(shards: tuple[str, ...], workers: frozenset[str]) -> dict[str, str]:
-    """Older shards choose first, so a new one displaces none."""
+    """Each shard's worker. Older shards choose first, so a new one displaces none."""
     mean = len(shards) / len(workers)
     room = max(math.ceil(mean), math.floor(_MOST_LOAD * mean))
     loads, found = Counter[str](), {}

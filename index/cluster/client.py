@@ -1,4 +1,4 @@
-"""All that a library asks of a cluster: workers to index with, and a shelf to search."""
+"""All that a library asks of a cluster: workers to index with, and a searcher."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path

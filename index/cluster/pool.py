@@ -28,7 +28,7 @@ _RESUMES = "The index is unchanged, and the same command resumes."
 
 
 class ClusterPool:
-    """Stands in for `Workers`. A fault of the cluster is raised, so that no file is ever blamed for it."""
+    """A `Pool` on the cluster's workers. A fault of the cluster is raised, so that no file is ever blamed for it."""
 
     def __init__(
         self, scheduler: Scheduler, parts: Path, most_tasks: int | None, heartbeat: Callable[[], None]
@@ -61,7 +61,7 @@ class ClusterPool:
                 self._client.sync(self._client.cancel, running, callback_timeout=2)
 
     def _count_room(self) -> None:
-        """Workers may come and go at any time."""
+        """Counts again how many tasks fit, since workers may come and go at any time."""
         if self._client.status != "running":
             raise self._scheduler.lost()
         if time.monotonic() - self._counted_at >= _COUNT_EVERY_S:
@@ -83,7 +83,7 @@ class ClusterPool:
             raise
 
     def _fetch(self, future: Future[bytes]) -> bytes | None:
-        """None if the result has just died with its worker, and is being made again."""
+        """The task's result, or None if it was just lost with its worker and is being computed again."""
         try:
             return future.result(_FETCH_S)
         except TimeoutError:
@@ -113,7 +113,7 @@ def _outcome(task: Task, packed: bytes) -> Any:
 
 
 def _is_readable(path: Path) -> bool:
-    """To its end: a bad sector is the file's fault."""
+    """Whether the file can be read to its end. A bad sector is the file's fault, not the cluster's."""
     try:
         with path.open("rb") as file:
             while file.read(1 << 20):

@@ -51,7 +51,7 @@ class Scatter:
         return [answers[shard] for shard in shards]
 
     def _share_out(self, shards: tuple[str, ...], faults: dict[str, dict[str, Unsearched]]) -> dict[str, list[str]]:
-        """Empty if the workers have changed meanwhile."""
+        """The shards to ask each worker about. Empty if the workers have changed meanwhile."""
         workers = frozenset(self._scheduler.threads_by_worker())
         if not workers:
             if not self._scheduler.wait_for_workers():

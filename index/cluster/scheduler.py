@@ -36,7 +36,7 @@ class Scheduler:
             return self._client
 
     def threads_by_worker(self) -> dict[str, int]:
-        """Of the workers that are there now, by their addresses."""
+        """The thread count of each worker that is there now, by its address."""
         try:
             return self._start(lambda client: client.nthreads()).result(CONNECT_S)
         except (OSError, RuntimeError) as error:
@@ -53,7 +53,7 @@ class Scheduler:
         return True
 
     def call(self, worker: str, function: Callable[..., Awaitable[Any]], *arguments: object) -> Future[Any]:
-        """Past the worker's queue of tasks, so that a search never waits for indexing."""
+        """The future of a call that bypasses the worker's task queue, so that a search never waits for indexing."""
 
         async def run(client: Client) -> Any:
             return (await client.run(function, *arguments, workers=[worker]))[worker]
@@ -72,7 +72,7 @@ class Scheduler:
             self._disconnect()
 
     def _start(self, work: Callable[[Client], Awaitable[Any]]) -> Future[Any]:
-        """On the client's own event loop, where its methods return awaitables."""
+        """The future of `work`, run on the client's own event loop, where its methods return awaitables."""
         client = self.client()
 
         async def run() -> Any:

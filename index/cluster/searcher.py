@@ -1,7 +1,7 @@
-"""A shelf whose graphs, landmark tables and sketches are on the workers.
+"""A searcher whose graphs, landmark tables and sketches are on the workers.
 
-Each of them gives a number for every track, whatever else is on the shelf, so the shards' results in a row are
-one machine's results, and so is all that follows from them.
+Each of those scores a track independently of other shards, so the shards' results, joined in order, are exactly one
+machine's results.
 """
 
 from collections.abc import Sequence

@@ -23,7 +23,7 @@ class Unsearched:
 
 
 class ShardCache:
-    """A shard never changes, so its folder says all that there is to know about it."""
+    """Loaded shards by folder. A shard never changes, so its folder identifies it."""
 
     def __init__(self) -> None:
         self._searchers: dict[Path, Searcher] = {}

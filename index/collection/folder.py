@@ -40,7 +40,10 @@ class Listing:
 
 
 def list_music(folder: str, *, skip: Path | None = None, heartbeat: Callable[[], None] = lambda: None) -> Listing:
-    """Follows links, and enters each folder once. `skip` is the data folder, which may lie among the music."""
+    """The music files under a folder, and what could not be read. Follows links, and enters each folder once.
+
+    `skip` is the data folder, which may lie among the music.
+    """
     listing = Listing()
     # A link to a folder above is a loop, not a wish to index all that lies beside the music.
     seen = set()
@@ -74,6 +77,7 @@ def has_music(folder: str) -> bool:
 
 
 def why_no_music(folder: str) -> str:
+    """A sentence for the owner that says why the folder gave no music, and what to do."""
     try:
         next(Path(folder).iterdir(), None)
     except FileNotFoundError:

@@ -20,7 +20,7 @@ def names_in_tags(tags: Mapping[str, str]) -> tuple[str, str, str]:
 
 
 def title_and_artist(path: str, tagged_title: str, tagged_artist: str) -> tuple[str, str]:
-    """An untagged `03 - Artist - Title.mp3` is read as people mean it."""
+    """The title and the artist, from the tags or else from a file name such as `03 - Artist - Title.mp3`."""
     if tagged_title:
         return tagged_title, tagged_artist
     stem = _TRACK_NUMBER.sub("", _tidy(_readable(PurePath(path).stem)))

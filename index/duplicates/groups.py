@@ -63,7 +63,7 @@ def find_duplicates(generation: "Generation", progress: Callable[[float], None] 
 
 
 def _shared_frames(first: Prints, second: Prints, offsets: Sequence[int]) -> tuple[Mask, Mask]:
-    """Several offsets follow an edit that leaves a verse out, or a clock that drifts."""
+    """A mask of each track's shared frames. Several offsets can follow a verse that was cut, or a drifting clock."""
     in_first, in_second = np.zeros(len(first), bool), np.zeros(len(second), bool)
     for offset in offsets:
         frames = np.arange(max(0, -offset), min(len(first), len(second) - offset))

@@ -1,4 +1,4 @@
-"""From marked answers to figures. A share of nothing is None."""
+"""From marked answers to figures. A share of zero clips is None."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

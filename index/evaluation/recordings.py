@@ -27,7 +27,10 @@ class Recording:
 
 
 def read_recordings(table: Path, tracks: Sequence[IndexedTrack]) -> list[Recording]:
-    """Paths start at the table's folder. A track is named by the end of its path, its title, or "Artist - Title"."""
+    """The table's recordings, each with its true track. Paths start at the table's folder.
+
+    A track is named by the end of its path, its title, or "Artist - Title".
+    """
     rows, recording_heading, track_heading = _read_rows(table)
     named: dict[str, list[IndexedTrack]] = defaultdict(list)
     for track in tracks:

@@ -1,4 +1,4 @@
-"""Putting trials to the methods, one search at a time so that the times mean something."""
+"""Running the trials with each method, one search at a time so that the times mean something."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -39,7 +39,7 @@ def evaluate_simulated(
     seed: int,
     advance: Advance = lambda done, total: None,
 ) -> Evaluation:
-    """Each condition gets `clips` clips of known tracks, and half as many of the held-out ones."""
+    """The figures on simulated clips: `clips` of known tracks per condition, and half as many of held-out ones."""
     held_out = hold_out(generation.tracks, held_out_share, seed)
     known = [track for track in generation.tracks if track.id not in held_out]
     unknown = [track for track in generation.tracks if track.id in held_out]
@@ -58,6 +58,7 @@ def evaluate_recordings(
     recordings: Sequence[Recording],
     advance: Advance = lambda done, total: None,
 ) -> Evaluation:
+    """The figures on real recordings, with a list of those that could not be read."""
     failed: list[tuple[str, str]] = []
 
     def trials() -> Iterator[Trial]:

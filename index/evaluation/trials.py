@@ -37,7 +37,7 @@ def hold_out(tracks: Sequence[IndexedTrack], share: float, seed: int) -> frozens
 def simulate(
     tracks: Sequence[IndexedTrack], count: int, conditions: Sequence[Condition], seed: int, *, known: bool
 ) -> Iterator[Trial]:
-    """`count` places, spread evenly over the tracks, each under every condition."""
+    """Trials from `count` places, spread evenly over the tracks, each under every condition."""
     rng = np.random.default_rng([seed, 1, known])
     needed_s = max(condition.source_s for condition in conditions) + 0.01
     usable = [track for track in _shuffled(tracks, rng) if track.duration_s >= needed_s]
@@ -59,7 +59,7 @@ def simulate(
 
 
 def cut_audible(track: IndexedTrack, length_s: float, rng: np.random.Generator) -> tuple[float, Samples] | None:
-    """Its start in seconds, and its samples. None if the track cannot be read, or seems silent."""
+    """A clip's start in seconds, and its samples. None if the track cannot be read, or seems silent."""
     for _ in range(_ATTEMPTS):
         start_s = rng.uniform(0, max(track.duration_s - length_s, 0))
         try:

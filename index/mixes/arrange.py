@@ -24,7 +24,7 @@ _ONE_SIDED = 0.9  # only one of the two tracks is known
 
 @dataclass(frozen=True)
 class _Stretch:
-    """Where no play was heard."""
+    """A span of the mix in which no play was recognised."""
 
     before: int  # the number of the play that follows it
     start_s: float
@@ -44,8 +44,8 @@ def arrange(
     plays = main_plays(heard, lengths.shortest_s)
     if request.count and len(plays) > request.count:
         notes.append(Note("more_found", {"found": len(plays), "count": request.count}))
-        briefest = sorted(plays, key=lambda play: play.duration_s)[: -request.count]
-        plays = [play for play in plays if play not in briefest]
+        shortest_plays = sorted(plays, key=lambda play: play.duration_s)[: -request.count]
+        plays = [play for play in plays if play not in shortest_plays]
     stretches = _unknown_stretches(plays, duration_s, request.count, lengths)
     known = _known_segments(plays, stretches)
     unknown = _unknown_segments(tiles, stretches, plays, entries, request.count, lengths)
@@ -95,7 +95,7 @@ def _unknown_segments(
     count: int | None,
     lengths: Lengths,
 ) -> list[MixSegment]:
-    """The stretches are cut as one mix, so that one count is shared among them in the best way."""
+    """The segments of the unrecognised stretches. They are cut as one mix, so that they share the count optimally."""
     if not stretches:
         return []
     spans = [

@@ -9,7 +9,7 @@ _SAME_ALIGNMENT_S = 3.0
 
 
 def middle_s(outgoing: Play, incoming: Play) -> float:
-    """Of the span in which both can be heard. Where they are equally loud depends more on the music than on the DJ."""
+    """The middle of the span in which both can be heard. The point of equal loudness depends more on the music."""
     return (incoming.start_s + outgoing.end_s) / 2
 
 
@@ -23,7 +23,7 @@ def heard_to_s(play: Play) -> float:
 
 
 def main_plays(heard: Sequence[Play], shortest_s: float) -> list[Play]:
-    """A play that was only interrupted is made whole. Samples, and tracks played over another, are left out."""
+    """The plays that count as tracks: interrupted ones are joined; samples, and tracks played over another, dropped."""
     plays: list[Play] = []
     for play in sorted(heard, key=lambda play: play.start_s):
         earlier = next((other for other in plays[-3:] if _resumes(other, play)), None)

@@ -13,7 +13,7 @@ _SAME_START_S = 60.0
 
 
 def usable_times(entries: Sequence[Entry], duration_s: float) -> tuple[list[Entry], list[Note]]:
-    """Without the times that are out of order. If many are, they must be the tracks' lengths, and all are dropped."""
+    """The entries without out-of-order times, and notes on that. If many are, they must be lengths, and all go."""
     timed = {number: entry.start_s for number, entry in enumerate(entries) if entry.start_s is not None}
     chains: list[list[int]] = []  # for each length, the rising run that ends earliest
     for number, start_s in timed.items():

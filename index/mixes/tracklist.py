@@ -43,7 +43,7 @@ def segment_mix(
     tempo_key: bool = False,
     progress: Listener | None = None,
 ) -> Mix:
-    """One pass over the sound, analysed in threads as it is decoded.
+    """The mix's segments, from one pass over the sound, analysed in threads as it is decoded.
 
     Without a generation, tracks are only told apart. `tempo_key` needs essentia.
     """

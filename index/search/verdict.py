@@ -1,7 +1,7 @@
 """From the candidates' scores to confidences and a verdict.
 
 A candidate's log odds against "none of them" rise with its score over what wrong tracks reach for this clip.
-benchmarks/fit/verdict.py checks the weights and fits them afresh. Ours are a little bolder than its fit, which counts
+benchmarks/fit/verdict.py checks the weights and fits them again. Ours are a little bolder than its fit, which counts
 a relative of a held-out track as a wrong answer.
 """
 

@@ -43,7 +43,10 @@ async def side_by_side(request: Request) -> None:
 
 
 async def ensure_prints(request: Request, names: Sequence[str]) -> None:
-    """Anyone may have the plain prints made, which happens once. Options are endless, and each set fills the disk."""
+    """Builds missing prints.
+
+    Anyone may ask for the default ones; options need an admin, as each set takes disk space.
+    """
     if missing := await request.run(missing_prints, names):
         if not request.sender.is_admin and not set(missing) <= {*EXTRA_PRINTS, *request.settings.methods}:
             raise Refusal("methods.admin_builds", method=missing[0])

@@ -33,7 +33,7 @@ class _Results:
 
 async def segment(request: Request) -> None:
     try:
-        wishes = _wishes(request.arguments)
+        wishes = _parse_options(request.arguments)
         file = request.audio()
         check_duration(file.duration_s or 0)
         if (raw := await request.read_text_file()) is not None:
@@ -50,8 +50,11 @@ async def segment(request: Request) -> None:
         await request.reply.document(sheet.encode(), f"{stem}.cue", request.say("segment.cue"))
 
 
-def _wishes(arguments: str) -> MixRequest:
-    """The first line may hold a count and limits such as `shortest=60`. All else is a tracklist."""
+def _parse_options(arguments: str) -> MixRequest:
+    """The options in the command's text.
+
+    The first line may hold a count and limits such as `shortest=60`. All else is a tracklist.
+    """
     first_line, _, listed = arguments.partition("\n")
     limits = dict(_LIMIT.findall(first_line))
     if not all(re.fullmatch(r"\d{1,6}", seconds) for seconds in limits.values()):

@@ -31,7 +31,7 @@ def draw(job: Job, clip: Path, match: RankedMatch, texts: Texts) -> bytes:
 
 
 def _is_offered(offer: Offer) -> bool:
-    """A method with prints of its own comes with a picture of its own."""
+    """Whether to show the button. A method with prints of its own already sends its picture."""
     return offer.is_found and not method_named(offer.answer.method).prints
 
 

@@ -1,4 +1,4 @@
-"""The way to the Bot API server: Telegram's cloud or the owner's own, directly or through a proxy."""
+"""The connection to the Bot API server: Telegram's cloud or the owner's own, directly or through a proxy."""
 
 import re
 import warnings
@@ -26,6 +26,7 @@ class Bot(ExtBot[str]):
 
 
 def token_of(settings: Settings) -> str:
+    """The bot's token. Raises UsageError, with instructions, if it is missing or malformed."""
     token = settings.token.get_secret_value().strip() if settings.token else ""
     if not token:
         raise UsageError(
@@ -40,14 +41,14 @@ def token_of(settings: Settings) -> str:
 
 
 def client_options(settings: Settings) -> dict[str, Any]:
-    """For httpx's AsyncClient. A proxy named in the environment cannot reach a server on this machine."""
+    """Options for httpx's AsyncClient. A proxy named in the environment cannot reach a server on this machine."""
     is_loopback = urlsplit(settings.api_url).hostname in ("localhost", "127.0.0.1", "::1")
     proxy = settings.proxy and settings.proxy.get_secret_value()
     return {"proxy": proxy, "trust_env": not is_loopback, "event_hooks": {"request": [guard_handshake]}}
 
 
 def build_bot(settings: Settings, limiter: RateLimiter) -> Bot:
-    # The courier reads it in either of its types.
+    # The rate limiter accepts `retry_after` as either of its types.
     warnings.filterwarnings("ignore", message=r".*attribute `retry_after` will be of type")
     return Bot(
         token_of(settings),

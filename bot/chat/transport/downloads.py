@@ -68,7 +68,10 @@ class Downloads:
             raise Refusal("file.over_cloud_limit")
 
     async def _locate(self, file: Attachment) -> tuple[str, int | None]:
-        """`Bot.get_file` would turn a local path that we cannot see into an address that does not exist."""
+        """The file's path on the server and its size.
+
+        `Bot.get_file` would turn a local path that we cannot see into an address that does not exist.
+        """
         is_small = self._settings.uses_cloud or 0 < (file.size_bytes or 0) <= CLOUD_LIMIT_BYTES
         wait_s = _SMALL_FILE_WAIT_S if is_small else _LARGE_FILE_WAIT_S
         try:
@@ -83,7 +86,7 @@ class Downloads:
         return found["file_path"], found.get("file_size")
 
     def _on_local_server(self, path: Path) -> Path:
-        """The file is the server's: it is read in place and left there."""
+        """The path of a local server's own file, which is read in place and left there."""
         if self._settings.uses_cloud or not os.access(path, os.R_OK):
             advice = "run the bot where it can read the Bot API server's folder, under the same path"
             log(logging.ERROR, "the local server's file cannot be read", folder=str(path.parent), advice=advice)
@@ -92,7 +95,7 @@ class Downloads:
         return path
 
     async def _save(self, place: str, path: Path) -> None:
-        """In pieces, because `File.download_to_drive` holds the whole file in memory."""
+        """Downloads in chunks, because `File.download_to_drive` holds the whole file in memory."""
         try:
             async with self._client.stream("GET", f"{self._bot.base_file_url}/{quote(place)}") as response:
                 _check_status(response)

@@ -28,6 +28,7 @@ Result = TypeVar("Result")
 
 
 def pause_s(error: Exception, failures: int) -> float:
+    """Seconds to wait before a retry: what Telegram asked for, or else a time that doubles with each failure."""
     if isinstance(error, RetryAfter):
         asked = error.retry_after
         return (asked.total_seconds() if isinstance(asked, timedelta) else asked) + 0.1
@@ -35,10 +36,10 @@ def pause_s(error: Exception, failures: int) -> float:
 
 
 async def persist(what: str, attempt: Callable[[], Awaitable[Result]]) -> Result:
-    """Tries until it works, is refused for good, or patience runs out.
+    """The result of `attempt`, which is retried until it works, is refused for good, or time runs out.
 
-    A file that fails again and again is given up sooner, so that the person can be told. An absent server could
-    not tell them either, so it is waited for.
+    A file that fails again and again is given up sooner, so that the person can be told. An absent server could not
+    tell them either, so it is waited for.
     """
     deadline, failures, strikes = time.monotonic() + _PATIENCE_S, 0, 0
     while True:
@@ -55,7 +56,7 @@ async def persist(what: str, attempt: Callable[[], Awaitable[Result]]) -> Result
 
 
 def is_cancelled() -> bool:
-    """For endless loops: a cancellation that meets an HTTP call's own time-out can be swallowed by it."""
+    """Whether this task was cancelled. Endless loops must check: an HTTP call's time-out can swallow a cancellation."""
     task = asyncio.current_task()
     return task is not None and task.cancelling() > 0
 

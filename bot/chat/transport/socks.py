@@ -1,4 +1,4 @@
-"""httpx's SOCKS handshake has no time limit, and fails with errors that are not httpx's. This hook mends both."""
+"""httpx's SOCKS handshake has no time limit, and fails with errors that are not httpx's. This hook fixes both."""
 
 import asyncio
 import contextlib

@@ -13,7 +13,7 @@ def command(
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Check the set-up, and say how to mend each fault.
+    """Check the set-up, and say how to fix each fault.
 
     It checks the settings and the folders, reads the whole index against its checksums, and asks the Bot API server
     whose token it is.

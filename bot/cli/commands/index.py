@@ -76,7 +76,7 @@ def _report(summary: UpdateSummary) -> None:
         kept = " Its tracks stay in the index; --forget drops them." if folder in summary.folders else ""
         warn(why_no_music(folder) + kept)
     if summary.repaired:
-        say("The index was damaged, and has been mended.")
+        say("The index was damaged, and has been repaired.")
     counts = {name: getattr(summary, name) for name in ("added", "changed", "moved", "removed")}
     counts["failed"] = len(summary.failed)
     changes = ", ".join(f"{count:,} {name}" for name, count in counts.items() if count) or "nothing changed"

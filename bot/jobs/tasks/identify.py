@@ -29,6 +29,7 @@ def warm_up(job: Job) -> None:
 
 
 def identify(job: Job, path: Path, method: str, *, with_cover: bool) -> Identified:
+    """The search result, the whole file's length in seconds, and with `with_cover` a match's cover as JPEG."""
     from hashprint.audio.cover_art import cover_art
 
     facts = FileFacts()

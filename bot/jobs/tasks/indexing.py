@@ -9,17 +9,19 @@ from index.results import ProgressCallback, Status, UpdateSummary
 
 
 def indexing_progress(job: Job) -> ProgressCallback:
-    """For the `progress` of `Library.update` and `Library.ensure_prints`."""
+    """A `progress` callback for `Engine.update` and `Engine.ensure_prints` that reports to the job."""
     return lambda progress: job.progress(f"indexing.{progress.stage}", progress.fraction if progress.total else None)
 
 
 def update_index(job: Job, music: Path | None, prints: Sequence[str], *, full: bool = False) -> UpdateSummary:
+    """The summary of an update that adds the folder `music`, if given, and the extra `prints`."""
     folders = [music] if music else []
     progress = indexing_progress(job)
     return job.library.update(folders, full=full, extra_prints=prints, progress=progress, cancel=job.cancel)
 
 
 def is_index_ready(job: Job, prints: Sequence[str]) -> bool:
+    """Whether an undamaged index exists and has these extra prints."""
     try:
         return set(prints) <= set(job.library.generation().extra_prints)
     except (NoIndexError, DamagedIndexError):
@@ -27,6 +29,7 @@ def is_index_ready(job: Job, prints: Sequence[str]) -> bool:
 
 
 def read_status(job: Job) -> Status | None:
+    """The index's status, or None if there is no index yet."""
     try:
         return job.library.status()
     except NoIndexError:

@@ -22,6 +22,7 @@ def make_prints(job: Job, names: Sequence[str]) -> None:
 
 
 def answer_with_picture(job: Job, path: Path, method: str, texts: Texts) -> tuple[SearchResult, bytes | None]:
+    """The method's result and its picture as PNG, or None for the picture if there are no matches."""
     from bot.render.plots.method import draw_method
     from index.search.by_method import examine
 
@@ -36,6 +37,7 @@ def answer_side_by_side(job: Job, path: Path, methods: Sequence[str], texts: Tex
 
 
 def find_similar(job: Job, subject: Path | RankedMatch, texts: Texts) -> Html:
+    """A message that lists the tracks similar to a clip, or to an earlier match."""
     from index.search.similar import similar_to_clip, similar_to_track
 
     if isinstance(subject, Path):

@@ -29,7 +29,7 @@ def words_for(table: str, language: str) -> Words:
 
 
 def label(text: str, limit: int = 48) -> str:
-    """People's text, which Matplotlib must not read as mathematics."""
+    """A user's text as a short label, escaped so that Matplotlib does not read it as mathematics."""
     text = one_line(text)
     return (text if len(text) <= limit else text[: limit - 1] + "…").replace("$", r"\$")
 

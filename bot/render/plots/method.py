@@ -15,7 +15,7 @@ _BARS = 12
 
 
 def draw_method(examination: Examination, language: str = "en") -> bytes:
-    """A distance curve if the method slides the clip, with its bits if it has any; else the distortion per track."""
+    """A PNG of the distance curve, and any bits, if the method slides the clip; else of the distortion per track."""
     answer, detail, say = examination.answer, examination.detail, words_for("method_picture", language)
     figure = new_figure(5.5 if detail and detail.agreement is not None else 4.2)
     if not answer.matches:

@@ -35,7 +35,7 @@ def draw_mix(mix: Mix, title: str) -> bytes:
 
 
 def _name_tracks(axes: Axes, mix: Mix) -> None:
-    """Each name is level with its track. Where they would collide, some are left out."""
+    """Writes each name level with its track, leaving out those that would collide."""
     taken_to_s = -np.inf
     for number, segment in enumerate(mix.segments, 1):
         middle_s = (segment.start_s + segment.end_s) / 2

@@ -49,14 +49,14 @@ def test_the_life_of_an_index(api, tmp_path, music_folder, extra):
         write_song(music / "song5.flac", 5)
         Engine(tmp_path / "data").update([music])
         wait_until_named(api, 5)
-        assert "learned anew" in chat.admin().ask("/reindex FULL")
+        assert "learned again" in chat.admin().ask("/reindex FULL")
 
 
 def test_with_no_index_and_no_music_each_is_told_what_is_missing(api, tmp_path, caplog):
     with running_bot(api, tmp_path / "data") as chat:
         person, admin = chat.person(), chat.admin()
         api.wait_for(lambda: "indexing failed" in caplog.messages)
-        assert "owner has still to add" in person.answer(person.send_file(voice_note(1))).text
+        assert "owner has not added" in person.answer(person.send_file(voice_note(1))).text
         assert "HASHPRINT_MUSIC" in admin.answer(admin.send_file(voice_note(1))).text
 
 
