@@ -23,7 +23,8 @@ from hashprint.matching.excerpts import select_excerpts
 from index.engine import ENGINE_METHODS, Engine
 from index.evaluation.recordings import Recording, read_recordings
 from index.results import IndexedTrack, is_same_song
-from index.search.identify import _MOST_PARTS, PROFILES, Attempt, read_clip, warm_up
+from index.search.identify import read_clip, warm_up
+from index.search.recording import _MOST_PARTS, PROFILES, Attempt
 from index.search.searcher import OpenIndex
 from index.workers.limits import keep_freed_memory
 

@@ -15,6 +15,7 @@ from index.search.identify import read_clip, search
 from index.search.searcher import OpenIndex, Searcher
 from index.store.catalog import read_files
 from index.store.manifest import Store
+from index.store.parameters import is_format_1
 
 if TYPE_CHECKING:
     from index.cluster.client import Cluster
@@ -139,6 +140,7 @@ class Engine:
             extra_prints=generation.extra_prints,
             failed=tuple(Failure(row.path, row.fault_code, row.fault) for row in files if row.fault),
             kernel=self.kernel,
+            needs_upgrade=is_format_1(generation.manifest.parameters),
         )
 
     def verify(self) -> None:

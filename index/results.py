@@ -9,6 +9,8 @@ from typing import Literal
 from hashprint.errors import CancelledError
 
 Verdict = Literal["match", "possible", "none"]
+Kind = Literal["recording", "performance", "melody"]  # that very recording; the same piece played again; hummed
+Heard = Literal["music", "hum", "few_notes", "talk"]  # what the clip sounds like; all but "music" are one voice alone
 MATCH_CONFIDENCE, POSSIBLE_CONFIDENCE = 0.9, 0.4  # where each verdict starts, for every method
 
 
@@ -33,6 +35,7 @@ class RankedMatch:
     # does; `offset_s` is then 0, but `heard_in_track_s` stays exact and may be negative.
     heard_in_clip_s: float = 0.0
     heard_in_track_s: float = 0.0
+    kind: Kind = "recording"
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class SearchResult:
     method: str = "auto"
     clip_s: float = 0.0
     reranked: bool = False  # the library was too large for this method, so it only reordered the main engine's best
+    heard: Heard = "music"
 
 
 Stage = Literal["scanning", "comparing", "indexing", "finishing"]
@@ -92,6 +96,7 @@ class Status:
     extra_prints: tuple[str, ...]
     failed: tuple[Failure, ...]
     kernel: str
+    needs_upgrade: bool = False  # of format 1, so it cannot name performances and hums until its next update
 
 
 ProgressCallback = Callable[[Progress], None]

@@ -26,7 +26,8 @@ from hashprint.matching.excerpts import select_excerpts
 from hashprint.matching.query import OUTPUT_UNIT, Clip, _held
 from index.engine import Engine
 from index.evaluation.recordings import read_recordings
-from index.search.identify import PROFILES, Attempt, read_clip
+from index.search.identify import read_clip
+from index.search.recording import PROFILES, Attempt
 from index.search.verdict import COHORT, LEAST_TRACKS_FOR_COHORT
 
 _HIGH_BIN = 200  # `peak_chance` weighs held notes below and above it apart

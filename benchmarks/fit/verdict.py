@@ -19,7 +19,8 @@ from threadpoolctl import threadpool_limits
 from hashprint.matching.excerpts import select_excerpts
 from index.engine import Engine
 from index.evaluation.recordings import read_recordings
-from index.search.identify import PROFILES, Attempt, Profile, best_attempt, read_clip
+from index.search.identify import read_clip
+from index.search.recording import PROFILES, Attempt, Profile, best_attempt
 from index.search.verdict import Ranking, VerdictWeights, confidences
 
 _SMALL_SIZES = (1, 3, 10)

@@ -45,16 +45,6 @@ def without_steady(features: Features) -> Features:
     return features - HASHPRINTS.steady_share * mean_over_frames(features, HASHPRINTS.steady_frames)
 
 
-def pooled(features: Features) -> Features:
-    """(words, bins): the mean of every `sketch_frames` frames, from which a sketch is made."""
-    count = len(features) // HASHPRINTS.sketch_frames
-    return (
-        features[: count * HASHPRINTS.sketch_frames]
-        .reshape(count, HASHPRINTS.sketch_frames, features.shape[1])
-        .mean(axis=1)
-    )
-
-
 def to_prints(outputs: Features | NDArray[np.int16]) -> Prints:
     """One 64-bit word for each row of filter outputs (frames, 64). Silence gives the word 0."""
     return np.packbits(outputs > HASHPRINTS.least_output, axis=1).view("<u8").ravel()

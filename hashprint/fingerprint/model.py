@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Features
+from hashprint.features.chroma import pool
 from hashprint.fingerprint.embedding import learn_projection
 from hashprint.fingerprint.extract import Analysis
 from hashprint.fingerprint.filters import Filters, learn_filters
-from hashprint.fingerprint.hashprints import pooled, to_prints, without_steady
-from hashprint.fingerprint.params import LEARNING
+from hashprint.fingerprint.hashprints import to_prints, without_steady
+from hashprint.fingerprint.params import CHROMA_PRINTS, HASHPRINTS, LEARNING, MELODY_PRINTS, LearningParams
+from hashprint.fingerprint.sequences import pack, traits
 
 
 @dataclass(frozen=True)
@@ -39,19 +41,25 @@ def excerpt(analysis: Analysis) -> Features:
     return without_steady(analysis.features[first : first + LEARNING.excerpt_frames])
 
 
-def learn(excerpts: Sequence[Features]) -> Model:
+def learn(excerpts: Sequence[Features], params: LearningParams = LEARNING) -> Model:
     """The filters and the projection, learned from one `excerpt` of each track."""
-    slow = [pooled(features) for features in excerpts]
+    slow = [pool(features, HASHPRINTS.sketch_frames) for features in excerpts]
     sketch_filters = learn_filters(slow, context_frames=1)
     projection = learn_projection(np.sign(sketch_filters.apply(features)) for features in slow)
-    return Model(learn_filters(excerpts, context_frames=LEARNING.context_frames), sketch_filters, projection)
+    print_filters = learn_filters(excerpts, context_frames=params.context_frames, hop_frames=params.context_hop_frames)
+    return Model(print_filters, sketch_filters, projection)
 
 
 def fingerprint(analysis: Analysis, model: Model) -> dict[str, NDArray[Any]]:
-    """A track's stored arrays: "prints" (uint64, one a frame), "sketch" (uint64, two a second) and "peaks"."""
+    """A track's stored arrays, by name. docs/format.md describes each."""
     features = without_steady(analysis.features)
     return {
-        "prints": to_prints(model.print_filters.apply(features)),
-        "sketch": to_prints(model.sketch_filters.apply(pooled(features))),
+        "prints": to_prints(model.print_filters.apply_centred(features)),
+        "sketch": to_prints(model.sketch_filters.apply(pool(features, HASHPRINTS.sketch_frames))),
         "peaks": analysis.peaks,
+        "chroma": pack(analysis.chroma, CHROMA_PRINTS),
+        "melody": pack(analysis.melody, MELODY_PRINTS),
+        "chroma_traits": traits(analysis.chroma)[None],
+        "melody_traits": traits(analysis.melody)[None],
+        "tuning": np.array([analysis.tuning_semitones], np.float32),
     }

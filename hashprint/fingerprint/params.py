@@ -7,7 +7,9 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from hashprint.features.cepstra import MelCepstra
+from hashprint.features.chroma import Chroma
 from hashprint.features.cqt import ConstantQ
+from hashprint.features.salience import Salience
 
 RATE_HZ = 10_240
 FRAMES_PER_S = 16
@@ -17,6 +19,33 @@ BITS = 64  # of a hashprint
 # From A1, since the bass is often all that rises above a crowd. Its bins are narrower than usual: notes gain on noise.
 CONSTANT_Q = ConstantQ(RATE_HZ, HOP_SAMPLES, lowest_hz=55.0, bins=151, reach_bins=1.2, least_reach_hz=5.0)
 CEPSTRA = MelCepstra()
+
+SEQUENCE_POOL_FRAMES = 4  # chroma and melody prints have four frames a second
+CHROMA = Chroma(
+    width_bins=37,
+    softness=3.0,
+    floor_share=0.1,
+    pool_frames=SEQUENCE_POOL_FRAMES,
+    note_reach_bins=1.5,
+    register_centres=(14, 32, 46, 62),
+    register_spread=8.0,
+    smooth_weights=(0.5, 0.8),
+    means=((97, 0.8), (25, 0.2)),  # what a song holds throughout is its key, which many songs share
+    levelling=0.5,
+)
+SALIENCE = Salience(
+    network="salience-1.json",
+    width_bins=25,
+    treble_gain=10.0,
+    level_frames=33,
+    slow_frames=25,
+    harmonic_decay=0.8,
+    harmonic_range_bins=(62.0, 20.0),
+    harmonic_share=0.4,
+    slow_share=0.45,
+    note_reach_bins=2.0,
+    pool_frames=SEQUENCE_POOL_FRAMES,
+)
 
 
 @dataclass(frozen=True)
@@ -71,12 +100,23 @@ class EmbeddingParams:
 
 
 @dataclass(frozen=True)
+class SequenceParams:
+    """A print that is aligned by DTW. A value v is stored in four bits, as `zero` + `scale` × v."""
+
+    features: Chroma | Salience
+    scale: float
+    zero: int
+    revision: int = 1
+
+
+@dataclass(frozen=True)
 class LearningParams:
     """What is learned is stored, so an index that was learned with other values can still be searched."""
 
     tracks: int = 64
     excerpt_frames: int = 60 * FRAMES_PER_S
-    context_frames: int = 1
+    context_frames: int = 3  # that a print sees, centred on its own; benchmarks/fit/context.py compares others
+    context_hop_frames: int = 1
     filter_whitening: float = 0.15  # each component is scaled by its variance to minus this power
     embedding_whitening: float = 0.25
     least_variance: float = 0.01  # of the first component's; a smaller one is not scaled up further
@@ -133,6 +173,7 @@ class TimbreParams:
 
 
 HASHPRINTS, PEAKS, LANDMARKS, EMBEDDING = HashprintParams(), PeakParams(), LandmarkParams(), EmbeddingParams()
+CHROMA_PRINTS, MELODY_PRINTS = SequenceParams(CHROMA, 16.0, 7), SequenceParams(SALIENCE, 22.0, 4)
 LEARNING = LearningParams()
 ENTROPY, MFCC, CODEBOOK, TIMBRE = EntropyParams(), MfccParams(), CodebookParams(), TimbreParams()
 
@@ -144,7 +185,13 @@ def _as_dicts(**groups: Any) -> dict[str, dict[str, Any]]:
 # As the manifest records them.
 PARAMETERS: dict[str, dict[str, Any]] = {
     "prints": _as_dicts(
-        constant_q=CONSTANT_Q, hashprints=HASHPRINTS, peaks=PEAKS, landmarks=LANDMARKS, embedding=EMBEDDING
+        constant_q=CONSTANT_Q,
+        hashprints=HASHPRINTS,
+        peaks=PEAKS,
+        landmarks=LANDMARKS,
+        embedding=EMBEDDING,
+        chroma=CHROMA_PRINTS,
+        melody=MELODY_PRINTS,
     ),
     "learning": asdict(LEARNING),
     "extra_prints": _as_dicts(entropy=ENTROPY, mfcc=MFCC, codebook=CODEBOOK, timbre=TIMBRE),

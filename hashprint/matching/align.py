@@ -18,6 +18,7 @@ PENALTY_WEIGHT = 0.2  # in units of score
 # So that chance scores 1, by prints and peaks or by only one of them. benchmarks/fit/chance.py fits them again.
 _TOGETHER, _ALONE = 0.82, 1.45
 _LEAST_PEAK_SHARE = 0.35  # of what the prints score; a true match seldom has less
+RECORDING_WEIGHTS = np.eye(32)[0]
 _SEMITONES = np.arange(-4, 5) / 2
 _SLACK_FRAMES = 16
 _MOST_ROUNDS = 4
@@ -63,6 +64,32 @@ class Aligner:
         if self._try_other_keys():  # the climb may rest on a slope, a semitone from the top
             self._climb()
 
+    def is_same_recording(self) -> bool:
+        """Whether the clip is this very recording. Another performance has the notes, but not their exact detail."""
+        return self._signs is None or self._peaks is None or bool(self.recording_evidence() @ RECORDING_WEIGHTS > 0)
+
+    def recording_evidence(self) -> NDArray[np.float64]:
+        assert self._peaks is not None
+        moves = np.array([0, -2, 2, -4, 4, -8, 8, 0, 0])
+        tempos, pitches = (np.full(len(moves), value) for value in self.candidate.shift)
+        pitches[-2:] += -0.15, 0.15
+        lines = self.candidate.start_frame + moves, tempos, pitches
+        peaks = self._peaks
+        by_prints, by_peaks = self._by_prints(*lines), self._by_peaks(*lines)
+        self._peaks = peaks[peaks & 1023 > 250]
+        high = self._by_peaks(*lines)
+        self._peaks = peaks
+        return np.r_[
+            1,
+            self.candidate.shift_penalty,
+            np.log(self._clip.frames / 160),
+            self._clip.print_chance / 10,
+            self._clip.peak_chance / 10,
+            by_prints,
+            by_peaks,
+            high,
+        ]
+
     def _try_other_keys(self) -> bool:
         """Whether another key scores better, after moving to it.
 
@@ -70,7 +97,9 @@ class Aligner:
         """
         before = self.candidate
         if self._lacks_peaks and before.score > PROMISING:
-            self._try([0], before.shift.tempo, _SEMITONES)
+            self._try(
+                [0], before.shift.tempo, np.union1d(_SEMITONES, _SEMITONES[2:-2] + round(before.shift.pitch_semitones))
+            )
         return self.candidate != before
 
     def _climb(self) -> None:

@@ -88,7 +88,7 @@ class Clip:
         """(steps, 64): the filters' outputs as they would be in the track's key."""
         eighth_tones = round(4 * pitch_semitones)
         if eighth_tones not in self._outputs:
-            outputs = self._model.print_filters.apply(lowered(self.features, pitch_semitones))
+            outputs = self._model.print_filters.apply_centred(lowered(self.features, pitch_semitones), STEPS_PER_FRAME)
             self._outputs[eighth_tones] = (_with_unit_rms(outputs, least=1) * OUTPUT_UNIT).astype(np.int16)
         return self._outputs[eighth_tones]
 

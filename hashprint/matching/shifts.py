@@ -20,6 +20,7 @@ class Shift(NamedTuple):
 
 UNSHIFTED = Shift(1.0, 0.0)
 
+_WIDEST_SEMITONES = 6.7  # 0.7 times the speed, and a margin
 _TEMPOS = (1.0, 0.96, 1.04, 0.92, 1.08)  # each covers 2% either way
 _SPEEDS = [Shift(2 ** (step / 48), step / 4) for step in range(-7, 8) if step]
 _PLAYBACKS = [*(Shift(tempo, 0.0) for tempo in _TEMPOS), *_SPEEDS]  # what a player does to the same recording
@@ -37,6 +38,21 @@ def shift_penalty(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.flo
 
 
 GRID_PENALTY = shift_penalty(*np.array(GRID).T)
+
+
+def beyond_grid(estimate: Shift) -> list[Shift]:
+    """The shifts outside the grid that an estimate from chroma may stand for.
+
+    Its tempo is good to a few percent, and its pitch to a small part of a semitone, but in an unknown octave.
+    """
+    tempo, pitch = estimate
+    shifts = []
+    for semitones in (pitch, pitch - np.copysign(12, pitch)):
+        if abs(semitones) <= _WIDEST_SEMITONES:
+            if abs(12 * np.log2(tempo) - semitones) < 1.5:  # a record at another speed: the pitch tells the tempo
+                shifts.append(Shift(2 ** (semitones / 12), semitones))
+            shifts += [Shift(tempo * factor, round(2 * semitones) / 2) for factor in (0.97, 1, 1.03)]
+    return [shift for shift in shifts if abs(shift.tempo - 1) > 0.09 or abs(shift.pitch_semitones) > 1.8]
 
 
 def sketched_as(shift: Shift) -> list[Shift]:

@@ -50,15 +50,17 @@ class ExtraPrint:
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", "hashprints and landmarks together"),
+        Method("auto", "the recording, another performance of it, or a hum"),
         Method("hashprint", "learned spectro-temporal bits"),
         Method("landmark", "pairs of spectral peaks"),
+        Method("performance", "chroma, aligned in any key and tempo"),
+        Method("melody", "a hummed, sung or whistled tune"),
         Method("entropy", "multi-band spectral entropy signature", "entropy"),
         Method("mfcc", "sliding distance between cepstra", "mfcc"),
         Method("codebook", "distortion against a k-means codebook", "codebook"),
     )
 }
-SINGLE_METHODS = tuple(name for name in METHODS if name != "auto")
+SINGLE_METHODS = tuple(name for name in METHODS if name not in ("auto", "performance", "melody"))
 
 EXTRA_PRINTS = {
     "entropy": ExtraPrint("entropy.Entropy", 44_100, ("own", "rest")),

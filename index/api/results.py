@@ -27,6 +27,7 @@ class Match:
     confidence: float  # 0 to 1
     pitch_semitones: float  # the clip's pitch above the track's
     tempo: float  # the clip's tempo divided by the track's
+    kind: Literal["recording", "performance", "melody"] = "recording"  # that very one; played again; hummed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +75,7 @@ def public_answer(answer: results.SearchResult) -> Answer:
             confidence=float(match.confidence),
             pitch_semitones=float(match.pitch_semitones),
             tempo=float(match.tempo),
+            kind=match.kind,
         )
         for match in answer.matches
     )

@@ -21,6 +21,8 @@ from index.store.catalog import FileRow
 from index.store.model import save_model
 from index.store.part import Part
 from index.workers.pool import Pool, Task, WorkerLostError, in_order
+from index.store import format1
+from index.store.parameters import is_format_1
 
 _HELD_BYTES = 200 << 20  # analyses kept while the filters are learned; tracks past this are decoded a second time
 
@@ -119,6 +121,8 @@ class Builder:
 
     def _add(self, recording: StoredTrack, arrays: Arrays, model: Part, queue: deque[Task]) -> None:
         self._writer = self._writer or ShardWriter(self._parts, self._extra_prints)
+        if is_format_1(model.facts["parameters"]):  # its upgrade waits for a disk, and its shards must stay alike
+            arrays = {name: arrays[name] for name in (*format1.ARRAYS, *self._extra_prints)}
         self._writer.add(recording, arrays)
         if fullness(self._writer.recordings) >= 1:
             self._queue_sealing(model, queue)

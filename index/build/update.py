@@ -23,6 +23,7 @@ from index.store.manifest import Store
 from index.store.model import still_suits
 from index.store.part import Part
 from index.workers.pool import LocalPool, Pool, usable_cores
+from index.store.parameters import is_format_1
 
 # From the folder of parts, the most tasks at once, and a function to call while waiting.
 OpenPool = Callable[[Path, int | None, Callable[[], None]], Pool]
@@ -137,7 +138,8 @@ def _reusable_model(existing: ExistingIndex, scan: Scan, request: UpdateRequest)
     """
     current = existing.current_model()
     sizes = [row.size_bytes for row in scan.originals()]
-    if current and not request.full and (scan.out_of_reach or not request.rescan or still_suits(current, sizes)):
+    is_outdated = not current or is_format_1(current.facts["parameters"]) or not still_suits(current, sizes)
+    if current and not request.full and (scan.out_of_reach or not request.rescan or not is_outdated):
         return current
     draft = existing.draft_model(sizes)
     if scan.out_of_reach and (existing.manifest or not draft):

@@ -26,7 +26,7 @@ _REACH_PAGES = -(-_REACH_FRAMES // PAGE_FRAMES)
 @dataclass
 class _Page:
     block: Samples
-    features: Features | None = None  # less what is steady, and with the next page's first frame
+    features: Features | None = None  # less what is steady, and with the filters' context on either side
     prints: dict[float, Prints] = field(default_factory=dict)  # by pitch
 
     @cached_property
@@ -69,17 +69,18 @@ class StreamBuffer:
 
     def _page_prints(self, number: int, pitch_semitones: float) -> Prints:
         self.reach(number * PAGE_FRAMES)
-        page = self._pages[number]
+        page, margin = self._pages[number], len(self._model.print_filters.weights)
         if page.features is None:
             around = [near for near in range(number - _REACH_PAGES, number + _REACH_PAGES + 1) if near in self._pages]
             features = without_steady(np.concatenate([self._pages[near].contrast for near in around]))
-            page.features = features[around.index(number) * PAGE_FRAMES :][: PAGE_FRAMES + 1]
+            padded = np.pad(features, ((margin, margin), (0, 0)))
+            page.features = padded[around.index(number) * PAGE_FRAMES :][: PAGE_FRAMES + 2 * margin]
         if pitch_semitones not in page.prints:
-            page.prints[pitch_semitones] = self._prints_of(page.features, pitch_semitones)[:PAGE_FRAMES]
+            page.prints[pitch_semitones] = self._prints_of(page.features, pitch_semitones)[margin:][:PAGE_FRAMES]
         return page.prints[pitch_semitones]
 
     def _prints_of(self, features: Features, pitch_semitones: float) -> Prints:
-        return blanked(to_prints(self._model.print_filters.apply(lowered(features, pitch_semitones))))
+        return blanked(to_prints(self._model.print_filters.apply_centred(lowered(features, pitch_semitones))))
 
     def _read_block(self) -> None:
         block = next(self._blocks, None)

@@ -39,9 +39,7 @@ def follow(generation: "OpenIndex", blocks: Iterable[Samples], *, shortest_s: fl
     while (last := buffer.reach(first + _WINDOW)) - first >= _LEAST_WINDOW:
         # Landmarks alone cost a fraction of the search at every tempo and pitch, and find what is played as it is.
         is_full = first >= full_search_due
-        answer = search(
-            generation, buffer.samples(first, last), method="auto" if is_full else "landmark", thorough=False
-        )
+        answer = search(generation, buffer.samples(first, last), method="auto" if is_full else "landmark", quick=True)
         if is_full:
             full_search_due = first + (_FULL_SEARCH_GAP if full_search_due else 1)  # twice in a row after a play
         if play := _play_at(generation, buffer, answer, first, last, hop, ends):

@@ -16,7 +16,7 @@ from hashprint.fingerprint.model import Model
 from hashprint.fingerprint.params import FRAMES_PER_S, HASHPRINTS
 from hashprint.matching.align import PROMISING, Aligner, Candidate
 from hashprint.matching.query import STEPS_PER_FRAME, Clip
-from hashprint.matching.shifts import GRID, GRID_PENALTY, PLAYBACK_SHIFTS, UNSHIFTED, Shift, sketched_as
+from hashprint.matching.shifts import GRID, GRID_PENALTY, PLAYBACK_SHIFTS, UNSHIFTED, Shift, beyond_grid, sketched_as
 from hashprint.matching.sketch_lookup import SketchTables
 from index.search.searcher import Positions, Scores, Searcher
 from index.search.threads import in_threads, shares
@@ -47,7 +47,7 @@ class Cascade:
         if basis.prints and basis.peaks:  # the clip's two analyses, side by side
             analyses: list[Callable[[], object]] = [lambda: clip.print_chance, lambda: clip.peak_chance]
             in_threads(lambda analyse: analyse(), analyses)
-        self._aligners: dict[int, Aligner] = {}  # the best in each track
+        self.aligners: dict[int, Aligner] = {}  # the best in each track
         self._tried: set[tuple[int, int, Shift]] = set()
         self._sketch_scores = np.full((len(GRID), len(searched)), -np.inf, np.float32)
         self._scanned = {kind: np.zeros((len(GRID), len(searched)), bool) for kind in ("prints", "peaks")}
@@ -55,7 +55,7 @@ class Cascade:
     @property
     def candidates(self) -> dict[int, Candidate]:
         """The best candidate so far in each track that was tried, by the track's position."""
-        return {position: aligner.candidate for position, aligner in self._aligners.items()}
+        return {position: aligner.candidate for position, aligner in self.aligners.items()}
 
     @property
     def has_seen_all(self) -> bool:
@@ -72,6 +72,10 @@ class Cascade:
         voting = [self._by_landmarks] if self._basis.peaks else []
         return [*graph, self._unshifted, *voting, self._shifted] if self._basis.prints else voting
 
+    def is_same_recording(self, position: int) -> bool:
+        """Whether a track that was tried is the clip's very recording, and not only the same music."""
+        return self.aligners[position].is_same_recording()
+
     def deep(self) -> None:
         """Scans in full as much as the budget allows: all of a small library unshifted, and the likelier shifts."""
         self._scan_both(hours_unshifted=20, hours_of_prints=60, hours_of_peaks=100)
@@ -82,10 +86,20 @@ class Cascade:
             self._sketch_scores[:] = 0
         self._scan_both(hours_unshifted=np.inf, hours_of_prints=np.inf, hours_of_peaks=np.inf)
 
+    def try_near(self, position: int, estimate: Shift) -> None:
+        """Tries one track at the shifts that a rough estimate may stand for, unless the grid has those."""
+        places = []
+        for shift in beyond_grid(estimate):
+            scores, starts = self._searcher.scan_prints(np.array([position]), self._clip.words(shift, every=2))
+            places.append(_Place(float(scores[0]), position, float(starts[0]), shift))
+        if places:
+            self._verify([max(places)], 1)
+            self.aligners[position].refine()
+
     def widen(self, count: int) -> None:
         """Tries `count` more tracks, for a result that has too few matches to list."""
         untried = self._searched.copy()
-        untried[list(self._aligners)] = False
+        untried[list(self.aligners)] = False
         scan = self._scan_prints if self._basis.prints else self._scan_peaks
         self._verify(scan({0: np.flatnonzero(untried)[:count]}), count)
 
@@ -182,14 +196,14 @@ class Cascade:
                 prints = self._searcher.prints(position) if self._basis.prints else None
                 peaks = self._searcher.peaks(position) if self._basis.peaks else None
                 aligner = Aligner(self._clip, prints, peaks, start_frame, shift)
-                rival = self._aligners.get(position, aligner)
+                rival = self.aligners.get(position, aligner)
                 if rival.is_refined:
                     aligner.refine()
-                self._aligners[position] = max(rival, aligner, key=_penalised_score)
+                self.aligners[position] = max(rival, aligner, key=_penalised_score)
 
     def _refine(self, count: int) -> None:
         """Refines the best `count` candidates, and any other that might overtake them."""
-        for rank, aligner in enumerate(sorted(self._aligners.values(), key=_penalised_score, reverse=True)):
+        for rank, aligner in enumerate(sorted(self.aligners.values(), key=_penalised_score, reverse=True)):
             if rank < count or aligner.candidate.score > PROMISING:
                 aligner.refine()
 

@@ -30,12 +30,13 @@ class Deduplicator:
             candidate = candidates[best]
             # A copy would have been found at the same pitch.
             alike = [other for other in waiting if abs(candidates[other].shift[1] - candidate.shift[1]) < 0.3]
-            copies = self._copies_among(alike, best, max(0, int(candidate.start_frame)))
+            copies = self.copies_among(alike, best, candidate.start_frame / FRAMES_PER_S)
             waiting = [other for other in waiting if other not in copies]
         return kept
 
-    def _copies_among(self, others: list[int], position: int, frame: int) -> set[int]:
-        """The positions in `others` that contain, anywhere, what the track at `position` has from `frame` on."""
+    def copies_among(self, others: list[int], position: int, start_s: float) -> set[int]:
+        """The positions in `others` that contain, anywhere, what the track at `position` has from `start_s` on."""
+        frame = max(0, int(start_s * FRAMES_PER_S))
         place = frame // _COMPARED_FRAMES
         if new := [other for other in others if (position, place, other) not in self._known]:
             prints = self._searcher.prints(position)

@@ -6,6 +6,7 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from hashprint.arrays import Features, Prints
 from hashprint.fingerprint.landmarks import Landmarks
 from hashprint.fingerprint.params import BITS
 from hashprint.fingerprint.peaks import Peaks
+from hashprint.matching.dtw import Part
 from hashprint.matching.query import Words
 from hashprint.matching.sketch_lookup import SketchTables
 from index.candidates.cache import table_of
@@ -28,6 +30,7 @@ from index.store.shard import Shard
 Positions = NDArray[np.intp]
 Scores = NDArray[np.float64]
 
+_TRACKS_A_TASK = 16
 _SALIENCE_UNIT = 8  # small enough for a clip's sum to fit 16 bits
 
 
@@ -40,13 +43,37 @@ class Searcher:
 
     def prints(self, position: int) -> Prints:
         """The track's hashprints: one uint64 for each frame."""
-        shard, slot = self._slots[position]
-        return shard.track_rows("prints", slot)
+        return self.rows("prints", position)
 
     def peaks(self, position: int) -> Peaks:
         """The track's packed peaks, sorted by frame."""
+        return self.rows("peaks", position)
+
+    @cached_property
+    def has_sequences(self) -> bool:
+        """Whether it has chroma and melody prints, which format 1 lacks."""
+        return all(shard.has("chroma") for shard in self.shards)
+
+    def rows(self, name: str, position: int) -> NDArray[Any]:
+        """One track's stored array of that name."""
         shard, slot = self._slots[position]
-        return shard.track_rows("peaks", slot)
+        return shard.track_rows(name, slot)
+
+    def column(self, name: str) -> NDArray[Any]:
+        """A stored array that has one row for each track, for all of them."""
+        return np.concatenate([shard.rows(name) for shard in self.shards])
+
+    def align(self, name: str, part: Part, positions: Positions, every: int = 1) -> NDArray[np.float32]:
+        """(positions, keys, tempos): the part's scores against every so many frames of the prints of that name."""
+
+        def scores(share: Positions) -> NDArray[np.float32]:
+            return part.scores([np.ascontiguousarray(self.rows(name, position)[::every]) for position in share])
+
+        return np.concatenate(in_threads(scores, np.array_split(positions, -(-len(positions) // _TRACKS_A_TASK))))
+
+    def align_coarsely(self, name: str, part: Part) -> NDArray[np.float32]:
+        """(tracks,): each track's best score at half the frame rate."""
+        return self.align(name, part.coarse(), np.arange(len(self.ids)), every=2).max(axis=(1, 2))
 
     def similarity(self, vectors: Features) -> Scores:
         """(tracks,): each track's best cosine similarity to the clip's window vectors, by its shard's graph."""

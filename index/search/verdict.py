@@ -47,7 +47,7 @@ def log_odds(ranking: Ranking, weights: VerdictWeights) -> NDArray[np.float64]:
     """(candidates,): the natural log of each one's odds against "none of them"."""
     scores = np.array([candidate.score for candidate in ranking.candidates])
     penalties = np.array([candidate.shift_penalty for candidate in ranking.candidates])
-    relative_scores = scores / _chance_level(ranking, scores, weights) - weights.penalty_weight * penalties
+    relative_scores = scores / chance_level(ranking, weights) - weights.penalty_weight * penalties
     size = np.clip(ranking.frames / _USUAL_FRAMES, 1 / 128, 1)  # beyond the usual size, the cohort grows instead
     return (
         weights.slope * (relative_scores - weights.even_score)
@@ -69,10 +69,11 @@ def is_beyond_doubt(ranking: Ranking, weights: VerdictWeights, *, has_seen_all: 
     )
 
 
-def _chance_level(ranking: Ranking, scores: NDArray[np.float64], weights: VerdictWeights) -> float:
+def chance_level(ranking: Ranking, weights: VerdictWeights) -> float:
+    """The score that the best wrong tracks reach for this clip."""
     # The best of n chances grows as the root of log n; a new chance comes every third of a second or so.
     growth = float(np.sqrt(np.log(max(ranking.frames, 600) / 6) / np.log(_USUAL_FRAMES / 6)))
-    cohort = np.sort(scores)[::-1][COHORT]
+    cohort = np.sort([candidate.score for candidate in ranking.candidates])[::-1][COHORT]
     if not ranking.is_complete:
         return max(1.0, growth, float(cohort.mean()) if len(cohort) > 2 else 0.0)
     if ranking.tracks < LEAST_TRACKS_FOR_COHORT or len(cohort) < 4:

@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from hashprint.errors import DamagedIndexError, HashprintError
+from index.store.parameters import is_format_1
 from index.store.part import PART_NAME, SEAL, check_record, parse_record, write_record
 
-FORMAT = 1
+FORMAT = 2
 _MANIFEST_NAME = re.compile(r"\d{10}-[0-9a-f]{8}\.(json|tmp)")
 
 
@@ -33,8 +34,8 @@ class Manifest:
         found = content.get("format")
         if isinstance(found, int) and found > FORMAT:
             raise HashprintError(
-                f"The index in {path.parents[2]} has format {found}, and this release of Hashprint reads format "
-                f"{FORMAT}. Upgrade Hashprint, or index into another data folder."
+                f"The index in {path.parents[2]} has format {found}, and this release of Hashprint reads formats "
+                f"up to {FORMAT}. Upgrade Hashprint, or index into another data folder."
             )
         check_record(path, content)
         return cls(**content["generation"])
@@ -64,7 +65,9 @@ class Store:
         number = generation_number(newest) + 1 if newest else 1
         self.generations.mkdir(exist_ok=True)
         path = self.generations / f"{number:010d}-{secrets.token_hex(4)}.json"
-        write_record(path, {"format": FORMAT, "generation": asdict(manifest)})
+        write_record(
+            path, {"format": 1 if is_format_1(manifest.parameters) else FORMAT, "generation": asdict(manifest)}
+        )
 
     def clear_unfinished(self) -> None:
         for folder in self.part_folders():

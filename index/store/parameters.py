@@ -15,10 +15,15 @@ def current_parameters() -> dict[str, Any]:
     return json.loads(json.dumps(PARAMETERS))
 
 
+def is_format_1(recorded: dict[str, Any]) -> bool:
+    """Whether a manifest or a model with these parameters has only the first release's prints and filters."""
+    return recorded == format1.RECORDED
+
+
 def can_be_searched(recorded: dict[str, Any]) -> bool:
     """Whether the default prints of a manifest or a model with these parameters mean what today's mean."""
     today = current_parameters()["prints"]
-    stored = (format1.PARAMETERS if recorded == format1.RECORDED else recorded).get("prints", {})
+    stored = (format1.PARAMETERS if is_format_1(recorded) else recorded).get("prints", {})
     return bool(stored) and all(today.get(name) == group for name, group in stored.items())
 
 

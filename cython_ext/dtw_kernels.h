@@ -1,0 +1,113 @@
+/* Subsequence DTW, a clip's frame at a time. A step never stays within a row, so a row is computed as vectors.
+ *
+ * The track lies in planes. Plane p holds the values 2p and 2p + 1 of every frame, a byte each, so that one
+ * multiply-add takes two values of a whole vector of frames. `frames` is a multiple of DTW_BLOCK. */
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+enum { DTW_BLOCK = 64, DTW_SHIFT = 4 /* a similarity is the dot product over 2 to this power */ };
+
+#define SIMILARITY_ARGUMENTS \
+    const uint8_t *planes, ptrdiff_t frames, ptrdiff_t pairs, const int8_t *weights, int16_t bias, int16_t *out
+/* out = similarities + max(kept, max(shorter, longer) - cost), saturating. Each of the three is the row before, moved. */
+#define ADVANCE_ARGUMENTS \
+    const int16_t *kept, const int16_t *shorter, const int16_t *longer, const int16_t *similarities, \
+    ptrdiff_t frames, int16_t cost, int16_t *out
+
+typedef struct {
+    void (*similarity)(SIMILARITY_ARGUMENTS);
+    void (*advance)(ADVANCE_ARGUMENTS);
+} dtw_kernel;
+
+static void unpack_planes(const uint8_t *rows, ptrdiff_t count, ptrdiff_t pairs, uint8_t *planes, ptrdiff_t frames) {
+    for (ptrdiff_t pair = 0; pair < pairs; pair++)
+        for (ptrdiff_t frame = 0; frame < count; frame++) {
+            planes[2 * (pair * frames + frame)] = rows[frame * pairs + pair] >> 4;
+            planes[2 * (pair * frames + frame) + 1] = rows[frame * pairs + pair] & 15;
+        }
+}
+
+static inline int16_t saturated(int value) { return value > INT16_MAX ? INT16_MAX : value < INT16_MIN ? INT16_MIN : value; }
+
+static void similarity_portable(SIMILARITY_ARGUMENTS) {
+    for (ptrdiff_t frame = 0; frame < frames; frame++) out[frame] = bias;
+    for (ptrdiff_t pair = 0; pair < pairs; pair++, planes += 2 * frames, weights += 2)
+        for (ptrdiff_t frame = 0; frame < frames; frame++)
+            out[frame] += planes[2 * frame] * weights[0] + planes[2 * frame + 1] * weights[1];
+    for (ptrdiff_t frame = 0; frame < frames; frame++) out[frame] >>= DTW_SHIFT;
+}
+
+static void advance_portable(ADVANCE_ARGUMENTS) {
+    for (ptrdiff_t frame = 0; frame < frames; frame++) {
+        int16_t other = saturated((shorter[frame] > longer[frame] ? shorter[frame] : longer[frame]) - cost);
+        out[frame] = saturated((kept[frame] > other ? kept[frame] : other) + similarities[frame]);
+    }
+}
+
+#if defined(__x86_64__) && defined(__GNUC__)
+#include <immintrin.h>
+#define LOAD(at) _mm256_loadu_si256((const __m256i *)(at))
+
+__attribute__((target("avx2"))) static void similarity_avx2(SIMILARITY_ARGUMENTS) {
+    enum { VECTORS = DTW_BLOCK / 16 };
+    for (ptrdiff_t frame = 0; frame < frames; frame += DTW_BLOCK) {
+        __m256i sums[VECTORS];
+        for (int k = 0; k < VECTORS; k++) sums[k] = _mm256_set1_epi16(bias);
+        for (ptrdiff_t pair = 0; pair < pairs; pair++) {
+            int16_t both;
+            memcpy(&both, weights + 2 * pair, 2);
+            const uint8_t *values = planes + 2 * (pair * frames + frame);
+            for (int k = 0; k < VECTORS; k++)
+                sums[k] = _mm256_add_epi16(sums[k], _mm256_maddubs_epi16(LOAD(values + 32 * k), _mm256_set1_epi16(both)));
+        }
+        for (int k = 0; k < VECTORS; k++)
+            _mm256_storeu_si256((__m256i *)(out + frame) + k, _mm256_srai_epi16(sums[k], DTW_SHIFT));
+    }
+}
+
+__attribute__((target("avx2"))) static void advance_avx2(ADVANCE_ARGUMENTS) {
+    const __m256i costs = _mm256_set1_epi16(cost);
+#pragma GCC unroll 4
+    for (ptrdiff_t frame = 0; frame < frames; frame += 16) {
+        __m256i other = _mm256_subs_epi16(_mm256_max_epi16(LOAD(shorter + frame), LOAD(longer + frame)), costs);
+        __m256i best = _mm256_max_epi16(LOAD(kept + frame), other);
+        _mm256_storeu_si256((__m256i *)(out + frame), _mm256_adds_epi16(best, LOAD(similarities + frame)));
+    }
+}
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+
+static void similarity_neon(SIMILARITY_ARGUMENTS) {
+    for (ptrdiff_t frame = 0; frame < frames; frame += 16) {
+        int16x8_t low = vdupq_n_s16(bias), high = low;
+        for (ptrdiff_t pair = 0; pair < pairs; pair++) {
+            int8x16x2_t values = vld2q_s8((const int8_t *)planes + 2 * (pair * frames + frame));
+            for (int k = 0; k < 2; k++) {
+                int8x16_t weight = vdupq_n_s8(weights[2 * pair + k]);
+                low = vmlal_s8(low, vget_low_s8(values.val[k]), vget_low_s8(weight));
+                high = vmlal_high_s8(high, values.val[k], weight);
+            }
+        }
+        vst1q_s16(out + frame, vshrq_n_s16(low, DTW_SHIFT));
+        vst1q_s16(out + frame + 8, vshrq_n_s16(high, DTW_SHIFT));
+    }
+}
+
+static void advance_neon(ADVANCE_ARGUMENTS) {
+    for (ptrdiff_t frame = 0; frame < frames; frame += 8) {
+        int16x8_t other = vqsubq_s16(vmaxq_s16(vld1q_s16(shorter + frame), vld1q_s16(longer + frame)), vdupq_n_s16(cost));
+        vst1q_s16(out + frame, vqaddq_s16(vmaxq_s16(vld1q_s16(kept + frame), other), vld1q_s16(similarities + frame)));
+    }
+}
+#endif
+
+/* To go with the scanner's kernel of that name, which this processor can run. */
+static dtw_kernel dtw_kernel_for(const char *scanner) {
+#if defined(__x86_64__) && defined(__GNUC__)
+    if (strncmp(scanner, "avx", 3) == 0) return (dtw_kernel){similarity_avx2, advance_avx2};
+#elif defined(__aarch64__)
+    if (strcmp(scanner, "neon") == 0) return (dtw_kernel){similarity_neon, advance_neon};
+#endif
+    return (dtw_kernel){similarity_portable, advance_portable};
+}

@@ -1,0 +1,64 @@
+"""The pitch of one voice or whistle, by matching its spectrum with combs of harmonics, after SWIPE' (Camacho, 2007).
+
+A comb has teeth only at the first and the prime harmonics, so that the octave below gains little. On real hums this
+names as many songs as a neural tracker, with no runtime to install: see docs/humming.md.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint.arrays import Features, Samples
+
+FRAMES_PER_S = 32
+
+_WINDOW_S = 0.075  # five periods of a bass voice
+_PITCHES = np.arange(38, 106, 1 / 8)  # MIDI: 73 Hz to 3.7 kHz
+_HARMONICS = (1, 2, 3, 5, 7, 11)
+_EAR_KNEE_HZ = 230  # the spectrum is weighted as the ear resolves it: evenly below this, logarithmically above
+_LEAST_STRENGTH, _QUIETEST_DB = 0.2, -25
+
+
+@dataclass(frozen=True)
+class PitchTrack:
+    """Each array is (frames,)."""
+
+    midi: NDArray[np.float64]
+    strength: NDArray[np.float32]  # how well the comb fits: about 0.5 for a clear voice, under 0.2 for noise
+    explained: NDArray[np.float32]  # the share of the frame's power that lies on the pitch's harmonics
+    is_loud: NDArray[np.bool_]
+
+    @property
+    def is_voiced(self) -> NDArray[np.bool_]:
+        return self.is_loud & (self.strength > _LEAST_STRENGTH)
+
+
+def track_pitch(samples: Samples, rate_hz: int) -> PitchTrack:
+    size = round(_WINDOW_S * rate_hz)
+    padded = np.pad(samples / np.float32(np.abs(samples).max() or 1), size // 2)
+    frames = np.lib.stride_tricks.sliding_window_view(padded, size)[:: rate_hz // FRAMES_PER_S]
+    magnitude = np.abs(np.fft.rfft(frames * np.hanning(size).astype(np.float32), 2 * size, norm="forward"))
+    magnitude[:, : round(2 * size * 50 / rate_hz)] = 0  # rumble and mains hum
+    combs, harmonics, ear = _templates(size, rate_hz)
+    strengths = np.sqrt(magnitude) @ combs / (np.sqrt(magnitude @ ear)[:, None] + 1e-12)
+    best, power = strengths.argmax(axis=1), magnitude**2
+    totals = power.sum(axis=1)
+    explained = np.einsum("tb,tb->t", power, harmonics[best]) / (totals + 1e-20)
+    is_loud = totals > np.quantile(totals, 0.9) * 10 ** (_QUIETEST_DB / 10) + 1e-14
+    return PitchTrack(_PITCHES[best], strengths.max(axis=1), explained, is_loud)
+
+
+@cache
+def _templates(size: int, rate_hz: int) -> tuple[Features, Features, NDArray[np.float32]]:
+    """The combs (bins, pitches); the bins near each pitch's harmonics (pitches, bins); and each bin's weight."""
+    bins_hz = np.fft.rfftfreq(2 * size, 1 / rate_hz).astype(np.float32)[:, None]
+    pitches_hz = (440 * 2 ** ((_PITCHES - 69) / 12)).astype(np.float32)
+    ratios, ear = bins_hz / pitches_hz, 1 / (1 + bins_hz / _EAR_KNEE_HZ)
+    lobes = sum(np.float32(0.5) * (np.abs(ratios - each) < reach) for each in _HARMONICS for reach in (0.25, 0.75))
+    combs = lobes * np.cos(2 * np.pi * ratios) / np.sqrt(bins_hz + 1)
+    combs /= np.sqrt((np.maximum(combs, 0) ** 2 / ear).sum(axis=0))
+    nearest_hz = np.maximum(np.rint(ratios), 1) * pitches_hz
+    is_near = np.abs(bins_hz - nearest_hz) < np.minimum(1.2 / _WINDOW_S + 0.015 * nearest_hz, 0.2 * pitches_hz)
+    return combs, np.ascontiguousarray(is_near.T, np.float32), ear[:, 0].astype(np.float32)

@@ -1,0 +1,168 @@
+"""The search for the very recording that a clip comes from, part by part."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hashprint.arrays import Samples
+from hashprint.fingerprint.model import Model
+from hashprint.fingerprint.params import FRAMES_PER_S, RATE_HZ
+from hashprint.matching.excerpts import select_excerpts
+from hashprint.matching.query import Clip
+from index.results import Kind
+from index.search.cascade import Basis, Cascade
+from index.search.dedupe import Deduplicator
+from index.search.fusion import Location, Proposal
+from index.search.searcher import Searcher
+from index.search.verdict import (
+    COHORT,
+    LEAST_TRACKS_FOR_COHORT,
+    Ranking,
+    VerdictWeights,
+    chance_level,
+    is_beyond_doubt,
+    log_odds,
+)
+
+LISTED_MATCHES = 5
+_MOST_PARTS, _MOST_DEEP_PARTS = 6, 2
+
+
+@dataclass(frozen=True)
+class Profile:
+    basis: Basis
+    weights: VerdictWeights
+
+
+# benchmarks/fit/verdict.py --method fits the weights again.
+PROFILES = {
+    "auto": Profile(Basis(prints=True, peaks=True), VerdictWeights()),
+    "hashprint": Profile(Basis(prints=True, peaks=False), VerdictWeights(9.5, 1.48, 0.92, 0.3, 0.29)),
+    "landmark": Profile(Basis(prints=False, peaks=True), VerdictWeights(6.0, 1.88, 0.3, 0.75, 0.19)),
+}
+
+
+class Attempt:
+    """The search for one part of a clip."""
+
+    def __init__(
+        self,
+        searcher: Searcher,
+        model: Model,
+        profile: Profile,
+        searched: NDArray[np.bool_],
+        samples: Samples,
+        part: slice,
+        *,
+        parts: int = 1,
+    ) -> None:
+        self.samples = samples[part]
+        self.cascade = Cascade(searcher, model, Clip(self.samples, model), profile.basis, searched)
+        self.is_complete = False
+        self._parts = parts
+        self._searcher, self._weights, self._deduplicator = searcher, profile.weights, Deduplicator(searcher)
+        self._tracks, self._frames = int(searched.sum()), int(searcher.frames[searched].sum())
+        self._start_s = part.start / RATE_HZ
+        self._decoy: Callable[[], Cascade]
+        self._decoy = lambda: Cascade(searcher, model, Clip(samples[part][::-1], model), profile.basis, searched)
+        self._decoy_score = 0.0
+
+    def complete(self, *, exact: bool = False) -> None:
+        """Runs the last stage. A small library has no cohort, so the reversed clip measures the chance level."""
+        (self.cascade.exact if exact else self.cascade.deep)()
+        self.is_complete = True
+        if self._tracks < LEAST_TRACKS_FOR_COHORT:
+            decoy = self._decoy()
+            for stage in (*decoy.quick_stages, decoy.deep):
+                stage()
+            scores = sorted(candidate.score for candidate in decoy.candidates.values())[-3:]
+            self._decoy_score = sum(scores) / max(len(scores), 1)
+
+    def ranking(self) -> tuple[list[int], Ranking]:
+        """The positions of the best distinct songs, and their ranking."""
+        candidates = self.cascade.candidates
+        positions = self._deduplicator.distinct(candidates, COHORT.stop if self.is_complete else LISTED_MATCHES)
+        best = [candidates[position] for position in positions]
+        return positions, Ranking(best, self._tracks, self._frames, self.is_complete, self._parts, self._decoy_score)
+
+    def is_settled(self) -> bool:
+        holds = partial(is_beyond_doubt, weights=self._weights, has_seen_all=self.cascade.has_seen_all)
+        # Rivals can only lower the odds, and telling them from copies takes time.
+        alone = Ranking(
+            sorted(self.cascade.candidates.values(), key=lambda candidate: candidate.penalised_score)[-1:],
+            self._tracks,
+            self._frames,
+        )
+        return (self.is_complete or holds(alone)) and holds(self.ranking()[1])
+
+    def has_found_recording(self) -> bool:
+        return self.is_settled() and self.suggests_recording()
+
+    def suggests_recording(self) -> bool:
+        """Whether the best track is more likely right than not, and is the clip's very recording."""
+        odds = self.log_odds()
+        best = max(odds, key=odds.__getitem__, default=None)
+        return best is not None and odds[best] > 0 and self.cascade.is_same_recording(best)
+
+    def relative_scores(self) -> dict[int, float]:
+        """Each tried track's score over what wrong tracks reach, by position."""
+        level = chance_level(self.ranking()[1], self._weights)
+        return {position: candidate.score / level for position, candidate in self.cascade.candidates.items()}
+
+    def log_odds(self) -> dict[int, float]:
+        """The best distinct songs by position, with their log odds against "none of them"."""
+        positions, ranking = self.ranking()
+        return dict(zip(positions, log_odds(ranking, self._weights).tolist(), strict=True))
+
+    def best_log_odds(self) -> float:
+        return max(self.log_odds().values(), default=-np.inf)
+
+    def proposals(self) -> list[Proposal]:
+        """One for each of the best distinct songs, and at least five if the library has them."""
+        if len(self.ranking()[0]) < LISTED_MATCHES and len(self.cascade.candidates) < self._tracks:
+            self.cascade.widen(2 * LISTED_MATCHES)
+        return [Proposal(position, odds, partial(self.locate, position)) for position, odds in self.log_odds().items()]
+
+    def locate(self, position: int) -> Location:
+        candidate = self.cascade.candidates[position]
+        kind: Kind = "recording" if self.cascade.is_same_recording(position) else "performance"
+        return Location(kind, self._start_s, candidate.start_frame / FRAMES_PER_S, candidate.shift)
+
+
+def begin_attempts(
+    searcher: Searcher, model: Model, profile: Profile, searched: NDArray[np.bool_], samples: Samples
+) -> Iterator[Attempt]:
+    """An attempt for each part of the clip that is worth searching, the likeliest first. Silence has none."""
+    parts = select_excerpts(samples, _MOST_PARTS)
+    return (Attempt(searcher, model, profile, searched, samples, part, parts=len(parts)) for part in parts)
+
+
+def try_quickly(untried: Iterable[Attempt]) -> list[Attempt]:
+    """The attempts after their quick stages, the best first. It stops at one that is beyond doubt."""
+    attempts = []
+    for attempt in untried:
+        for stage in attempt.cascade.quick_stages:
+            stage()
+            if attempt.is_settled():
+                return [attempt]
+        attempts.append(attempt)
+    return sorted(attempts, key=Attempt.best_log_odds, reverse=True)
+
+
+def try_thoroughly(attempts: Sequence[Attempt], *, exact: bool = False) -> Attempt:
+    """The best of the most promising attempts after their last stage."""
+    attempts = attempts if exact else attempts[:_MOST_DEEP_PARTS]
+    for attempt in attempts:
+        attempt.complete(exact=exact)
+        if attempt.is_settled():
+            return attempt
+    return max(attempts, key=Attempt.best_log_odds)
+
+
+def best_attempt(untried: Iterable[Attempt]) -> Attempt:
+    """The first attempt that is beyond doubt, or else the one with the best odds after every stage."""
+    attempts = try_quickly(untried)
+    return attempts[0] if attempts[0].is_settled() else try_thoroughly(attempts)
