@@ -12,21 +12,31 @@ cdef extern from "dtw_kernels.h" nogil:
     enum: DTW_BLOCK
     enum: DTW_SHIFT
     ctypedef struct dtw_kernel:
-        void (*similarity)(const uint8_t *, ptrdiff_t, ptrdiff_t, const int8_t *, int16_t, int16_t *) noexcept nogil
+        void (*similarity)(
+            const uint8_t *, ptrdiff_t, const int8_t *, const int16_t *, ptrdiff_t, int16_t *, ptrdiff_t
+        ) noexcept nogil
         void (*advance)(
             const int16_t *, const int16_t *, const int16_t *, const int16_t *, ptrdiff_t, int16_t, int16_t *
         ) noexcept nogil
-    void unpack_planes(const uint8_t *rows, ptrdiff_t count, ptrdiff_t pairs, uint8_t *planes, ptrdiff_t frames)
+    void unpack_planes(const uint8_t *packed, ptrdiff_t count, ptrdiff_t pairs, uint8_t *planes)
     dtw_kernel dtw_kernel_for(const char *scanner)
 
 cdef enum:
     MOST_ROWS = 128
     MOST_STEP = 3
-    MARGIN = 16  # zeros before each row of totals: a path may start before the track does
+    MARGIN = 32  # zeros before each row of totals: a path may start before the track does
     PIECE = 2048  # frames of a track at a time, so that the work stays in the cache
+    CACHE_LINE = 64
 
 SIMILARITY_DIVISOR = 1 << DTW_SHIFT
 SKIP_MOVES = ((1, 2), (3, 6), (9, 9))
+
+
+def _aligned_zeros(rows, columns, dtype):
+    """An array that starts on a cache line, since a vector that lies across two takes twice as long to load."""
+    size = rows * columns * np.dtype(dtype).itemsize
+    memory = np.zeros(size + CACHE_LINE, np.uint8)
+    return memory[-memory.ctypes.data % CACHE_LINE :][:size].view(dtype).reshape(rows, columns)
 
 
 def best_totals(tracks, const int8_t[:, :, ::1] clip, const uint8_t[:, ::1] steps, const uint8_t[::1] skips, int zero, int cost):
@@ -39,14 +49,14 @@ def best_totals(tracks, const int8_t[:, :, ::1] clip, const uint8_t[:, ::1] step
     cdef const int16_t[:, ::1] biases = (SIMILARITY_DIVISOR // 2 - zero * np.sum(clip, axis=2)).astype(np.int16)
     result = np.full((len(tracks), keys, tempos), INT16_MIN, np.int16)
     cdef int16_t[:, :, ::1] best = result
-    cdef uint8_t[::1] planes = np.zeros(2 * pairs * PIECE, np.uint8)
-    cdef int16_t[:, ::1] similarities = np.empty((rows, PIECE + 32), np.int16)  # rows 4 kB apart would share cache sets
-    cdef int16_t[:, ::1] totals = np.zeros((2, MARGIN + PIECE + 16), np.int16)
+    cdef uint8_t[:, ::1] blocks = _aligned_zeros(PIECE // DTW_BLOCK, 2 * pairs * DTW_BLOCK, np.uint8)
+    cdef int16_t[:, ::1] similarities = _aligned_zeros(rows, PIECE + 32, np.int16)  # 4 kB rows would share cache sets
+    cdef int16_t[:, ::1] totals = _aligned_zeros(2, MARGIN + PIECE, np.int16)
     cdef const uint8_t[:, ::1] track
-    cdef Py_ssize_t number, first, count, frames, key, row, tempo, step, frame
+    cdef Py_ssize_t number, first, count, frames, block, key, row, tempo, step, frame
     cdef const Py_ssize_t[:, ::1] moves = np.array(SKIP_MOVES, np.intp)
     cdef const int16_t[::1] nothing = np.zeros(PIECE, np.int16)
-    cdef Py_ssize_t move, overlap = np.sum(steps, axis=1).max() + rows + 17 * np.count_nonzero(skips)  # the longest path
+    cdef Py_ssize_t move, overlap = int(np.sum(steps, axis=1).max()) + rows + 17 * np.count_nonzero(skips)  # the longest path
     if len(skips) != rows or overlap > PIECE // 2:
         raise ValueError("Every row says whether frames may be skipped before it, and at most 30 do.")
     cdef int16_t *before = &totals[0, MARGIN]
@@ -60,11 +70,14 @@ def best_totals(tracks, const int8_t[:, :, ::1] clip, const uint8_t[:, ::1] step
             while first < track.shape[0] and (not first or first + overlap < track.shape[0]):
                 count = min(<Py_ssize_t>PIECE, track.shape[0] - first)
                 frames = (count + DTW_BLOCK - 1) // DTW_BLOCK * DTW_BLOCK
-                unpack_planes(&track[first, 0], count, pairs, &planes[0], frames)
+                for block in range(frames // DTW_BLOCK):
+                    frame = block * DTW_BLOCK
+                    unpack_planes(&track[first + frame, 0], min(<Py_ssize_t>DTW_BLOCK, count - frame), pairs, &blocks[block, 0])
                 for key in range(keys):
-                    for row in range(rows):
+                    for block in range(frames // DTW_BLOCK):
                         kernel.similarity(
-                            &planes[0], frames, pairs, &clip[key, row, 0], biases[key, row], &similarities[row, 0]
+                            &blocks[block, 0], pairs, &clip[key, 0, 0], &biases[key, 0], rows,
+                            &similarities[0, block * DTW_BLOCK], similarities.shape[1],
                         )
                     for tempo in range(tempos):
                         memset(before, 0, 2 * frames)

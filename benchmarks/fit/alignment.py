@@ -29,8 +29,9 @@ Floats = NDArray[np.float64]
 
 SMALL_LIBRARIES = (1, 3, 10, 30)
 SMALL_WEIGHT = 0.25  # of each, against the whole library
+HELD_OUT_WEIGHT = 0.5  # people mostly ask about music that is in the collection
 ABSENT = -30.0  # log odds
-SHRINKAGE = 1e-4
+SHRINKAGE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,9 @@ def fit_traits(clips: list[Searched]) -> tuple[float, ...]:
         np.concatenate([(each - each.mean(axis=0)) / len(each) ** 0.5 for each in some]) for some in (traits, logs)
     ]
     weights = np.linalg.lstsq(weighed[0], weighed[1], rcond=None)[0]
-    return tuple(np.r_[-np.median([np.median(each @ weights) for each in traits]), weights].round(3).tolist())
+    return tuple(
+        np.r_[-np.median([np.median(each @ weights) for each in traits]), weights].astype(float).round(3).tolist()
+    )
 
 
 def trial(clip: Searched, kind: AlignedKind, among: NDArray[np.intp]) -> tuple[Floats, Floats, NDArray[np.bool_]]:
@@ -105,6 +108,7 @@ def fit_odds(clips: list[Searched], kind: AlignedKind) -> tuple[float, ...]:
                 labels.append((clip.condition if is_whole else f"{size} tracks", bool(clip.is_true[among].any())))
     columns, as_recordings, is_true = (np.array(each) for each in zip(*trials, strict=True))
     counts = np.array([SMALL_WEIGHT if name.endswith(" tracks") else 1 for name, _ in labels])
+    counts = np.where([is_in for _, is_in in labels], counts, HELD_OUT_WEIGHT * counts)
 
     def log_confidences(weights: Floats) -> Floats:
         """The last column is "none of them"."""
@@ -114,7 +118,7 @@ def fit_odds(clips: list[Searched], kind: AlignedKind) -> tuple[float, ...]:
 
     def loss(weights: Floats) -> float:
         of_truth = log_confidences(weights)[np.column_stack([is_true, ~is_true.any(axis=1)])]
-        return -np.average(np.logaddexp(of_truth, -7), weights=counts) + SHRINKAGE * np.sum(weights**2) / 10
+        return -np.average(np.logaddexp(of_truth, -7), weights=counts) + SHRINKAGE * np.sum(weights**2)
 
     weights = minimize(loss, kind.odds_weights, method="L-BFGS-B").x.round(2)
     confidences = np.exp(log_confidences(weights)[:, :-1])

@@ -33,7 +33,7 @@ def _log_ratio(magnitude: Features, around: Features, softness: float, floor_sha
     return np.log(ratio, out=ratio)
 
 
-def noise_weights(magnitude: Features, band_bins: int) -> Features:
+def noise_weights(magnitude: Features, band_bins: int, exponent: float = 0.25) -> Features:
     """(frames, bins) from 0 to 1: lower where a clip's band is louder than usual, as when someone speaks."""
     bins = magnitude.shape[1]
     edges = np.arange(0, bins, band_bins)
@@ -43,5 +43,5 @@ def noise_weights(magnitude: Features, band_bins: int) -> Features:
     if not sounding.any():
         return np.zeros_like(magnitude)
     usual = np.sort(bands[sounding], axis=0)[sounding.sum() * 3 // 10]
-    weights = np.clip((usual + _TINY**2) / (np.abs(bands) + _TINY**2), 1e-3, 1) ** 0.25 * sounding[:, None]
+    weights = np.clip((usual + _TINY**2) / (np.abs(bands) + _TINY**2), 1e-3, 1) ** exponent * sounding[:, None]
     return np.repeat(weights, band_bins, axis=1)[:, :bins]

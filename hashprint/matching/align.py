@@ -18,7 +18,9 @@ PENALTY_WEIGHT = 0.2  # in units of score
 # So that chance scores 1, by prints and peaks or by only one of them. benchmarks/fit/chance.py fits them again.
 _TOGETHER, _ALONE = 0.82, 1.45
 _LEAST_PEAK_SHARE = 0.35  # of what the prints score; a true match seldom has less
-RECORDING_WEIGHTS = np.eye(32)[0]
+# benchmarks/fit/kinds.py fits these again.
+RECORDING_WEIGHTS = (9.8, 5.0, 6.4, -0.9, -4.1, 3.0, -13.2, -1.3, -3.8)
+_NEARLY_EQUAL = 5.0  # a score of prints, in tens of standard deviations, that other performances seldom reach
 _SEMITONES = np.arange(-4, 5) / 2
 _SLACK_FRAMES = 16
 _MOST_ROUNDS = 4
@@ -69,26 +71,23 @@ class Aligner:
         return self._signs is None or self._peaks is None or bool(self.recording_evidence() @ RECORDING_WEIGHTS > 0)
 
     def recording_evidence(self) -> NDArray[np.float64]:
-        assert self._peaks is not None
-        moves = np.array([0, -2, 2, -4, 4, -8, 8, 0, 0])
-        tempos, pitches = (np.full(len(moves), value) for value in self.candidate.shift)
-        pitches[-2:] += -0.15, 0.15
-        lines = self.candidate.start_frame + moves, tempos, pitches
-        peaks = self._peaks
-        by_prints, by_peaks = self._by_prints(*lines), self._by_peaks(*lines)
-        self._peaks = peaks[peaks & 1023 > 250]
-        high = self._by_peaks(*lines)
-        self._peaks = peaks
-        return np.r_[
-            1,
-            self.candidate.shift_penalty,
-            np.log(self._clip.frames / 160),
-            self._clip.print_chance / 10,
-            self._clip.peak_chance / 10,
-            by_prints,
-            by_peaks,
-            high,
-        ]
+        """What `RECORDING_WEIGHTS` apply to: how much the scores fall when the fit is a little off, and the shift."""
+        tempo, pitch = self.candidate.shift
+        starts, pitches = (
+            self.candidate.start_frame + np.array([0, -8, 8, 0, 0]),
+            pitch + np.array([0, 0, 0, -0.15, 0.15]),
+        )
+        by_prints, by_peaks = (score(starts, np.full(5, tempo), pitches) for score in (self._by_prints, self._by_peaks))
+        detuned = (by_peaks[0] - by_peaks[3:].mean()) / max(self.candidate.score, 0.5)
+        # Without the chance levels, and as if the clip lasted at least ten seconds.
+        scale = max(1, np.sqrt(10 * FRAMES_PER_S / self._clip.frames)) / 10
+        by_prints, by_peaks = by_prints * self._clip.print_chance * scale, by_peaks * self._clip.peak_chance * scale
+        late = (each[0] - each[1:3].mean() for each in (by_prints, by_peaks))
+        is_shifted, is_transposed = self.candidate.shift_penalty > 0, self.candidate.shift_penalty > 1.25
+        nearly_equal = max(0, by_prints[0] - _NEARLY_EQUAL)
+        return np.array(
+            [1, detuned, by_peaks[0], *late, nearly_equal, self._clip.peak_chance / 10, is_shifted, is_transposed]
+        )
 
     def _try_other_keys(self) -> bool:
         """Whether another key scores better, after moving to it.

@@ -12,14 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cython_ext.dtw import SIMILARITY_DIVISOR, SKIP_MOVES, best_totals
-from hashprint.arrays import Features
 from hashprint.features.chroma import CLASSES
 from hashprint.fingerprint.params import FRAMES_PER_S, SEQUENCE_POOL_FRAMES, SequenceParams
-from hashprint.fingerprint.sequences import Packed, unpack
+from hashprint.fingerprint.sequences import WEIGHT_UNIT, Packed, unpack
 
 ROWS_PER_S = FRAMES_PER_S // SEQUENCE_POOL_FRAMES
 
-_WEIGHT_UNIT = 127  # a clip's values are at most 1, and become bytes
 _PART_ROWS, _MOST_PARTS = 15 * ROWS_PER_S, 10
 _MOST_SKIPS = 30
 
@@ -49,7 +47,7 @@ class Part:
     def scores(self, tracks: Sequence[Packed]) -> Scores:
         """(tracks, keys, tempos): the mean similarity along the best path, less the costs."""
         prints, tempos = self.warping.prints, np.array(self.warping.tempos)
-        unit = _WEIGHT_UNIT * prints.scale / SIMILARITY_DIVISOR
+        unit = WEIGHT_UNIT * prints.scale / SIMILARITY_DIVISOR
         cost = round(self.warping.step_cost * unit)
         totals = best_totals(tracks, self._weights, self._steps, self.skips.view(np.uint8), prints.zero, cost)
         semitones = np.abs(key_semitones(np.arange(len(self.keys)), len(self.keys)))[:, None]
@@ -84,7 +82,7 @@ class Part:
 
     @cached_property
     def _weights(self) -> NDArray[np.int8]:
-        return np.rint(self.keys * _WEIGHT_UNIT).astype(np.int8, order="C")
+        return np.rint(self.keys * WEIGHT_UNIT).astype(np.int8, order="C")
 
     @cached_property
     def _steps(self) -> NDArray[np.uint8]:
@@ -94,12 +92,6 @@ class Part:
 def key_semitones(key: NDArray[np.integer] | int, keys: int) -> NDArray[np.float64]:
     """How far the clip lies above the track in that key, from -6 up to 6."""
     return (np.multiply(key, CLASSES / keys) + 6) % CLASSES - 6
-
-
-def in_all_keys(features: Features) -> NDArray[np.float32]:
-    """(12, rows, values): features of pitch classes, lowered by 0 to 11 semitones."""
-    registers = features.reshape(len(features), features.shape[1] // CLASSES, CLASSES)
-    return np.stack([np.roll(registers, -key, axis=2).reshape(features.shape) for key in range(CLASSES)])
 
 
 def cut_into_parts(warping: Warping, keys: NDArray[np.float32], skips: NDArray[np.bool_]) -> list[Part]:

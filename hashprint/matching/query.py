@@ -27,6 +27,8 @@ _STEP_SAMPLES = HOP_SAMPLES // STEPS_PER_FRAME
 _HALF_STEP_PADDING = (PEAKS.window_samples - HOP_SAMPLES) // 2
 _PEAKS_PER_S = 70
 _RINGING_STEPS = 7
+_SHORTEST_PERIOD_STEPS, _LONGEST_PERIOD_STEPS = 8, 80  # 0.25 to 2.5 s
+_REPEATING = (0.3, 0.75)  # from the correlation that music across a room stays under to that of one sound repeated
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,9 @@ class Clip:
         halves = CONSTANT_Q.fitted_to(self.frames).power(self._samples, parts=STEPS_PER_FRAME)
         magnitude = np.sqrt((halves[: self.steps] + halves[1 : self.steps + 1]) / 2)
         weighted = _weighted(
-            clip_contrast(magnitude, STEPS_PER_FRAME), noise_weights(magnitude, band_bins=3), HASHPRINTS.steady_share
+            clip_contrast(magnitude, STEPS_PER_FRAME),
+            noise_weights(magnitude, band_bins=3, exponent=0.45),
+            HASHPRINTS.steady_share,
         )
         return _with_unit_rms(weighted, least=0.06)
 
@@ -65,7 +69,7 @@ class Clip:
     def salience(self) -> Features:
         """(steps, linear bins): how much each point looks like a peak of the music. Its root mean square is 1."""
         contrast = tonal_contrast(self.magnitude, width_bins=97, softness=1.5, floor_share=0.01)
-        weighted = _weighted(contrast, noise_weights(self.magnitude, band_bins=16), steady_share=0.9)
+        weighted = _weighted(contrast, noise_weights(self.magnitude, band_bins=16, exponent=0.33), steady_share=0.9)
         weighted += mean_over_frames(weighted, _RINGING_STEPS)  # a room draws a note out, past its peak
         return _with_unit_rms(weighted, least=0.21)
 
@@ -77,7 +81,8 @@ class Clip:
     @cached_property
     def print_chance(self) -> float:
         """What a wrong track's prints score by chance, in standard deviations."""
-        return 7.2 * (1 + 2.2 * _held(np.divide(self.outputs(0), OUTPUT_UNIT, dtype=np.float32)))
+        outputs = np.divide(self.outputs(0), OUTPUT_UNIT, dtype=np.float32)
+        return 8.3 * (1 + 2.2 * _held(outputs)) * np.sqrt(_redundancy(outputs))
 
     @cached_property
     def peak_chance(self) -> float:
@@ -137,6 +142,22 @@ def _held(values: Features) -> float:
     """The mean product of points a quarter of a second apart."""
     frames = values[::STEPS_PER_FRAME]
     return max(0.0, float(np.einsum("tb,tb->", frames[4:], frames[:-4])) / frames.size)
+
+
+def _redundancy(outputs: Features) -> float:
+    """How many times over the clip holds the same evidence: 1 for most music, and a metronome's number of ticks.
+
+    Any track with that beat agrees with every repeat if it agrees with one. Peaks are not discounted so: a beat alone
+    does not put them in the right bins, and they tell one loop from another.
+    """
+    steps = len(outputs)
+    power = np.abs(np.fft.rfft(outputs - outputs.mean(axis=0), 2 * steps, axis=0, norm="forward")) ** 2
+    lags = np.arange(min(steps // 2, _LONGEST_PERIOD_STEPS))
+    correlation = np.fft.irfft(power.sum(axis=1))[lags] / (steps - lags)
+    correlation /= correlation[0] + 1e-20
+    returns = correlation - np.minimum.accumulate(correlation).clip(0)  # a held chord never leaves, so never returns
+    period = max(int(np.argmax(returns >= 0.8 * returns.max())), _SHORTEST_PERIOD_STEPS)
+    return 1 + (steps / period - 1) * float(np.interp(returns.max(), _REPEATING, (0, 1)))
 
 
 def _with_unit_rms(values: Features, *, least: float) -> Features:

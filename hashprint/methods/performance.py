@@ -7,7 +7,8 @@ import numpy as np
 from hashprint.arrays import Samples
 from hashprint.features.chroma import estimate_tuning
 from hashprint.fingerprint.params import CHROMA, CHROMA_PRINTS, CONSTANT_Q
-from hashprint.matching.dtw import Part, Warping, cut_into_parts, in_all_keys
+from hashprint.fingerprint.sequences import in_all_keys
+from hashprint.matching.dtw import Part, Warping, cut_into_parts
 
 # Most performances keep near the key and the tempo, so those further off must fit better.
 _DOUBLINGS = (-0.9, -0.65, -0.42, -0.26, -0.12, 0, 0.12, 0.26, 0.42, 0.65, 0.9)

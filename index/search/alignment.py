@@ -32,8 +32,18 @@ class AlignedKind:
     odds_weights: tuple[float, ...]  # from the columns of `evidence` to log odds
 
 
-PERFORMANCE = AlignedKind("performance", "chroma", (0,) * 8, (10, 0, 0, -5, 0, 0, 0, 0, 0))
-MELODY = AlignedKind("melody", "melody", (0,) * 8, (10, 0, 0, -5, 0, 0, 0, 0, 0))
+PERFORMANCE = AlignedKind(
+    "performance",
+    "chroma",
+    trait_weights=(0.018, 0.042, 0.328, 0.07, -0.255, -0.053, 0.197, 0.12),
+    odds_weights=(12.84, 4.21, -9.9, 0.72, 2.19, -1.85, -6.62, -0.3, 0.23, -0.32, 0.49),
+)
+MELODY = AlignedKind(
+    "melody",
+    "melody",
+    trait_weights=(1.977, 0.0, 0.831, -0.156, 0.07, 0.101, -0.272, -0.502),
+    odds_weights=(31.95, -2.37, -17.93, 2.81, 8.38, -6.78, -4.92, 1.99, 0.64, 0.48, 2.39),
+)
 
 
 class Alignment:
@@ -113,9 +123,11 @@ def evidence(
     """
     pairs = np.sort(scores.mean(axis=0), axis=None)[::-1].clip(0)
     cohort, median, length = pairs[_COHORT].mean(), np.median(pairs), np.log(length_s / 15)
-    lead = (track_scores(scores) - cohort) / (cohort + 0.05)
+    own = track_scores(scores)
+    lead = (own - cohort) / (cohort + 0.05)
     shared = np.array([1, cohort, median, length, np.log(tracks), 1 / tracks])
-    return np.column_stack([lead, lead * length, as_recordings.clip(0.8, 2) - 0.8, np.tile(shared, (len(lead), 1))])
+    columns = lead, lead * length, lead / tracks, own, as_recordings.clip(0.8, 2) - 0.8
+    return np.column_stack([*columns, np.tile(shared, (len(own), 1))])
 
 
 def _tempo_along(path: NDArray[np.intp], part: Part) -> float:

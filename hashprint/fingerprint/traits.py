@@ -1,0 +1,72 @@
+"""What predicts how well a track's chroma or melody fits any clip at all. Clear, common chords and tunes fit many.
+
+The main trait is the track's score for some made-up clips. They are the same for every collection, so a track's
+traits depend on nothing else.
+"""
+
+import random
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cython_ext.dtw import SIMILARITY_DIVISOR, best_totals
+from hashprint.arrays import Features
+from hashprint.features.chroma import CLASSES
+from hashprint.fingerprint.params import SequenceParams
+from hashprint.fingerprint.sequences import WEIGHT_UNIT, in_all_keys, pack
+
+_LAGS = (1, 3, 8)
+TRAITS = 4 + len(_LAGS)
+
+_PROBES, _PROBE_ROWS, _STEP_COST = 32, 40, 0.35
+_MAJOR_SCALE = np.array([0, 2, 4, 5, 7, 9, 11])
+
+
+def traits(features: Features, params: SequenceParams) -> NDArray[np.float32]:
+    """(TRAITS,): the logs of its length and of its mean score for the probes; how long it holds its notes, at three
+    lags; how well its registers agree; and how closely it follows the circle of fifths.
+    """
+    frames, registers = max(len(features), 1), features.shape[1] // CLASSES
+    power = np.einsum("tv,tv->", features, features) / frames + 1e-3
+    held = [np.einsum("tv,tv->", features[lag:], features[:-lag]) / frames / power for lag in _LAGS]
+    folded = features.reshape(len(features), registers, CLASSES).sum(axis=1)
+    shares = np.sum(np.abs(np.fft.rfft(folded)) ** 2, axis=0) * 2 / (features.shape[1] * frames * power)
+    unit, steps = WEIGHT_UNIT * params.scale / SIMILARITY_DIVISOR, np.ones((1, _PROBE_ROWS), np.uint8)
+    totals = best_totals(
+        [pack(features, params)], _probes(registers), steps, 0 * steps[0], params.zero, round(_STEP_COST * unit)
+    )
+    usual = totals.reshape(_PROBES, CLASSES).max(axis=1).mean() / (unit * _PROBE_ROWS)
+    return np.array([np.log(frames), np.log(max(usual, 0.05)), *held, shares.sum(), shares[5]], np.float32)
+
+
+@cache
+def _probes(registers: int) -> NDArray[np.int8]:
+    """(probes × keys, rows, values): tunes for one register, and chords for several."""
+    rng = random.Random(0)  # unlike NumPy's, its stream is the same in every version
+    probes = [_tune(rng) if registers == 1 else _chords(rng, registers) for _ in range(_PROBES)]
+    features = np.array([each - each.mean(axis=2, keepdims=True) for each in probes]).reshape(_PROBES, _PROBE_ROWS, -1)
+    features /= np.linalg.norm(features, axis=2, keepdims=True)
+    return np.rint(np.concatenate([in_all_keys(each) for each in features]) * WEIGHT_UNIT).astype(np.int8)
+
+
+def _tune(rng: random.Random) -> NDArray[np.float64]:
+    """(rows, 1, 12): a walk on a scale, a little out of tune, and with notes that start between the rows."""
+    degree, halves = int(7 * rng.random()), list[float]()
+    while len(halves) < 2 * _PROBE_ROWS:
+        degree += (-3, -2, -1, -1, -1, 0, 0, 0, 1, 1, 2, 3)[int(12 * rng.random())]
+        halves += [_MAJOR_SCALE[degree % 7] + rng.random() - 0.5] * (2, 2, 3, 3, 4, 6)[int(6 * rng.random())]
+    away = (np.array(halves[: 2 * _PROBE_ROWS])[:, None] - np.arange(CLASSES) + 6) % CLASSES - 6
+    return np.exp(-(away**2)).reshape(_PROBE_ROWS, 2, CLASSES).mean(axis=1, keepdims=True)
+
+
+def _chords(rng: random.Random, registers: int) -> NDArray[np.float64]:
+    """(rows, registers, 12): triads of one key over their roots, under a tune."""
+    rows: list[NDArray[np.float64]] = []
+    while len(rows) < _PROBE_ROWS:
+        root = (0, 0, 0, 3, 3, 4, 4, 5, 1, 2)[int(10 * rng.random())]
+        triad = np.eye(CLASSES)[_MAJOR_SCALE[(root + np.array([0, 2, 4])) % 7]]
+        chord = np.array([(1, 0, 0.3), *[(1, 0.6, 0.9)] * (registers - 1)]) @ triad
+        rows += [chord] * (2, 4, 4, 8)[int(4 * rng.random())]
+    notes = np.array(rows[:_PROBE_ROWS]) + _tune(rng) * np.linspace(0, 1.5, registers)[:, None]
+    return notes - 0.8 * notes.mean(axis=0)
