@@ -1,16 +1,20 @@
 /* Subsequence DTW, a clip's frame at a time. A step never stays within a row, so a row is computed as vectors.
  *
- * The track lies in planes. Plane p holds the values 2p and 2p + 1 of every frame, a byte each, so that one
- * multiply-add takes two values of a whole vector of frames. `frames` is a multiple of DTW_BLOCK. */
+ * The track lies in blocks of DTW_BLOCK frames, and a block in planes. Plane p holds the values 2p and 2p + 1 of every
+ * frame, a byte each, so that one multiply-add takes two values of a whole vector of frames. A block meets all of the
+ * clip's rows while it is in the first cache. */
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 
-enum { DTW_BLOCK = 64, DTW_SHIFT = 4 /* a similarity is the dot product over 2 to this power */ };
+enum { DTW_BLOCK = 64, DTW_PLANE = 2 * DTW_BLOCK, DTW_SHIFT = 4 /* a similarity is the dot product over 2 to this power */ };
 
+/* One block against the clip's rows. Each row has its weights and its bias, and `stride` values of `out`. */
 #define SIMILARITY_ARGUMENTS \
-    const uint8_t *planes, ptrdiff_t frames, ptrdiff_t pairs, const int8_t *weights, int16_t bias, int16_t *out
-/* out = similarities + max(kept, max(shorter, longer) - cost), saturating. Each of the three is the row before, moved. */
+    const uint8_t *planes, ptrdiff_t pairs, const int8_t *weights, const int16_t *biases, ptrdiff_t rows, \
+    int16_t *out, ptrdiff_t stride
+/* out = similarities + max(kept, max(shorter, longer) - cost), saturating. Each of the three is the row before, moved.
+ * `frames` is a multiple of DTW_BLOCK. */
 #define ADVANCE_ARGUMENTS \
     const int16_t *kept, const int16_t *shorter, const int16_t *longer, const int16_t *similarities, \
     ptrdiff_t frames, int16_t cost, int16_t *out
@@ -20,22 +24,26 @@ typedef struct {
     void (*advance)(ADVANCE_ARGUMENTS);
 } dtw_kernel;
 
-static void unpack_planes(const uint8_t *rows, ptrdiff_t count, ptrdiff_t pairs, uint8_t *planes, ptrdiff_t frames) {
-    for (ptrdiff_t pair = 0; pair < pairs; pair++)
+/* Up to DTW_BLOCK of the track's frames, as one block. */
+static void unpack_planes(const uint8_t *packed, ptrdiff_t count, ptrdiff_t pairs, uint8_t *planes) {
+    for (ptrdiff_t pair = 0; pair < pairs; pair++, planes += DTW_PLANE)
         for (ptrdiff_t frame = 0; frame < count; frame++) {
-            planes[2 * (pair * frames + frame)] = rows[frame * pairs + pair] >> 4;
-            planes[2 * (pair * frames + frame) + 1] = rows[frame * pairs + pair] & 15;
+            planes[2 * frame] = packed[frame * pairs + pair] >> 4;
+            planes[2 * frame + 1] = packed[frame * pairs + pair] & 15;
         }
 }
 
 static inline int16_t saturated(int value) { return value > INT16_MAX ? INT16_MAX : value < INT16_MIN ? INT16_MIN : value; }
 
 static void similarity_portable(SIMILARITY_ARGUMENTS) {
-    for (ptrdiff_t frame = 0; frame < frames; frame++) out[frame] = bias;
-    for (ptrdiff_t pair = 0; pair < pairs; pair++, planes += 2 * frames, weights += 2)
-        for (ptrdiff_t frame = 0; frame < frames; frame++)
-            out[frame] += planes[2 * frame] * weights[0] + planes[2 * frame + 1] * weights[1];
-    for (ptrdiff_t frame = 0; frame < frames; frame++) out[frame] >>= DTW_SHIFT;
+    for (ptrdiff_t row = 0; row < rows; row++, out += stride) {
+        int16_t sums[DTW_BLOCK];
+        for (int frame = 0; frame < DTW_BLOCK; frame++) sums[frame] = biases[row];
+        for (const uint8_t *plane = planes; plane < planes + pairs * DTW_PLANE; plane += DTW_PLANE, weights += 2)
+            for (int frame = 0; frame < DTW_BLOCK; frame++)
+                sums[frame] += plane[2 * frame] * weights[0] + plane[2 * frame + 1] * weights[1];
+        for (int frame = 0; frame < DTW_BLOCK; frame++) out[frame] = sums[frame] >> DTW_SHIFT;
+    }
 }
 
 static void advance_portable(ADVANCE_ARGUMENTS) {
@@ -51,18 +59,23 @@ static void advance_portable(ADVANCE_ARGUMENTS) {
 
 __attribute__((target("avx2"))) static void similarity_avx2(SIMILARITY_ARGUMENTS) {
     enum { VECTORS = DTW_BLOCK / 16 };
-    for (ptrdiff_t frame = 0; frame < frames; frame += DTW_BLOCK) {
-        __m256i sums[VECTORS];
-        for (int k = 0; k < VECTORS; k++) sums[k] = _mm256_set1_epi16(bias);
-        for (ptrdiff_t pair = 0; pair < pairs; pair++) {
-            int16_t both;
-            memcpy(&both, weights + 2 * pair, 2);
-            const uint8_t *values = planes + 2 * (pair * frames + frame);
+    for (ptrdiff_t row = 0; row < rows; row += 2) {
+        const ptrdiff_t two[2] = {row, row + 1 < rows ? row + 1 : row}; /* rows that share each load of a plane */
+        __m256i sums[2][VECTORS];
+        for (int r = 0; r < 2; r++)
+            for (int k = 0; k < VECTORS; k++) sums[r][k] = _mm256_set1_epi16(biases[two[r]]);
+        for (ptrdiff_t pair = 0; pair < pairs; pair++)
+            for (int r = 0; r < 2; r++) {
+                int16_t both;
+                memcpy(&both, weights + 2 * (two[r] * pairs + pair), 2);
+                for (int k = 0; k < VECTORS; k++) {
+                    __m256i products = _mm256_maddubs_epi16(LOAD(planes + pair * DTW_PLANE + 32 * k), _mm256_set1_epi16(both));
+                    sums[r][k] = _mm256_add_epi16(sums[r][k], products);
+                }
+            }
+        for (int r = 0; r < 2; r++)
             for (int k = 0; k < VECTORS; k++)
-                sums[k] = _mm256_add_epi16(sums[k], _mm256_maddubs_epi16(LOAD(values + 32 * k), _mm256_set1_epi16(both)));
-        }
-        for (int k = 0; k < VECTORS; k++)
-            _mm256_storeu_si256((__m256i *)(out + frame) + k, _mm256_srai_epi16(sums[k], DTW_SHIFT));
+                _mm256_storeu_si256((__m256i *)(out + two[r] * stride) + k, _mm256_srai_epi16(sums[r][k], DTW_SHIFT));
     }
 }
 
@@ -79,19 +92,20 @@ __attribute__((target("avx2"))) static void advance_avx2(ADVANCE_ARGUMENTS) {
 #include <arm_neon.h>
 
 static void similarity_neon(SIMILARITY_ARGUMENTS) {
-    for (ptrdiff_t frame = 0; frame < frames; frame += 16) {
-        int16x8_t low = vdupq_n_s16(bias), high = low;
-        for (ptrdiff_t pair = 0; pair < pairs; pair++) {
-            int8x16x2_t values = vld2q_s8((const int8_t *)planes + 2 * (pair * frames + frame));
-            for (int k = 0; k < 2; k++) {
-                int8x16_t weight = vdupq_n_s8(weights[2 * pair + k]);
-                low = vmlal_s8(low, vget_low_s8(values.val[k]), vget_low_s8(weight));
-                high = vmlal_high_s8(high, values.val[k], weight);
+    for (ptrdiff_t row = 0; row < rows; row++, weights += 2 * pairs, out += stride)
+        for (int frame = 0; frame < DTW_BLOCK; frame += 16) {
+            int16x8_t low = vdupq_n_s16(biases[row]), high = low;
+            for (ptrdiff_t pair = 0; pair < pairs; pair++) {
+                int8x16x2_t values = vld2q_s8((const int8_t *)planes + pair * DTW_PLANE + 2 * frame);
+                for (int k = 0; k < 2; k++) {
+                    int8x16_t weight = vdupq_n_s8(weights[2 * pair + k]);
+                    low = vmlal_s8(low, vget_low_s8(values.val[k]), vget_low_s8(weight));
+                    high = vmlal_high_s8(high, values.val[k], weight);
+                }
             }
+            vst1q_s16(out + frame, vshrq_n_s16(low, DTW_SHIFT));
+            vst1q_s16(out + frame + 8, vshrq_n_s16(high, DTW_SHIFT));
         }
-        vst1q_s16(out + frame, vshrq_n_s16(low, DTW_SHIFT));
-        vst1q_s16(out + frame + 8, vshrq_n_s16(high, DTW_SHIFT));
-    }
 }
 
 static void advance_neon(ADVANCE_ARGUMENTS) {
