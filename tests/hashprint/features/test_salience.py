@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+
+from hashprint.fingerprint.extract import analyse
+from hashprint.fingerprint.params import HOP_SAMPLES, RATE_HZ
+from tests.support.tones import chords, play
+
+TUNE = np.array([64, 67, 69, 65, 62, 71, 72, 69, 66, 62, 64, 68, 71, 67, 65, 60])
+A1_MIDI = 33  # pitch class 0
+
+
+@pytest.mark.parametrize("semitones", [0, -4, 2.3])
+def test_a_tune_stands_out_from_chords_that_are_as_loud(semitones):
+    tune = play(TUNE + semitones, 0.5, vibrato_semitones=0.25)
+    band = chords(np.array([48, 53, 55, 48]) + semitones, 2.0)
+    melody = analyse([tune + band * (tune.std() / band.std())]).melody
+    assert melody.shape == (32, 12)
+    assert np.mean(melody.argmax(axis=1) == (np.repeat(TUNE, 2) + round(semitones) - A1_MIDI) % 12) >= 0.9
+    assert np.abs(melody.mean(axis=1)).max() < 1e-5 and np.linalg.norm(melody, axis=1).max() <= 1
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("frames", [0, 1, 3, 4, 5, 8, 129, 131])
+def test_any_length_gives_a_row_for_every_four_frames(frames):
+    analysis = analyse([play([60], 9.0)[: frames * HOP_SAMPLES + 1]])
+    assert (analysis.melody.shape, analysis.chroma.shape) == ((frames // 4, 12), (frames // 4, 48))
+    assert np.isfinite(analysis.melody).all() and np.isfinite(analysis.chroma).all()
+
+
+@pytest.mark.filterwarnings("error")
+def test_silence_has_no_melody():
+    assert np.abs(analyse([np.zeros(3 * RATE_HZ, np.float32)]).melody).max() < 0.25

@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+
+from cython_ext.dtw import SKIP_MOVES
+from hashprint.fingerprint.params import CHROMA_PRINTS
+from hashprint.fingerprint.sequences import pack, unpack
+from hashprint.matching.dtw import ROWS_PER_S, Part, Warping, cut_into_parts, key_semitones
+from hashprint.fingerprint.sequences import in_all_keys
+
+WARPING = Warping(CHROMA_PRINTS, (0.5, 1.0, 1.5, 2.0), step_cost=0.3, tempo_cost=0.0)
+
+
+def random_features(seed, rows):
+    features = np.random.default_rng(seed).normal(size=(rows, 48)).astype(np.float32)
+    return features / np.linalg.norm(features, axis=1, keepdims=True)
+
+
+def part_of(features, pauses=(), warping=WARPING):
+    return Part(warping, 0, in_all_keys(features), np.isin(np.arange(len(features)), pauses))
+
+
+def best_key_and_tempo(scores):
+    return tuple(map(int, np.unravel_index(scores.argmax(), scores.shape)))
+
+
+def score_along(part, track, key, tempo, path):
+    """The mean similarity on a path, less the fewest moves that explain how it strays."""
+    steady = np.diff(np.floor(WARPING.tempos[tempo] * np.arange(len(path) + 1) + 0.5))
+    paid = 0
+    for moved, step, may_skip in zip(np.diff(path), steady[1:], part.skips[1:], strict=True):
+        ways = [(step, 0), (abs(step - 1), 1), (step + 1, 1)]
+        for pair in SKIP_MOVES if may_skip else ():
+            ways += [(frames + move, moves + 1) for frames, moves in ways for move in pair]
+        paid += min(moves for frames, moves in ways if frames == moved)
+    similarity = np.sum(part.keys[key] * unpack(track, CHROMA_PRINTS)[path.clip(0)], axis=1)
+    return (similarity[path >= 0].sum() - paid * WARPING.step_cost) / len(path)
+
+
+@pytest.mark.parametrize(("semitones", "tempo"), [(0, 1), (3, 0), (-5, 2), (1, 3)])
+def test_a_passage_is_found_in_its_key_at_its_tempo_and_in_its_place(semitones, tempo):
+    features = random_features(0, 300)
+    frames = 100 + np.floor(WARPING.tempos[tempo] * np.arange(1, 41) + 0.5).astype(int)
+    part, track = part_of(in_all_keys(features[frames])[-semitones]), pack(features, CHROMA_PRINTS)
+    own, other = part.scores([track, pack(random_features(1, 300), CHROMA_PRINTS)])
+    assert best_key_and_tempo(own) == (semitones % 12, tempo)
+    assert key_semitones(semitones % 12, 12) == semitones
+    assert own.max() == pytest.approx(1, abs=0.02) and other.max() < 0.3
+    assert part.path(track, semitones % 12, tempo).tolist() == frames.tolist()
+
+
+@pytest.mark.parametrize("pauses", [(), (7, 20, 21)])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_path_earns_the_score_of_the_kernel(seed, pauses):
+    track, part = pack(random_features(seed, 120), CHROMA_PRINTS), part_of(random_features(10 + seed, 30), pauses)
+    for (key, tempo), score in np.ndenumerate(part.scores([track])[0, :3]):
+        assert score_along(part, track, key, tempo, part.path(track, key, tempo)) == pytest.approx(score, abs=0.004)
+
+
+def test_a_rest_of_the_track_is_skipped_only_where_the_clip_pauses():
+    features, frames = random_features(0, 200), np.r_[50:70, 82:102]
+    track, pausing = pack(features, CHROMA_PRINTS), part_of(features[frames], pauses=[20])
+    assert pausing.path(track, 0, 1).tolist() == frames.tolist()
+    assert pausing.scores([track]).max() > 0.95 > 0.75 > part_of(features[frames]).scores([track]).max()
+
+
+def test_a_clip_may_start_before_the_track():
+    features = random_features(0, 100)
+    part, track = part_of(features[:40]), pack(features[10:], CHROMA_PRINTS)
+    assert part.path(track, 0, 1).tolist() == list(range(-10, 30))
+    assert part.scores([track])[0, 0, 1] == pytest.approx(0.75, abs=0.02)
+
+
+def test_other_keys_and_tempos_pay_their_costs():
+    features, costly = random_features(0, 40), Warping(CHROMA_PRINTS, WARPING.tempos, 0.3, 0.1, key_cost=0.01)
+    tracks = [pack(features, CHROMA_PRINTS)]
+    costs = (part_of(features).scores(tracks) - part_of(features, warping=costly).scores(tracks))[0]
+    assert costs[0, [0, 1, 3]] == pytest.approx([0.1, 0, 0.1], abs=1e-5)
+    assert costs[[1, 6, 10], 1] == pytest.approx([0.01, 0.04, 0.02], abs=1e-5)
+
+
+@pytest.mark.parametrize(("length_s", "count"), [(0, 0), (0.75, 0), (1, 1), (22, 1), (30, 2), (600, 10)])
+def test_a_clip_is_cut_into_a_few_parts_that_the_kernel_takes(length_s, count):
+    features = random_features(0, round(length_s * ROWS_PER_S))
+    parts = cut_into_parts(WARPING, in_all_keys(features), np.ones(len(features), bool))
+    assert len(parts) == count
+    for part in parts:
+        assert np.array_equal(part.keys[0], features[part.first_row :][: len(part.skips)])
+        assert part.scores([]).shape == (0, 12, 4) and part.coarse().scores([]).shape == (0, 12, 3)
+
+
+def test_a_silent_part_is_left_out():
+    features = random_features(0, 180)
+    features[60:120] = 0
+    assert [part.first_row for part in cut_into_parts(WARPING, in_all_keys(features), np.zeros(180, bool))] == [0, 120]
