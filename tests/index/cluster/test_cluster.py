@@ -30,6 +30,7 @@ from index.cluster.shard_cache import ShardCache
 from index.engine import Engine
 from index.store.part import Part
 from index.workers.pool import Task, WorkerLostError
+from tests.support import tones
 from tests.support.bot_api import BotApi
 from tests.support.chat import Person, running_bot, voice_note
 from tests.support.cluster import LoopbackCluster, closed_port, make_certificates, wait_until
@@ -119,6 +120,27 @@ def test_answers_equal_those_of_one_machine(cluster, on_cluster, sharded):
     first, second = loaded_shards(cluster, sharded).values()
     assert len(first) == len(second) == 2 and first | second == {shard.folder for shard in shards}
     assert not any(shard in cache._loaded or "sketch" in shard._rows for shard in shards)
+
+
+def test_the_prefilter_of_alignments_equals_that_of_one_machine(on_cluster, sharded, monkeypatch):
+    monkeypatch.setattr("index.search.alignment._MOST_ALIGNED_S", 1)
+    alone, spread, compared = Engine(sharded), on_cluster(sharded), set()
+    on_workers = spread.generation().searcher.align_coarsely
+
+    def on_both(name, part):
+        scores = on_workers(name, part)
+        assert np.array_equal(scores, alone.generation().searcher.align_coarsely(name, part))
+        compared.add(name)
+        return scores
+
+    monkeypatch.setattr(spread.generation().searcher, "align_coarsely", on_both)
+    for method, file in [
+        ("performance", encode(change_speed(clip(6, duration_s=15), 1.26), RATE_HZ, FLAC)),
+        ("melody", encode(tones.play([57, 60, 64, 62, 59, 65, 67, 60], 0.6), tones.RATE_HZ, FLAC)),
+    ]:
+        answer = spread.identify(io.BytesIO(file), method=method)
+        assert answer.matches and answer == alone.identify(io.BytesIO(file), method=method)
+    assert compared == {"chroma", "melody"}
 
 
 def test_the_bot_searches_on_the_cluster(cluster, sharded, tmp_path):

@@ -9,6 +9,7 @@ from hashprint.fingerprint.params import RATE_HZ
 from hashprint.simulate import degrade
 from index.engine import Engine
 from index.search import identify
+from index.search.recording import Attempt
 from index.search.verdict import VerdictWeights, confidences
 from tests.support import music
 from tests.support.indexing import index_inline
@@ -31,8 +32,14 @@ def generation(tmp_path_factory):
 @pytest.fixture
 def rankings(monkeypatch):
     """Those on which answers were based."""
-    seen = []
-    monkeypatch.setattr(identify, "confidences", lambda *given: seen.append(given[0]) or confidences(*given))
+    seen, proposals = [], Attempt.proposals
+
+    def watched(attempt):
+        found = proposals(attempt)
+        seen.append(attempt.ranking()[1])
+        return found
+
+    monkeypatch.setattr(Attempt, "proposals", watched)
     return seen
 
 
