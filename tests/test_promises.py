@@ -42,6 +42,7 @@ JSON_RUNS = (
     "status --data new",
     "duplicates --data new",
     "doctor",
+    "demo",
     "demo short",
     "identify clip.oga lost.oga",
     "methods clip.oga",
@@ -74,7 +75,8 @@ def callables():
         elif not issubclass(thing, Exception):
             if not dataclasses.is_dataclass(thing):
                 yield name, thing.__init__
-            yield from ((f"{name}.{key}", value) for key, value in inspect.getmembers(thing) if key[0] != "_")
+            members = inspect.getmembers(thing, callable)
+            yield from ((f"{name}.{key}", value) for key, value in members if key[0] != "_")
 
 
 def signature_lines(name, function):

@@ -13,6 +13,7 @@ from hashprint.errors import HashprintError, UsageError
 from hashprint.simulate.conditions import RATE_HZ, read_condition
 from hashprint.simulate.degrade import voice_note
 from hashprint.simulate.songs import compose
+from hashprint.simulate.versions import hum
 from index.collection.folder import list_music
 from index.engine import Engine
 from index.evaluation.trials import cut_audible
@@ -22,6 +23,8 @@ _MOST_FILES = 60  # of the owner's: the index is thrown away, so a whole collect
 _HEARD_AS = "reverb:0.4+babble:8+white:20+highpass:200"
 _CLIP_S = 10
 _SONG_S = 45
+_HUM_HEARD_AS = "reverb:0.15+white:25+length:20"
+_HUMMED_S, _HUM_SEMITONES, _HUM_TEMPO = 13, -3.3, 0.88
 _SONGS = (
     ("The Sine Waves", "Morning Tram"),
     ("Hamming Quartet", "Nearest Neighbour"),
@@ -37,12 +40,20 @@ _SONGS = (
 
 
 @dataclass(frozen=True)
+class DemoHum:
+    hummed: IndexedTrack
+    start_s: float
+    answer: SearchResult
+
+
+@dataclass(frozen=True)
 class Demo:
     tracks: int
     files_left_out: int
     played: IndexedTrack
     start_s: float
     answer: SearchResult
+    hum: DemoHum | None  # only of a composed song is the melody known
 
 
 def run_demo(music: Path | None, *, seed: int = 0, progress: ProgressCallback | None = None) -> Demo:
@@ -54,14 +65,19 @@ def run_demo(music: Path | None, *, seed: int = 0, progress: ProgressCallback | 
         originals, left_out = _link_sample(music, folder, rng) if music else (_compose_songs(folder, seed), 0)
         library.update([folder], progress=progress)
         played, start_s, note = _record(library.generation().tracks, rng)
-        answer = library.identify(io.BytesIO(note))
 
         def at_home(track: IndexedTrack) -> IndexedTrack:
             return replace(track, path=originals[Path(track.path).parent.name])
 
-        answer = replace(answer, matches=tuple(replace(match, track=at_home(match.track)) for match in answer.matches))
-        tracks = library.generation().track_count
-        return Demo(tracks, left_out, at_home(played), start_s, answer)
+        def answer_to(note: bytes) -> SearchResult:
+            answer = library.identify(io.BytesIO(note))
+            return replace(answer, matches=tuple(replace(each, track=at_home(each.track)) for each in answer.matches))
+
+        demo = Demo(library.generation().track_count, left_out, at_home(played), start_s, answer_to(note), None)
+        if music:
+            return demo
+        hummed, start_s, note = _hum([track for track in library.generation().tracks if track != played], seed, rng)
+        return replace(demo, hum=DemoHum(at_home(hummed), start_s, answer_to(note)))
 
 
 def _compose_songs(folder: Path, seed: int) -> dict[str, str]:
@@ -90,6 +106,14 @@ def _link_sample(music: Path, folder: Path, rng: np.random.Generator) -> tuple[d
         except OSError:  # Windows lets few people make links
             shutil.copyfile(path, link)
     return originals, len(files) - len(originals)
+
+
+def _hum(tracks: list[IndexedTrack], seed: int, rng: np.random.Generator) -> tuple[IndexedTrack, float, bytes]:
+    """One of these composed tracks, a place in it, and a voice note of its melody from there."""
+    track = sorted(tracks, key=lambda track: track.path)[rng.integers(len(tracks))]
+    song, start_s = seed * len(_SONGS) + int(Path(track.path).parent.name), rng.uniform(0, _SONG_S - _HUMMED_S)
+    voice = hum(song, start_s, _HUMMED_S, RATE_HZ, semitones=_HUM_SEMITONES, tempo=_HUM_TEMPO)
+    return track, start_s, voice_note(read_condition(_HUM_HEARD_AS).apply(voice, rng), RATE_HZ)
 
 
 def _record(tracks: list[IndexedTrack], rng: np.random.Generator) -> tuple[IndexedTrack, float, bytes]:

@@ -13,6 +13,7 @@ import httpx
 
 from bot.chat.transport.connection import client_options, token_of
 from bot.logs import redact
+from bot.render.summary import NEEDS_UPGRADE
 from bot.settings import Settings, cluster_of, load_settings, settings_file
 from hashprint.errors import HashprintError
 from index.collection.folder import has_music, why_no_music
@@ -96,6 +97,8 @@ def _folders(settings: Settings, library: Engine) -> Iterator[Finding]:
         yield Finding("index", "fault", str(error))
     else:
         yield Finding("index", "ok", f"Every checksum is right. Tracks: {status.tracks:,}.")
+        if status.needs_upgrade:
+            yield Finding("index", "note", NEEDS_UPGRADE)
         if status.failed:
             yield Finding("index", "note", f"Files not indexed: {len(status.failed):,}. `hashprint status` says why.")
     yield _data_folder(library.data, size_bytes)

@@ -29,6 +29,9 @@ def evaluation_text(evaluation: Evaluation) -> str:
         own = [figures for figures in evaluation.results if figures.method == overall.method]
         rows = [_figures_row(figures) for figures in (own if len(own) == 1 else [*own, overall])]
         paragraphs.append(_table([(overall.method, *_HEADINGS), *rows]))
+        if overall.kinds["performance"] or overall.kinds["melody"]:
+            rows = [(f"  {figures.condition}", *map(str, figures.kinds.values())) for figures in own]
+            paragraphs.append(_table([("answered as", *overall.kinds), *rows]))
         if rows := [_calibration_row(row) for row in evaluation.calibration if row.method == overall.method]:
             paragraphs.append(_table([("confidence", "answers", "mean", "right"), *rows]))
     return "\n\n".join([*paragraphs, _LEGEND])

@@ -2,6 +2,7 @@
 
 from bot.render.html import Html, join, plain, shorten
 from bot.render.texts import Texts
+from bot.render.wording import lists_candidates, notable_shift, subject_of
 from hashprint.util.timefmt import clock
 from index.results import IndexedTrack, RankedMatch, SearchResult
 
@@ -14,15 +15,16 @@ def plain_answer(answer: SearchResult, language: str = "en") -> str:
 
 
 def render_answer(answer: SearchResult, texts: Texts) -> Html:
-    if not answer.matches:
+    subject = subject_of(answer)
+    if subject == "silence":
         return texts.say("answer.silence")
-    if answer.verdict == "none":
-        paragraphs = [texts.say("answer.none")]
+    if not lists_candidates(answer):
+        paragraphs = [texts.say(f"no_match.{subject}")]
     else:
         lines = [_line(rank, match, texts) for rank, match in enumerate(answer.matches, 1)]
         paragraphs = [_verdict(answer, texts), join(lines)]
-    if answer.verdict == "possible":
-        paragraphs.append(texts.say("answer.advice"))
+        if answer.verdict != "match":
+            paragraphs.append(texts.say(f"advice.{subject}"))
     if answer.method != "auto":
         paragraphs.append(texts.say("answer.reranked" if answer.reranked else "answer.method", method=answer.method))
     return join(paragraphs, "\n\n")
@@ -35,18 +37,37 @@ def track_name(track: IndexedTrack) -> str:
 
 def describe_change(tempo: float, pitch_semitones: float, texts: Texts) -> Html | None:
     """A phrase such as "played 6% faster, a semitone up", or None if the clip is not shifted."""
-    changes = []
-    if abs(tempo - 1) >= _NOTICEABLE_TEMPO:
-        changes.append(texts.say("change.faster" if tempo > 1 else "change.slower", share=abs(tempo - 1)))
-    if quarter_tones := round(2 * abs(pitch_semitones)):
-        key = {1: "change.quarter_tone", 2: "change.semitone"}.get(quarter_tones, "change.semitones")
-        interval = texts.say(key, semitones=quarter_tones / 2)
-        changes.append(texts.say("change.up" if pitch_semitones > 0 else "change.down", interval=interval))
+    changes = _tempo_change(tempo, texts) + _pitch_change(pitch_semitones, texts)
     return texts.say("change.played", changes=join(changes, ", ")) if changes else None
+
+
+def _tempo_change(tempo: float, texts: Texts) -> list[Html]:
+    if abs(tempo - 1) < _NOTICEABLE_TEMPO:
+        return []
+    return [texts.say("change.faster" if tempo > 1 else "change.slower", share=abs(tempo - 1))]
+
+
+def _pitch_change(pitch_semitones: float, texts: Texts, *, spelled: bool = False) -> list[Html]:
+    if not (quarter_tones := round(2 * abs(pitch_semitones))):
+        return []
+    key = {1: "change.quarter_tone", 2: "change.semitone"}.get(quarter_tones, "change.semitones")
+    if spelled and texts.has(in_words := f"change.semitones_{quarter_tones / 2:g}"):
+        key = in_words
+    interval = texts.say(key, semitones=quarter_tones / 2)
+    return [texts.say("change.up" if pitch_semitones > 0 else "change.down", interval=interval)]
 
 
 def _verdict(answer: SearchResult, texts: Texts) -> Html:
     best = answer.matches[0]
+    if answer.verdict == "none":
+        return texts.say("no_match.melody")
+    if best.kind == "melody":
+        return texts.say(f"melody.{answer.verdict}", track=track_name(best.track))
+    if best.kind == "performance":
+        tempo, pitch_semitones = notable_shift(best)
+        changes = _pitch_change(pitch_semitones, texts, spelled=True) + _tempo_change(tempo, texts)
+        listed = join([Html(), *changes], ", ")
+        return texts.say(f"performance.{answer.verdict}", track=track_name(best.track), changes=listed)
     verdict = texts.say(f"answer.{answer.verdict}", track=track_name(best.track))
     change = describe_change(best.tempo, best.pitch_semitones, texts)
     return texts.say("answer.changed", verdict=verdict, change=change) if change else verdict

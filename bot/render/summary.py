@@ -1,4 +1,4 @@
-"""What an update of the index did."""
+"""What an update of the index did, and what one would add."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,11 @@ from bot.render.html import Html, join
 from bot.render.texts import Texts
 from hashprint.util.timefmt import clock
 from index.results import UpdateSummary
+
+NEEDS_UPGRADE = (
+    "The index is of an older format. It lacks the chroma and melody prints, so live versions, covers and hums "
+    "are not searched for. `hashprint index` upgrades it, and searches go on meanwhile."
+)
 
 _LISTED_FILES = 30
 

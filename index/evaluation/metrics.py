@@ -4,6 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
+from typing import get_args
+
+from index.results import Kind
 
 _CONFIDENCE_EDGES = (0.0, 0.1, 0.5, 0.8, 0.9, 0.99, 1.0)
 
@@ -20,6 +23,7 @@ class Mark:
     confidence: float | None  # of the first match, if there is one
     clip_s: float
     elapsed_s: float
+    kind: Kind | None = None  # of the first match, unless the verdict is "none"
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class Figures:
     f_measure: float | None
     false_accepts: float | None  # of the unknown clips, those given "match"
     real_time_factor: float  # time to search over the clips' length
+    kinds: dict[Kind, int]  # how many answers were of each kind; the verdict "none" has no kind
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,7 @@ def figures_of(method: str, condition: str, marks: Sequence[Mark]) -> Figures:
         f_measure=2 * precision * recall / (precision + recall) if precision and recall else recall,
         false_accepts=_mean(mark.says_match for mark in unknown),
         real_time_factor=sum(mark.elapsed_s for mark in marks) / sum(mark.clip_s for mark in marks),
+        kinds={kind: sum(mark.kind == kind for mark in marks) for kind in get_args(Kind)},
     )
 
 

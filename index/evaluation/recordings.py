@@ -24,26 +24,39 @@ class Recording:
     path: Path
     condition: str
     truth: IndexedTrack | None
+    held_out: frozenset[int] = frozenset()  # the ids of the recording itself and its copies, if it is a track too
 
 
 def read_recordings(table: Path, tracks: Sequence[IndexedTrack]) -> list[Recording]:
     """The table's recordings, each with its true track. Paths start at the table's folder.
 
-    A track is named by the end of its path, its title, or "Artist - Title".
+    A track is named by the end of its path, its title, or "Artist - Title". Both versions of a pair may be in the
+    library: the one given as the recording is then held out, since it would only find itself.
     """
     rows, recording_heading, track_heading = _read_rows(table)
     named: dict[str, list[IndexedTrack]] = defaultdict(list)
     for track in tracks:
         for name in _names_of(track):
             named[name].append(track)
+    by_path = {track.path: track for track in tracks}
     recordings = []
     for row in rows:
         if not (cell := row.cells[recording_heading]):
             raise UsageError(f"Line {row.line} names no recording. Fill in its {recording_heading!r} column.")
         truth = _true_track(row.cells[track_heading], named, table.parent, row.line)
         condition = one_line(row.cells.get("condition", "")) or "recordings"
-        recordings.append(Recording(_find_file(table.parent, cell), condition, truth))
+        path = _find_file(table.parent, cell)
+        itself = by_path.get(os.path.abspath(path)) or by_path.get(os.path.realpath(path))  # noqa: PTH100
+        recordings.append(Recording(path, condition, truth, _held_out(itself, truth, tracks)))
     return recordings
+
+
+def _held_out(
+    itself: IndexedTrack | None, truth: IndexedTrack | None, tracks: Sequence[IndexedTrack]
+) -> frozenset[int]:
+    if itself is None or (truth and is_same_song(itself, truth)):
+        return frozenset()
+    return frozenset(track.id for track in tracks if is_same_song(track, itself))
 
 
 def _read_rows(table: Path) -> tuple[list[Row], str, str]:

@@ -71,7 +71,7 @@ def evaluate_recordings(
             if len(samples) < RATE_HZ:
                 failed.append((str(recording.path), "It is shorter than a second. Record about ten."))
             else:
-                yield Trial(recording.condition, samples, recording.truth)
+                yield Trial(recording.condition, samples, recording.truth, recording.held_out)
         if len(failed) == len(recordings):
             raise HashprintError(f"None of the recordings can be used. {failed[0][0]}: {failed[0][1]}")
 
@@ -108,7 +108,7 @@ def _evaluate(
 
 
 def _mark(generation: OpenIndex, method: str, trial: Trial, held_out: frozenset[int]) -> Mark:
-    timed = search_by(generation, trial.samples, RATE_HZ, method, held_out=held_out)
+    timed = search_by(generation, trial.samples, RATE_HZ, method, held_out=held_out | trial.held_out)
     matches, truth = timed.answer.matches, trial.truth
     ranks = (rank for rank, match in enumerate(matches, 1) if truth and is_same_song(match.track, truth))
     return Mark(
@@ -120,4 +120,5 @@ def _mark(generation: OpenIndex, method: str, trial: Trial, held_out: frozenset[
         confidence=float(matches[0].confidence) if matches else None,
         clip_s=len(trial.samples) / RATE_HZ,
         elapsed_s=timed.elapsed_s,
+        kind=None if timed.answer.verdict == "none" else matches[0].kind,
     )

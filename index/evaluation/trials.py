@@ -22,6 +22,7 @@ class Trial:
     condition: str
     samples: Samples  # at RATE_HZ
     truth: IndexedTrack | None  # None: the music is not in the library
+    held_out: frozenset[int] = frozenset()  # ids of tracks that are not searched for this clip
 
 
 def hold_out(tracks: Sequence[IndexedTrack], share: float, seed: int) -> frozenset[int]:

@@ -1,4 +1,4 @@
-"""/find, which is also what a plain voice note gets, and the same search by one half of the main engine."""
+"""/find, which is also what a plain voice note gets; /hum; and the search by one half of the main engine."""
 
 from dataclasses import replace
 from functools import partial
@@ -18,6 +18,7 @@ async def find(request: Request, method: str = "auto") -> None:
 
 HANDLERS = [
     Command("find", find, order=10),
+    Command("hum", partial(find, method="melody"), order=11),
     Command("hashprint", partial(find, method="hashprint"), order=40),
     Command("landmark", partial(find, method="landmark"), order=40),
 ]

@@ -8,6 +8,7 @@ from bot.chat.registry import Button, Command, Offer
 from bot.chat.request import Request
 from bot.jobs.tasks.prints import answer_side_by_side, answer_with_picture, make_prints, missing_prints
 from bot.render.texts import Refusal
+from bot.render.wording import subject_of
 from hashprint.errors import UsageError
 from hashprint.methods.registry import (
     EXTRA_PRINTS,
@@ -54,7 +55,9 @@ async def ensure_prints(request: Request, names: Sequence[str]) -> None:
 
 
 def _is_offered(offer: Offer, method: str = "") -> bool:
-    return bool(offer.answer.matches) and not offer.file.is_long and offer.answer.method.partition("-")[0] != method
+    """Whether to show the button. These methods know only recordings, so they cannot help with a hum."""
+    is_music = subject_of(offer.answer) in ("recording", "performance")
+    return is_music and not offer.file.is_long and offer.answer.method.partition("-")[0] != method
 
 
 _OWN_PRINTS = [name for name, method in METHODS.items() if method.prints]

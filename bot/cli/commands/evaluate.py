@@ -44,7 +44,10 @@ def command(
     held_out: Annotated[float, typer.Option(metavar="SHARE", help="Of the tracks, to play unknown music.")] = 0.15,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="The same seed cuts the same clips.")] = 0,
     recordings: Annotated[
-        Path | None, typer.Option(metavar="CSV", help="Real clips instead: columns recording, track, [condition].")
+        Path | None,
+        typer.Option(
+            metavar="CSV", help="Real clips, versions or hums instead: columns recording, track, [condition]."
+        ),
     ] = None,
     plot: Annotated[Path | None, typer.Option(metavar="PNG", help="Also draw the results.")] = None,
     as_json: JsonOption = False,
@@ -60,7 +63,7 @@ def command(
     from index.evaluation.recordings import read_recordings
     from index.evaluation.run import evaluate_recordings, evaluate_simulated
 
-    methods = _methods(method or ["auto"])
+    asked = [name.lower() if name.lower() == "all" else check_method(name) for name in method or ["auto"]]
     conditions = list(dict.fromkeys(map(read_condition, condition or DEFAULT_CONDITIONS)))
     if not 0 <= held_out < 1:
         raise UsageError("--held-out is a share of the tracks, at least 0 and under 1, such as 0.15.")
@@ -69,6 +72,9 @@ def command(
     plot = plot and check_output(plot, (".png",))
     library = open_library(data, config)
     real = read_recordings(recordings, library.generation().tracks) if recordings else None
+    methods = _methods(asked, is_simulated=not real, has_sequences=library.generation().searcher.has_sequences)
+    if "melody" in methods and not real:
+        warn("Simulated clips are cut from the tracks, and are not hums. Measure melody on hums, with --recordings.")
     generation = with_prints(library, [method_named(name).prints for name in methods])
     with searching_bar() as advance:
         if real:
@@ -91,6 +97,8 @@ def command(
         raise typer.Exit(1)
 
 
-def _methods(given: list[str]) -> list[str]:
-    names = (name for text in given for name in (METHODS if text.lower() == "all" else [text]))
-    return list(dict.fromkeys(map(check_method, names)))
+def _methods(asked: list[str], *, is_simulated: bool, has_sequences: bool) -> list[str]:
+    """The methods to run. "all" leaves out those that the clips do not suit, or that the index is too old for."""
+    left_out = ("performance", "melody") if not has_sequences else ("melody",) if is_simulated else ()
+    suitable = [name for name in METHODS if name not in left_out]
+    return list(dict.fromkeys(name for text in asked for name in (suitable if text == "all" else [text])))

@@ -15,6 +15,7 @@ from bot.cli.output import check_output, write_whole
 from bot.cli.sources import answering, source_of
 from bot.cli.terminal import say, say_json, warn
 from bot.render.exports import answer_json, error_json
+from bot.render.wording import lists_candidates, notable_shift, subject_of
 from hashprint.errors import AudioError, ClusterError, UsageError
 from hashprint.methods.registry import METHODS, check_method, method_named
 from hashprint.util.timefmt import clock
@@ -24,6 +25,21 @@ if TYPE_CHECKING:
     from index.engine import Engine
 
 _PLOTTED_PIPE_BYTES = 256 << 20
+_HUM_AGAIN = "hum for 10 to 15 seconds, the chorus if you can."
+_NO_MATCH = {
+    "silence": "No match: nothing can be heard in it. Check the microphone, and record closer to the music.",
+    "recording": "No match. If the track is in the collection, a longer recording from closer to the music helps.",
+    "performance": "No match. If the piece is in the collection, 30 seconds with the chorus help.",
+    "melody": "No match. These tunes come nearest, but they are only guesses:",
+    "few_notes": f"No match: it has too few notes. Please {_HUM_AGAIN}",
+    "talk": "No match: no tune can be heard in it, and talk is not searched. Record the music, or hum it.",
+}
+_ADVICE = {
+    "performance": "To be sure, give 30 seconds with the chorus.",
+    "melody": f"If it is none of these, {_HUM_AGAIN}",
+    "few_notes": f"It has too few notes. Please {_HUM_AGAIN}",
+}
+_KIND_WORDS = {"recording": "", "performance": "a live version or a cover of ", "melody": "the tune of "}
 
 
 def command(
@@ -42,7 +58,7 @@ def command(
 ) -> None:
     """Name the music in each file.
 
-    Each gets a verdict and the five best matches.
+    Each gets a verdict and the five best matches. It may hold the recording, a live version or a cover, or a hum.
 
     \b
     Example:
@@ -120,10 +136,9 @@ def _draw(library: Engine, source: Path | BinaryIO, method: str, match: RankedMa
     from index.search.identify import read_clip
 
     if method in ENGINE_METHODS:
-        from bot.render.plots.evidence import draw_evidence
-        from index.search.explain import explain
+        from bot.render.plots.why import draw_why
 
-        return draw_evidence(explain(library.generation(), read_clip(source), match))
+        return draw_why(library.generation(), read_clip(source), match)[1]
     from bot.render.plots.method import draw_method
     from index.search.by_method import examine
 
@@ -131,21 +146,25 @@ def _draw(library: Engine, source: Path | BinaryIO, method: str, match: RankedMa
 
 
 def _answer_text(answer: SearchResult) -> str:
-    if not answer.matches:
-        return "No match: nothing can be heard in it. Check the microphone, and record closer to the music."
-    if answer.verdict == "none":
-        return "No match. If the track is in the collection, a longer recording from closer to the music helps."
+    subject = subject_of(answer)
+    if not lists_candidates(answer):
+        return _NO_MATCH[subject]
+    best = answer.matches[0]
     lead = "Match" if answer.verdict == "match" else "Possible match, not sure"
     lines = [f"  {rank}. {_match_text(match)}" for rank, match in enumerate(answer.matches, 1)]
-    return "\n".join([f"{lead}: {_name(answer.matches[0])}", *lines])
+    heading = _NO_MATCH[subject] if answer.verdict == "none" else f"{lead}: {_KIND_WORDS[best.kind]}{_name(best)}"
+    if answer.verdict != "match" and subject in _ADVICE:
+        lines.append(f"  {_ADVICE[subject]}")
+    return "\n".join([heading, *lines])
 
 
 def _match_text(match: RankedMatch) -> str:
     details = [f"at {clock(match.offset_s)}"]
-    if abs(match.pitch_semitones) >= 0.25:
-        details.append(f"{match.pitch_semitones:+.1f} semitones")
-    if abs(match.tempo - 1) >= 0.01:
-        details.append(f"tempo {match.tempo - 1:+.0%}")
+    tempo, pitch_semitones = notable_shift(match)
+    if abs(pitch_semitones) >= 0.25:
+        details.append(f"{pitch_semitones:+.{1 if match.kind == 'recording' else 0}f} semitones")
+    if abs(tempo - 1) >= 0.01:
+        details.append(f"tempo {tempo - 1:+.0%}")
     return f"{match.confidence:4.0%}  {_name(match)}  ({', '.join(details)})"
 
 

@@ -8,6 +8,7 @@ from bot.cli.opening import open_library
 from bot.cli.options import ConfigOption, DataOption, JsonOption
 from bot.cli.terminal import counted, say, say_json
 from bot.render.exports import failure_json
+from bot.render.summary import NEEDS_UPGRADE
 from index.results import Status
 
 
@@ -37,6 +38,7 @@ def _status_json(status: Status, data: Path) -> dict[str, Any]:
         "extra_prints": status.extra_prints,
         "failed": list(map(failure_json, status.failed)),
         "kernel": status.kernel,
+        "needs_upgrade": status.needs_upgrade,
     }
 
 
@@ -50,6 +52,7 @@ def _report(status: Status, data: Path) -> None:
         "Updated": [f"{updated} (generation {status.generation})"],
         "Extra prints": [", ".join(status.extra_prints) or "none"],
         "Kernel": [status.kernel],
+        "Upgrade": [NEEDS_UPGRADE] if status.needs_upgrade else [],
         "Not indexed": [f"{failure.path}: {failure.reason}" for failure in status.failed],
     }
     for label, values in rows.items():

@@ -32,6 +32,8 @@ def identify(job: Job, path: Path, method: str, *, with_cover: bool) -> Identifi
     """The search result, the whole file's length in seconds, and with `with_cover` a match's cover as JPEG."""
     from hashprint.audio.cover_art import cover_art
 
+    if method == "melody" and not job.library.generation().searcher.has_sequences:
+        raise Refusal("no_index.too_old")
     facts = FileFacts()
     answer = job.library.identify(path, method=method, facts=facts)
     cover = cover_art(Path(answer.matches[0].track.path)) if with_cover and answer.verdict == "match" else None

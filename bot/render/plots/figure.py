@@ -11,7 +11,8 @@ from bot.render.html import plain
 from bot.render.texts import Texts
 from hashprint.util.text import one_line
 
-BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#8a8f94"
+BLUE, ORANGE, GREY, GREEN = "#0072b2", "#d55e00", "#8a8f94", "#00a14b"
+PHONE_TEXT_SIZE = 13  # readable with the picture as wide as a phone
 Words = Callable[..., str]  # from a message's name and values to its plain text
 
 

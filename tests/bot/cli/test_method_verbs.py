@@ -34,6 +34,8 @@ def test_the_demo_names_its_clip_and_leaves_the_owners_index_alone(tmp_path, mon
     [record] = hashprint("demo", "--json").records
     assert (record["verdict"], record["matches"][0]["path"]) == ("match", record["played"]["path"])
     assert record["matches"][0]["offset_s"] == pytest.approx(record["played"]["offset_s"], abs=0.3)
+    hum, best = record["hum"], record["hum"]["matches"][0]
+    assert (hum["verdict"], best["kind"], best["path"]) == ("match", "melody", hum["played"]["path"])
     assert not (tmp_path / "real").exists()
 
 
@@ -43,6 +45,7 @@ def test_the_demo_takes_a_sample_of_the_owners_music(music_folder, monkeypatch):
     played = out.partition(" s of ")[2].partition(" from ")[0]
     assert "Indexed 3 tracks, a sample that leaves out 5 files." in out
     assert f"It's {played}." in out
+    assert "To see a hum named too" in out
 
 
 def test_the_demo_copes_with_tracks_shorter_than_its_clip_and_explains_a_bad_folder(tmp_path):
