@@ -3,9 +3,8 @@ import pytest
 
 from cython_ext.dtw import SKIP_MOVES
 from hashprint.fingerprint.params import CHROMA_PRINTS
-from hashprint.fingerprint.sequences import pack, unpack
+from hashprint.fingerprint.sequences import in_all_keys, pack, unpack
 from hashprint.matching.dtw import ROWS_PER_S, Part, Warping, cut_into_parts, key_semitones
-from hashprint.fingerprint.sequences import in_all_keys
 
 WARPING = Warping(CHROMA_PRINTS, (0.5, 1.0, 1.5, 2.0), step_cost=0.3, tempo_cost=0.0)
 
