@@ -1,18 +1,29 @@
 """Each folder in tests/data was written by a release, and is never made again. See the README there."""
 
 import io
+import itertools
+import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from hashprint import HashprintError
+from hashprint.errors import UsageError
 from hashprint.fingerprint.params import PARAMETERS
 from index import Library
+from index.build.existing import ExistingIndex
+from index.build.ingest import digest_of
 from index.engine import Engine
+from index.store.manifest import Store
 from tests.support.chat import running_bot, voice_note
+from tests.support.crashes import in_a_child, kill_at, needs_fork
+from tests.support.indexing import best_title, fill, index_inline, stored_parts
+from tests.support.music import write_song
 
 RELEASED = sorted(Path(__file__).parents[1].glob("data/format-*"))
+FORMAT_1 = Path(__file__).parents[1] / "data" / "format-1"
 
 
 @pytest.fixture(params=RELEASED, ids=lambda folder: folder.name)
@@ -50,3 +61,123 @@ def test_a_changed_parameter_is_noticed(released, monkeypatch):
     monkeypatch.setitem(PARAMETERS["prints"]["hashprints"], "tonal_softness", 4)
     with pytest.raises(HashprintError, match="other parameters"):
         Library(released).identify(io.BytesIO(voice_note(1)))
+
+
+@pytest.fixture
+def old(tmp_path):
+    return Engine(shutil.copytree(FORMAT_1, tmp_path / "old"))
+
+
+@pytest.fixture
+def decodes(monkeypatch):
+    return index_inline(monkeypatch, shard_tracks=8)
+
+
+@pytest.fixture(scope="module")
+def moved_music(tmp_path_factory):
+    """The files of format 1, composed again. To an update they have moved here from /music."""
+    folder = tmp_path_factory.mktemp("moved")
+    digests = {digest_of(write_song(folder / f"song{seed}.flac", seed, 20.0)) for seed in (1, 2, 3)}
+    if digests != {row.digest for row in ExistingIndex(Store(FORMAT_1)).tracks}:
+        pytest.skip("this machine's NumPy or FFmpeg writes the songs with other bytes")
+    if Path("/music").exists():
+        pytest.skip("an update would read this machine's /music")
+    return folder
+
+
+def stored_format(library):
+    found = json.loads(library.generation().manifest_path.read_text())["format"]
+    assert (library.status().needs_upgrade, library.generation().searcher.has_sequences) == (found == 1, found == 2)
+    return found
+
+
+def names(library):
+    return {track.id: (track.title, track.artist, track.album) for track in library.generation().tracks}
+
+
+def mfcc_prints(library):
+    places = {track.id: library.generation().locate(track.id) for track in library.generation().tracks}
+    return {track_id: np.array(shard.track_rows("mfcc", slot)) for track_id, (shard, slot) in places.items()}
+
+
+def assert_names_the_song(library, seed, method="auto"):
+    answer = library.identify(io.BytesIO(voice_note(seed)), method=method)
+    assert (answer.verdict, answer.matches[0].track.title) == ("match", f"Song {seed}")
+    assert answer.matches[0].offset_s == pytest.approx(12, abs=0.3 if method == "performance" else 0.1)
+
+
+def test_an_update_upgrades_format_1_and_keeps_ids_names_and_extra_prints(old, moved_music, decodes):
+    names_before, mfcc_before, history = names(old), mfcc_prints(old), contents(old.data / "chat")
+    assert stored_format(old) == 1
+    summary = old.update([moved_music])
+    assert (summary.moved, summary.added, summary.changed, summary.removed) == (3, 0, 0, 0)
+    assert (stored_format(old), summary.folders) == (2, (str(moved_music),))
+    assert (names(old), contents(old.data / "chat")) == (names_before, history)
+    for track_id, prints in mfcc_prints(old).items():
+        assert np.abs(prints.astype(int) - mfcc_before[track_id]).max() <= 1
+    for method in ("auto", "hashprint", "landmark", "mfcc", "performance"):
+        assert_names_the_song(old, 2, method)
+    assert not old.update().learned
+    assert decodes == {f"song{seed}.flac": 1 for seed in (1, 2, 3)}
+    assert stored_parts(old) == set(old.generation().parts)
+
+
+def test_format_1_answers_during_its_upgrade(old, moved_music, decodes):
+    reader, formats = Engine(old.data), []
+
+    def search(_):
+        assert_names_the_song(reader, 1)
+        formats.append(stored_format(reader))
+
+    old.update([moved_music], progress=search)
+    search(None)
+    assert formats == sorted(formats) and set(formats) == {1, 2}
+
+
+@needs_fork
+def test_an_upgrade_killed_at_any_step_leaves_a_whole_index_and_is_finished(old, moved_music, decodes, tmp_path):
+    formats, decoded_again = [], []
+    for step in itertools.count(0, 5):
+        copy = Engine(shutil.copytree(FORMAT_1, tmp_path / f"copy{step}"))
+        outcome = in_a_child(lambda: kill_at(step), lambda: copy.update([moved_music]))  # noqa: B023
+        assert outcome in (0, -9)
+        survivor = Engine(copy.data)
+        survivor.verify()
+        formats.append(stored_format(survivor))
+        assert_names_the_song(survivor, 3)
+        del survivor
+        decodes.clear()
+        copy.update([moved_music])
+        decoded_again.append(decodes.total())
+        assert (stored_format(copy), names(copy), copy.generation().extra_prints) == (2, names(old), ("mfcc",))
+        assert stored_parts(copy) == set(copy.generation().parts)
+        if outcome == 0:
+            break
+    assert formats == sorted(formats) and formats.count(1) >= 5
+    assert decoded_again == sorted(decoded_again, reverse=True) and {3, 0} <= set(decoded_again)
+
+
+def test_format_1_stays_and_grows_while_its_disk_is_out_of_reach(old, moved_music, decodes, tmp_path):
+    first_shard = old.generation().shards[0].folder.name
+    for seeds in ([4], [5, 6, 7]):
+        summary = old.update([fill(tmp_path / "new", *seeds)])
+        assert (summary.added, summary.learned, summary.missing_folders) == (len(seeds), False, ("/music",))
+        assert (stored_format(old), best_title(old, seeds[0])) == (1, f"t{seeds[0]}")
+        for method in ("auto", "landmark", "mfcc"):
+            assert_names_the_song(old, 1, method)
+    assert first_shard not in old.generation().parts  # it was merged away
+    assert decodes == {f"t{seed}.flac": 1 for seed in (4, 5, 6, 7)}
+    with pytest.raises(HashprintError, match="out of reach"):
+        old.update(full=True)
+
+    before = names(old)
+    old.update([moved_music])
+    assert (stored_format(old), names(old), best_title(old, 6)) == (2, before, "t6")
+
+
+@pytest.mark.parametrize("method", ["performance", "melody"])
+def test_a_search_that_needs_format_2_says_how_to_upgrade(old, method):
+    before = contents(old.data)
+    with pytest.raises(UsageError, match=f"too old for the {method} method.*`hashprint index`"):
+        Library(old.data).identify(io.BytesIO(voice_note(1)), method=method)
+    assert contents(old.data) == before

@@ -1,13 +1,10 @@
 """Crashes, full disks and damaged files."""
 
-import errno
 import itertools
 import json
 import os
 import shutil
-import signal
 import sqlite3
-import sys
 from contextlib import closing
 from dataclasses import replace
 
@@ -18,10 +15,10 @@ from hashprint.errors import DamagedIndexError, HashprintError, NoIndexError
 from hashprint.fingerprint.params import PARAMETERS
 from hashprint.methods.registry import EXTRA_PRINTS
 from index.engine import Engine
+from tests.support.crashes import fill_disk_at, in_a_child, kill_at, limit_file_size, needs_fork
 from tests.support.indexing import best_title, fill, index_inline, stored_parts, titles
 
 BEFORE, AFTER = ["t1", "t2", "t3"], ["t2", "t3", "t4", "t5"]
-needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="stops a forked copy of the test at each step")
 
 
 @pytest.fixture(autouse=True)
@@ -35,53 +32,6 @@ def library(tmp_path, decodes):
     library.update([fill(tmp_path / "music", 1, 2, 3)])
     decodes.clear()
     return library
-
-
-def in_a_child(prepare, work):
-    """0 if the work succeeded, 1 if it gave a message for people, 2 for a traceback, or minus the fatal signal."""
-    if not (child := os.fork()):
-        status = 2
-        try:
-            prepare()
-            work()
-            status = 0
-        except HashprintError:
-            status = 1
-        finally:
-            os._exit(status)
-    return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-
-
-def kill_at(step):
-    steps = itertools.count()
-
-    def watch(event, arguments):
-        changes_disk = event in ("os.mkdir", "os.rename", "os.remove", "os.rmdir") or is_writing(event, arguments)
-        if changes_disk and next(steps) == step:
-            os.kill(os.getpid(), signal.SIGKILL)
-
-    sys.addaudithook(watch)
-
-
-def fill_disk_at(step):
-    steps = itertools.count()
-
-    def watch(event, arguments):
-        if (event == "os.mkdir" or is_writing(event, arguments)) and next(steps) >= step:
-            raise OSError(errno.ENOSPC, "No space left on device")
-
-    sys.addaudithook(watch)
-
-
-def limit_file_size(step):
-    """Writes then really stop part-way, also those of C++ code."""
-    import resource
-
-    resource.setrlimit(resource.RLIMIT_FSIZE, (int(100 * 1.6**step),) * 2)
-
-
-def is_writing(event, arguments):
-    return event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
 
 
 def assert_tidy(library):
@@ -186,7 +136,7 @@ def test_a_newer_format_is_refused_by_name_and_left_alone(library):
     (fill(library.data / "store" / "parts" / f"shard-{'0' * 24}") / "of the future").touch()
     before = store_files(library)
     for action in (Engine(library.data).generation, library.update):
-        with pytest.raises(HashprintError, match=r"has format 7, .* reads format 1"):
+        with pytest.raises(HashprintError, match=r"has format 7, .* reads formats up to 2"):
             action()
     assert store_files(library) == before
 
@@ -210,12 +160,12 @@ def test_extra_prints_of_another_version_are_not_read_but_made_again(library, mo
     assert (library.generation().extra_prints, decodes.total()) == (("mfcc",), 3)
 
 
-def test_format_1_is_as_documented(library):
+def test_format_2_is_as_documented(library):
     """Reads a small index with nothing but docs/format.md. Keep the folder with `--basetemp`, for later releases."""
     (path,) = library.data.glob("store/generations/0000000001-*.json")
     record, parts = json.loads(path.read_text()), library.data / "store" / "parts"
     manifest = record["generation"]
-    assert (record["format"], set(record)) == (1, {"format", "generation", "checksum"})
+    assert (record["format"], set(record)) == (2, {"format", "generation", "checksum"})
     assert set(manifest) == {"parameters", "folders", "next_track_id", "model", "catalog", "shards", "checksums"}
     with closing(sqlite3.connect(parts / manifest["catalog"] / "catalog.sqlite")) as catalog:
         tracks = catalog.execute("SELECT title, digest, shard, slot FROM tracks ORDER BY id").fetchall()
@@ -227,3 +177,14 @@ def test_format_1_is_as_documented(library):
         starts = np.load(parts / shard / "prints.starts.npy")
         prints = np.load(parts / shard / "prints.rows.npy")[starts[slot] : starts[slot + 1]]
         assert (prints.dtype, len(prints) > 0) == (np.uint64, True)
+        shapes = {
+            "chroma": (np.uint8, len(prints) // 4, 24),
+            "melody": (np.uint8, len(prints) // 4, 6),
+            "chroma_traits": (np.float32, 1, 7),
+            "melody_traits": (np.float32, 1, 7),
+            "tuning": (np.float32, 1),
+        }
+        for name, expected in shapes.items():
+            starts = np.load(parts / shard / f"{name}.starts.npy")
+            rows = np.load(parts / shard / f"{name}.rows.npy")[starts[slot] : starts[slot + 1]]
+            assert (rows.dtype, *rows.shape) == expected
