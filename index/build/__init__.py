@@ -1,0 +1,1 @@
+"""The update: from the music folders to a new generation of the index. See docs/format.md."""
