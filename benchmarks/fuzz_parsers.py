@@ -6,6 +6,7 @@
 The first byte of an input chooses the parser. A finding is saved as crash-* in the current folder.
 """
 
+import io
 import math
 import sys
 import tempfile
@@ -21,12 +22,18 @@ with atheris.instrument_imports(include=["bot", "hashprint", "index", "tomllib"]
     from bot.render.html import Html, escape, plain, split, visible_length
     from bot.settings import Settings, check_settings
     from bot.settings_sources import parse_file, read_variables
+    from hashprint.audio.readers import Window
+    from hashprint.audio.tags import read_tags
     from hashprint.errors import HashprintError
     from hashprint.methods.registry import check_method
     from hashprint.simulate.conditions import read_condition
     from hashprint.tracklists.cue import read_cue, write_cues
     from hashprint.tracklists.parse import read_tracklist
+    from hashprint.util.text import decode_text
     from index.cluster.address import cluster_address
+    from index.collection.albums import songs_of
+    from index.collection.naming import FolderNames, Names
+    from index.collection.sheets import parse_sheet
     from index.evaluation.recordings import read_recordings
     from index.results import IndexedTrack
 
@@ -44,6 +51,17 @@ def settings_file(raw: bytes) -> None:
 def settings_variable(raw: bytes) -> None:
     name, _, value = raw.decode(errors="surrogateescape").partition("=")
     check_settings(read_variables({f"HASHPRINT_{name}": value}, Settings.model_fields), {})
+
+
+def album_sheet(raw: bytes) -> None:
+    for sheet in parse_sheet(decode_text(raw)):
+        songs_of(_TRACKS[0], sheet, ())
+
+
+def tags(raw: bytes) -> None:
+    title = read_tags(Window(io.BytesIO(raw), 0, len(raw))).get("title", "")
+    *folders, file = raw.decode(errors="surrogateescape").split("/")
+    FolderNames(folders, [file]).name(file, Names(title))
 
 
 def command(raw: bytes) -> None:
@@ -100,6 +118,8 @@ SEEDS: dict[Callable[[bytes], None], list[str]] = {
         'api_url = "http://127.0.0.1:1"\nproxy = "socks5://a:b@[::1]:2"\nwebhook_url = "https://localhost:88/a"\n',
     ],
     settings_variable: ["ADMINS=1,2", "METHODS=entropy codebook-raw", "API_URL=http://127.0.0.1:1", "DATA=~/d"],
+    album_sheet: ['FILE "a.wav" WAVE\nTRACK 01 AUDIO\nINDEX 01 00:00:00\nTRACK 02 AUDIO\nTITLE "B"\nINDEX 01 00:30:00'],
+    tags: ["ID3\4\0\0\0\0\0\15TIT2\0\0\0\3\0\0\0ab", "A/1999 - B/CD 1/1-09 - C - D.mp3"],
     command: ["/segment@name_bot 14\n1. A - B"],
     press: ["listen:AAbb-__0123"],
     message: ["A <title> & 😀\nanother line &amp; more"],

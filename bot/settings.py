@@ -22,6 +22,7 @@ from pydantic import (
 from bot.settings_sources import PREFIX, read_file, read_variables
 from hashprint.errors import UsageError
 from hashprint.methods.registry import extra_print
+from hashprint.util.code_pages import check_code_page
 from index.cluster.address import ClusterAddress, cluster_address
 
 CLOUD_API_URL = "https://api.telegram.org"
@@ -34,6 +35,11 @@ def _as_list(value: object) -> object:
     if isinstance(value, str):
         return re.findall(r"[^\s,;\[\]\"']+", value)
     return [value] if isinstance(value, int) else value
+
+
+def _as_patterns(value: object) -> object:
+    """A pattern may hold spaces, so only commas part them."""
+    return [pattern for pattern in value.split(",") if pattern.strip()] if isinstance(value, str) else value
 
 
 def _lower(value: object) -> object:
@@ -76,6 +82,8 @@ class Settings(BaseModel):
 
     data: AbsolutePath = Field(default_factory=lambda: user_data_path("hashprint"))
     music: AbsolutePath | None = None
+    exclude: Annotated[tuple[str, ...] | None, BeforeValidator(_as_patterns)] = None  # None: as the index remembers
+    code_page: str | None = None
     methods: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
     reindex_hours: Annotated[float, Field(ge=0, le=10_000)] = 0
 
@@ -123,6 +131,14 @@ class Settings(BaseModel):
         except UsageError as error:
             raise ValueError(str(error)) from None
         return names
+
+    @field_validator("code_page", mode="before")
+    @classmethod
+    def _known_code_page(cls, name: object) -> str | None:
+        try:
+            return None if name is None else "auto" if _lower(name) == "auto" else check_code_page(str(name))
+        except UsageError as error:
+            raise ValueError(str(error)) from None
 
     @field_validator("api_url", "webhook_url")
     @classmethod

@@ -1,6 +1,7 @@
 """Where settings are written: a TOML file and `HASHPRINT_*` variables. Values are checked by the caller."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -11,6 +12,8 @@ from hashprint.util.text import decode_text
 
 PREFIX = "HASHPRINT_"
 _FILE_LIMIT_BYTES = 1 << 20
+# A text in quotes, or else a space that TOML does not know, as web pages and word processors put them in.
+_TEXT_OR_ODD_SPACE = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|[\xa0\u2000-\u200b\u202f\u205f\u2060\u3000]""")
 
 
 def read_file(path: Path, known: Collection[str]) -> dict[str, Any]:
@@ -45,7 +48,7 @@ def parse_file(raw: bytes, known: Collection[str]) -> dict[str, Any]:
 
 def _parse_toml(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(_TEXT_OR_ODD_SPACE.sub(lambda found: found[1] or " ", text))
     except (ValueError, RecursionError) as error:
         raise UsageError(
             f"This is not valid TOML: {error}. Write one `name = value` to a line, with text in straight quotes,"

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -62,6 +63,8 @@ class Engine:
         full: bool = False,
         forget: Iterable[Path] = (),
         extra_prints: Sequence[str] = (),
+        exclude: Sequence[str] | None = None,
+        code_page: str | None = None,
         workers: int | None = None,
         progress: ProgressCallback | None = None,
         cancel: threading.Event | None = None,
@@ -70,11 +73,19 @@ class Engine:
 
         `full` learns the filters again and reads every file. Raises BusyError while another update runs, and
         CancelledError once `cancel` is set; whatever is raised, the last generation goes on answering.
+        `exclude` and `code_page` replace those that the index remembers.
         """
         from index.build.update import UpdateRequest, update
 
         request = UpdateRequest(
-            list(folders), list(forget), full, _print_names(extra_prints), workers=workers, open_pool=self._open_pool
+            list(folders),
+            list(forget),
+            full,
+            _print_names(extra_prints),
+            workers=workers,
+            open_pool=self._open_pool,
+            exclude=exclude,
+            code_page=code_page,
         )
         return update(self._store, request, ProgressMeter(progress, cancel))
 
@@ -114,7 +125,9 @@ class Engine:
             from index.search.by_method import search_with
 
             return search_with(self.ensure_prints([method]), source, method)
-        return search(self.generation(), read_clip(source, facts), method=method, exact=exact)
+        facts = facts or FileFacts()
+        answer = search(self.generation(), read_clip(source, facts), method=method, exact=exact)
+        return replace(answer, is_partial=facts.is_read_in_part)
 
     def check_cluster(self) -> int | None:
         """The number of the cluster's workers, or None with no cluster. Raises ClusterError if it cannot be reached."""

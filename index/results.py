@@ -22,6 +22,7 @@ class IndexedTrack:
     artist: str  # empty when unknown, like the album
     album: str
     duration_s: float
+    start_s: float = 0.0  # in its file, which may hold a whole album
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class RankedMatch:
     heard_in_clip_s: float = 0.0
     heard_in_track_s: float = 0.0
     kind: Kind = "recording"
+    also: tuple[IndexedTrack, ...] = ()  # other tracks that hold the same audio, such as a mix or a compilation
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class SearchResult:
     clip_s: float = 0.0
     reranked: bool = False  # the library was too large for this method, so it only reordered the main engine's best
     heard: Heard = "music"
+    is_partial: bool = False  # the file goes on beyond the `clip_s` that were searched
 
 
 Stage = Literal["scanning", "comparing", "indexing", "finishing"]
@@ -82,6 +85,7 @@ class UpdateSummary:
     learned: bool = False  # the filters are new, so every track was read
     repaired: bool = False  # the index was damaged
     elapsed_s: float = 0.0
+    exclude: tuple[str, ...] = ()  # the patterns in force
 
 
 @dataclass(frozen=True)

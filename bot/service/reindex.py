@@ -52,7 +52,12 @@ class AutoReindex:
         log(logging.INFO, "indexing", music=self._settings.music)
         try:
             summary = await self._pools.index.run(
-                Ticket(_NOBODY), update_index, self._settings.music, self._settings.methods
+                Ticket(_NOBODY),
+                update_index,
+                self._settings.music,
+                self._settings.methods,
+                self._settings.exclude,
+                self._settings.code_page,
             )
         except (HashprintError, JobFailedError, OSError) as error:
             advice = "check the music setting (HASHPRINT_MUSIC), then send /reindex"

@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO
@@ -18,6 +18,7 @@ from hashprint.audio.downmix import to_mono as to_mono
 from hashprint.audio.metadata import FileFacts as FileFacts
 from hashprint.audio.readers import CHUNK_BYTES, Pipe, Window, deferring_ctrl_c
 from hashprint.audio.sniff import looks_like_audio, openings
+from hashprint.audio.tags import read_tags, without_trailing_tags
 from hashprint.errors import AudioError, cut_off, not_audio, unreadable
 
 Source = Path | BinaryIO
@@ -91,6 +92,20 @@ def stream_channels(source: Source, facts: FileFacts | None = None, *, start_s: 
             raise unreadable(error) if isinstance(error, OSError) else error
 
 
+def skim(path: Path) -> FileFacts:
+    """A file's tags, chapters and audio digest, for the cost of reading it. Nothing is decoded."""
+    facts = FileFacts()
+    with ExitStack() as stack:
+        if isinstance(file := _open(path, stack), Window):
+            for links, container_format in _openings(file, facts):
+                for link in links:
+                    with suppress(AudioError):
+                        ffmpeg.skim(link.since(0), container_format, facts)
+                if facts.packets:
+                    break
+        return FileFacts() if file.errors else facts
+
+
 def _open(source: Source, stack: ExitStack) -> Window | Pipe:
     try:
         file = stack.enter_context(source.open("rb")) if isinstance(source, Path) else source
@@ -124,8 +139,7 @@ def _decode_pipe(pipe: Pipe, facts: FileFacts) -> _Blocks:
 
 def _decode_file(file: Window, facts: FileFacts, start_s: float) -> _Blocks:
     refusals = []
-    for window, container_format in openings(file):
-        links = list(window.ogg_links()) if window.peek(0, 4) == b"OggS" else [window]
+    for links, container_format in _openings(file, facts):
         seek_s = start_s if len(links) == 1 else 0.0
         try:
             yield from _chain((_decode_link(link, container_format, facts, seek_s) for link in links), facts)
@@ -133,10 +147,17 @@ def _decode_file(file: Window, facts: FileFacts, start_s: float) -> _Blocks:
             refusals.append(refusal)
         if facts.decoded_s:
             return
-        vars(facts).update(vars(FileFacts()))
     if specific := [refusal for refusal in refusals if refusal.code == "no_sound_track"]:
         raise specific[0]
     raise cut_off() if looks_like_audio(file) else not_audio()
+
+
+def _openings(file: Window, facts: FileFacts) -> Iterator[tuple[list[Window], str | None]]:
+    """Ways to open the file: its links, and its format. `facts` starts afresh for each."""
+    tags = read_tags(file)
+    for window, container_format in openings(without_trailing_tags(file)):
+        vars(facts).update(vars(FileFacts(dict(tags))))
+        yield list(window.ogg_links()) if window.peek(0, 4) == b"OggS" else [window], container_format
 
 
 def _chain(links: Iterable[_Blocks], facts: FileFacts) -> _Blocks:
@@ -170,7 +191,8 @@ def _decode_with_libsndfile(window: Window, facts: FileFacts) -> _Blocks:
         with soundfile.SoundFile(window) as sound:
             if sound.samplerate not in ffmpeg.RATES_HZ:
                 raise cut_off()
-            facts.tags, facts.damaged = facts.tags or sound.copy_metadata(), False
+            facts.raw_tags, facts.damaged = facts.raw_tags or sound.copy_metadata(), False
+            facts.packets = None  # FFmpeg may have seen only some
             block_frames = int(ffmpeg.BLOCK_S * sound.samplerate) // max(1, sound.channels // 8)
             while len(block := sound.read(block_frames, dtype="float32", always_2d=True)):
                 yield np.ascontiguousarray(block.T), sound.samplerate

@@ -1,16 +1,17 @@
 """Decoding one container with FFmpeg, through PyAV."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import av
 import numpy as np
+import xxhash
 from av.container import InputContainer
 from av.stream import Discard, Disposition
 
 from hashprint.arrays import Channels
-from hashprint.audio.metadata import FileFacts, readable_tags
+from hashprint.audio.metadata import Chapter, FileFacts
 from hashprint.audio.readers import CHUNK_BYTES, Pipe, Window
 from hashprint.audio.sniff import is_cut_off, states_its_length
 from hashprint.errors import AudioError, not_audio
@@ -18,8 +19,10 @@ from hashprint.errors import AudioError, not_audio
 BLOCK_S = 3.0
 # Containers that hold their own sound. Playlists and concat scripts would make FFmpeg open other files.
 _CONTAINERS = (
-    "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,eac3,flac,flv,matroska,mov,mp3,mpc,mpc8,mpeg,mpegts,ogg,tta,w64,wav,wv"
+    "aac,ac3,adx,aiff,amr,ape,asf,ast,au,avi,caf,dsf,dts,dtshd,dv,eac3,flac,flv,iff,ircam,loas,matroska,mlp,mov,mp3,"
+    "mpc,mpc8,mpeg,mpegts,mxf,nistsphere,nut,ogg,oma,qoa,rm,shn,sox,swf,tak,truehd,tta,voc,vqf,w64,wav,wtv,wv,xwma"
 )
+_TAGGED_BY_ID3 = ("aac", "aiff", "dsf", "mp3", "tta", "wav")
 RATES_HZ = range(1_000, 768_001)  # outside these the header is nonsense, and resampling would exhaust memory
 _JITTER_S = 0.5  # time stamps are only roughly right in some containers
 _ROUNDING_S = 0.005
@@ -58,8 +61,7 @@ def decode(
     """Blocks with their sample rate. If it can seek to shortly before `start_s`, `facts.decoded_s` jumps there."""
     with open_container(reader, container_format) as container:
         sound = _choose_sound(container)
-        is_id3 = container.format.name in ("mp3", "aac", "aiff")
-        facts.tags = facts.tags or readable_tags(sound.metadata | container.metadata, labelled_latin=is_id3)
+        _describe(container, sound, facts)
         claimed_s = _claimed_s(container, sound)
         if claimed_s and isinstance(reader, Window):
             facts.claimed_s = facts.decoded_s + claimed_s
@@ -70,6 +72,50 @@ def decode(
             may_end_early = not sound.duration and bool(container.streams.video)  # the stated length is the video's
             is_short = not may_end_early and facts.decoded_s < 0.99 * (facts.claimed_s or 0) - 1
             facts.damaged |= is_cut_off(reader) or (is_short and states_its_length(reader, container.format.name))
+
+
+def skim(reader: Window, container_format: str | None, facts: FileFacts) -> None:
+    """Fills in the tags, the chapters and the packets' digest as `decode` does, without decoding."""
+    with open_container(reader, container_format) as container:
+        sound = _choose_sound(container)
+        _describe(container, sound, facts)
+        with contextlib.suppress(av.FFmpegError, IndexError):
+            for _ in _packets(container, sound, facts):
+                pass
+
+
+def _describe(container: InputContainer, sound: av.AudioStream, facts: FileFacts) -> None:
+    """Adds the tags and chapters to `facts`. Those of a chained file are its first link's."""
+    if facts.packets:
+        return
+    tags = _lowered(sound.metadata)
+    if container.format.name != "ogg" and "artist" not in tags:
+        tags.pop("title", None)  # it names the sound track, as in "Stereo" or "English"
+    tags |= _lowered(container.metadata)
+    # What was read before is exact. But it is a stray in a container that has tags of its own, MP4's artists apart.
+    is_stray = container.format.name not in _TAGGED_BY_ID3 and "mp4" not in container.format.name
+    facts.raw_tags = facts.raw_tags | tags if is_stray else tags | facts.raw_tags
+    facts.chapters = [
+        Chapter(float(each["start"] * each["time_base"]), named.get("title", ""), named.get("artist", ""))
+        for each in container.chapters()
+        if each["time_base"] and (named := _lowered(each["metadata"])) is not None
+    ]
+
+
+def _lowered(tags: Mapping[str, str]) -> dict[str, str]:
+    return {key.lower(): value for key, value in tags.items() if key.isascii() and value.strip()}
+
+
+def _packets(container: InputContainer, sound: av.AudioStream, facts: FileFacts) -> Iterator[Any]:
+    """The sound's packets, each added to the digest in `facts`."""
+    codec = sound.codec_context
+    digest = facts.packets or xxhash.xxh3_128(f"{codec.name} {codec.sample_rate} {codec.channels}".encode())
+    packet: Any
+    for packet in container.demux(sound):
+        if packet.size:  # an empty one would tell the codec that the file has ended
+            digest.update(packet)
+            facts.packets = digest
+            yield packet
 
 
 def _choose_sound(container: InputContainer) -> av.AudioStream:
@@ -105,10 +151,9 @@ def _frames(container: InputContainer, sound: av.AudioStream, facts: FileFacts) 
     decode_packet, errors_in_a_row = sound.codec_context.decode, 0
     while errors_in_a_row < _HOPELESS_ERRORS:
         try:
-            for packet in container.demux(sound):
-                if packet.size:  # an empty one would tell the codec that the file has ended
-                    yield from decode_packet(packet)
-                    errors_in_a_row = 0
+            for packet in _packets(container, sound, facts):
+                yield from decode_packet(packet)
+                errors_in_a_row = 0
             break
         except av.FFmpegError:
             errors_in_a_row += 1

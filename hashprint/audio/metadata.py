@@ -1,32 +1,38 @@
 """What decoding finds out about a file."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from hashprint.util.text import decode_text
+import xxhash
+
+from hashprint.util.text import decode_escaped
+
+
+class Chapter(NamedTuple):
+    start_s: float
+    title: str
+    artist: str
 
 
 @dataclass
 class FileFacts:
     """What a file says of itself, and what decoding it has shown so far."""
 
-    tags: dict[str, str] = field(default_factory=dict)  # keys in lower case
+    # Keys are in lower case. Bytes that are not known to be Unicode stand as surrogate escapes, also in chapters.
+    raw_tags: dict[str, str] = field(default_factory=dict)
+    chapters: list[Chapter] = field(default_factory=list)
     claimed_s: float | None = None
     decoded_s: float = 0.0  # how far into the file decoding has come
     damaged: bool = False  # cut off, or with holes; holes are filled with silence, so later times stay right
+    is_read_in_part: bool = False  # it goes on beyond what a search reads
+    packets: xxhash.xxh3_128 | None = None  # hashes the sound's packets, which a tagger leaves as they are
 
+    @property
+    def tags(self) -> dict[str, str]:
+        """The tags as valid text."""
+        return dict(zip(self.raw_tags, decode_escaped(list(self.raw_tags.values())), strict=True))
 
-def readable_tags(tags: Mapping[str, str], *, labelled_latin: bool = False) -> dict[str, str]:
-    """The tags as valid text. They come as UTF-8 with surrogate escapes, but old taggers wrote a local code page.
-
-    `labelled_latin` is for ID3, where that code page, or even UTF-8, passes for Latin-1.
-    """
-    return {key.lower(): _readable(value, labelled_latin) for key, value in tags.items() if key.isascii()}
-
-
-def _readable(text: str, labelled_latin: bool) -> str:
-    if any("\udc80" <= char <= "\udcff" for char in text):
-        return decode_text(text.encode(errors="surrogateescape"))
-    if labelled_latin and text and "\x7f" < max(text) <= "\xff":
-        return decode_text(text.encode("latin-1"))
-    return text
+    @property
+    def audio_digest(self) -> str:
+        """The digest of the packets that were read, or empty if there were none."""
+        return self.packets.hexdigest() if self.packets else ""

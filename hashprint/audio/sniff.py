@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from hashprint.audio.readers import Window
+from hashprint.audio.tags import syncsafe
 
 CONTAINER = re.compile(
     rb"OggS\0|fLaC[\0\x80]|RIFF....(WAVE|AVI )|RF64|FORM....AIF|....ftyp|caff|"
@@ -74,8 +75,7 @@ def is_cut_off(file: Window) -> bool:
 def _id3_bytes(file: Window) -> int:
     end = 0
     while len(header := file.peek(end, 10)) == 10 and header.startswith(b"ID3"):
-        size = sum((byte & 0x7F) << shift for byte, shift in zip(header[6:], (21, 14, 7, 0), strict=True))
-        end += 10 + size + (10 if header[5] & 0x10 else 0)
+        end += 10 + syncsafe(header[6:]) + (10 if header[5] & 0x10 else 0)
     return end
 
 

@@ -5,10 +5,11 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from hashprint.errors import UsageError
+from hashprint.util.code_pages import likeliest_code_page
 
 HEADER_LINES = 50  # how far down a table's header is looked for
 
@@ -20,6 +21,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_ESCAPE = re.compile("[\udc80-\udcff]")
+_FENCE = re.compile(r"(```|~~~)[`~]*[\w ]*")  # round a table that was copied from Markdown
 _DELIMITERS = ",;\t|"
 _MOST_COLUMNS = 64  # each row gets a cell for every one
 _NAME_BYTES = 180
@@ -32,14 +35,39 @@ class Row:
     cells: dict[str, str]  # trimmed, under their headings as `column_name` spells them; every heading is there
 
 
-def decode_text(raw: bytes) -> str:
-    """The text, from any Unicode form or else CP1252 or CP1251. Lines end in a line feed, and accents are composed."""
-    text = raw.decode(_encoding_of(raw), errors="replace")
+def decode_text(raw: bytes, code_page: str = "") -> str:
+    """The text, from any Unicode form, else from `code_page`, else from the likeliest one.
+
+    Lines end in a line feed, and accents are composed.
+    """
+    text = raw.decode(_encoding_of(raw, code_page), errors="replace")
     text = re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a\0")
     return unicodedata.normalize("NFC", text)
 
 
-def _encoding_of(raw: bytes) -> str:
+def decode_escaped(texts: Sequence[str], code_page: str = "") -> list[str]:
+    """The texts, with the bytes that stand in them as surrogate escapes decoded. Unicode is left as it is.
+
+    They are taken to share a code page, since one name is often too short to tell which.
+    """
+    decoded, legacy = list(texts), {}
+    for place, text in enumerate(texts):
+        if _ESCAPE.search(text):
+            raw = text.encode(errors="surrogateescape")
+            try:
+                decoded[place] = raw.decode()
+            except UnicodeDecodeError as error:
+                decoded[place] = raw[: error.start].decode()
+                if error.reason != "unexpected end of data" or len(raw) < 28 or decoded[place].isascii():
+                    legacy[place] = raw  # else it is UTF-8 that ID3v1 cut off
+    if legacy:
+        code_page = likeliest_code_page(b" ".join(legacy.values()), code_page)
+        for place, raw in legacy.items():
+            decoded[place] = raw.decode(code_page, "ignore")
+    return decoded
+
+
+def _encoding_of(raw: bytes, code_page: str) -> str:
     for mark, encoding in _MARKS.items():
         if raw.startswith(mark):
             return encoding
@@ -50,10 +78,7 @@ def _encoding_of(raw: bytes) -> str:
     as_utf8 = raw.decode("utf-8", errors="surrogateescape")
     stray = len(re.findall("[\udc80-\udcff]", as_utf8))
     if stray > len(re.findall("[^\0-\x7f]", as_utf8)) - stray:  # one stray byte does not undo a UTF-8 file
-        # Cyrillic words are runs of high bytes, while Western accents stand among plain letters.
-        cyrillic = len(re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", raw))
-        western = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", raw))
-        return "cp1251" if cyrillic > western else "cp1252"
+        return likeliest_code_page(raw, code_page)
     return "utf-8"
 
 
@@ -64,7 +89,7 @@ def column_name(heading: str) -> str:
 
 def read_table(text: str, required: Collection[str]) -> list[Row]:
     """The rows below the first line that names every required column, whatever the delimiter, less empty ones."""
-    lines = text.split("\n")
+    lines = ["" if _FENCE.fullmatch(line.strip()) else line for line in text.split("\n")]
     for number, line in enumerate(lines[:HEADER_LINES]):
         for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True):
             headings = [column_name(cell) for cell in line.split(delimiter)[:_MOST_COLUMNS]]

@@ -1,5 +1,6 @@
 """The promised ways to use a library."""
 
+from collections.abc import Iterable
 from numbers import Integral
 from os import PathLike
 from typing import Any, BinaryIO
@@ -24,13 +25,22 @@ class Library:
     def __repr__(self) -> str:
         return f"Library({str(self._inner.data)!r})"
 
-    def update(self, *folders: str | PathLike[str], workers: int | None = None) -> Update:
+    def update(
+        self,
+        *folders: str | PathLike[str],
+        workers: int | None = None,
+        exclude: Iterable[str] | None = None,
+        code_page: str | None = None,
+    ) -> Update:
         """Index these music folders, and catch up with all that were given before.
 
         It runs `workers` processes, by default one a core. Raises BusyError while another update runs.
+        The `exclude` patterns and the `code_page` of old tags are remembered until others are given.
         """
         _check_count("workers", workers)
-        return public_update(self._inner.update(map(as_path, folders), workers=workers))
+        patterns = None if exclude is None else [exclude] if isinstance(exclude, str) else list(map(str, exclude))
+        summary = self._inner.update(map(as_path, folders), workers=workers, exclude=patterns, code_page=code_page)
+        return public_update(summary)
 
     def identify(
         self, clip: str | PathLike[str] | BinaryIO | NDArray[Any], *, rate_hz: float | None = None, method: str = "auto"

@@ -9,13 +9,14 @@ from index import results
 
 @dataclass(frozen=True, kw_only=True)
 class Track:
-    """A file in the library. `artist` and `album` are empty when unknown."""
+    """A file in the library, or one song of an album in one file. `artist` and `album` are empty when unknown."""
 
     path: Path
     title: str
     artist: str
     album: str
     duration_s: float
+    start_s: float = 0.0  # in the file
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +29,7 @@ class Match:
     pitch_semitones: float  # the clip's pitch above the track's
     tempo: float  # the clip's tempo divided by the track's
     kind: Literal["recording", "performance", "melody"] = "recording"  # that very one; played again; hummed
+    also: tuple[Track, ...] = ()  # the other tracks that hold the same audio, such as a mix or a compilation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +65,12 @@ class Update:
 
 def public_track(track: results.IndexedTrack) -> Track:
     return Track(
-        path=Path(track.path), title=track.title, artist=track.artist, album=track.album, duration_s=track.duration_s
+        path=Path(track.path),
+        title=track.title,
+        artist=track.artist,
+        album=track.album,
+        duration_s=track.duration_s,
+        start_s=track.start_s,
     )
 
 
@@ -76,6 +83,7 @@ def public_answer(answer: results.SearchResult) -> Answer:
             pitch_semitones=float(match.pitch_semitones),
             tempo=float(match.tempo),
             kind=match.kind,
+            also=tuple(map(public_track, match.also)),
         )
         for match in answer.matches
     )

@@ -17,12 +17,12 @@ from index.build.ingest import Arrays, analyse_file, fingerprint_analysed, finge
 from index.build.scan import Scan
 from index.build.shard_writer import ShardWriter, StoredShard, StoredTrack, fullness
 from index.results import ProgressMeter
+from index.store import format1
 from index.store.catalog import FileRow
 from index.store.model import save_model
+from index.store.parameters import is_format_1
 from index.store.part import Part
 from index.workers.pool import Pool, Task, WorkerLostError, in_order
-from index.store import format1
-from index.store.parameters import is_format_1
 
 _HELD_BYTES = 200 << 20  # analyses kept while the filters are learned; tracks past this are decoded a second time
 

@@ -1,16 +1,17 @@
 """The end of an update: naming the tracks, switching to the new generation, and summing up."""
 
 from collections.abc import Sequence
-from itertools import count
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from hashprint.errors import HashprintError
 from index.build.existing import ExistingIndex
 from index.build.merge_policy import Placement
 from index.build.scan import Scan
-from index.collection.naming import title_and_artist
-from index.results import Failure, IndexedTrack, UpdateSummary
-from index.store.catalog import FileRow, TrackRow, write_catalog
+from index.build.tracks import track_rows
+from index.results import Failure, UpdateSummary
+from index.store.catalog import FileRow, Retagged, TrackRow, write_catalog
 from index.store.manifest import Manifest, Store
 from index.store.part import Part
 
@@ -22,24 +23,30 @@ def commit(
 ) -> UpdateSummary:
     """The update's summary, after switching to the new generation. Writes nothing if nothing has changed."""
     files = _file_rows(scan)
-    tracks = _track_rows(existing, files, placements)
+    tracks = track_rows(existing, scan, files, placements)
     _refuse_sudden_loss(existing, files, tracks)
     shards = {
         each.shard.part.name: {name: part.name for name, part in each.shard.extras.items()} for each in placements
     }
     before = existing.manifest and (existing.tracks, existing.files, existing.folders, existing.manifest.shards)
-    if existing.damaged or before != (tracks, files, scan.folders, shards):
-        next_id = max(existing.next_track_id, tracks[-1].track.id + 1)
-        catalog = write_catalog(store.parts, tracks, files.values(), scan.folders, next_id)
+    has_new_options = (existing.exclude, existing.code_page) != (scan.exclude, scan.code_page)
+    if existing.damaged or has_new_options or before != (tracks, files, scan.folders, shards):
+        next_id = max(existing.next_track_id, *(each.id + 1 for row in tracks for each in (row.track, *row.songs)))
+        remembered: dict[str, Any] = {
+            "folders": scan.folders,
+            "next_track_id": next_id,
+            "exclude": scan.exclude,
+            "code_page": scan.code_page,
+        }
+        catalog = write_catalog(store.parts, tracks, files.values(), _retagged(placements), remembered)
         parts = [
             model,
             catalog,
             *(part for each in placements for part in (each.shard.part, *each.shard.extras.values())),
         ]
         checksums = {part.name: part.checksum for part in parts}
-        store.switch_to(
-            Manifest(model.facts["parameters"], scan.folders, next_id, model.name, catalog.name, shards, checksums)
-        )
+        remembered |= {"model": model.name, "catalog": catalog.name, "shards": shards, "checksums": checksums}
+        store.switch_to(Manifest(model.facts["parameters"], **remembered))
     return _summarise(existing, scan, model, tracks, placements)
 
 
@@ -61,25 +68,14 @@ def _file_rows(scan: Scan) -> dict[str, FileRow]:
     return scan.files | {row.path: row for row in scan.out_of_reach}
 
 
-def _track_rows(existing: ExistingIndex, files: dict[str, FileRow], placements: Sequence[Placement]) -> list[TrackRow]:
-    """The catalog's tracks by rising id. A track keeps its id, and its path for as long as that file holds it."""
-    earlier = {row.digest: row.track for row in existing.tracks}
-    paths = {row.digest: row.path for row in reversed(files.values())}
-    paths |= {
-        digest: track.path
-        for digest, track in earlier.items()
-        if track.path in files and files[track.path].digest == digest
+def _retagged(placements: Sequence[Placement]) -> Retagged:
+    """The records that have changed since their shards were sealed."""
+    return {
+        (each.shard.part.name, slot): asdict(recording)
+        for each in placements
+        for slot, recording in each.live.items()
+        if recording.digest != each.shard.part.facts["recordings"][slot]["digest"]
     }
-    live = [(each.shard.part.name, *pair) for each in placements for pair in each.live.items()]
-    new_ids, rows = count(existing.next_track_id), []
-    for shard, slot, recording in sorted(live, key=lambda each: paths[each[2].digest]):
-        path, known = paths[recording.digest], earlier.get(recording.digest)
-        title, artist = title_and_artist(path, recording.title, recording.artist)
-        track = IndexedTrack(
-            known.id if known else next(new_ids), path, title, artist, recording.album, recording.duration_s
-        )
-        rows.append(TrackRow(track, recording.digest, shard, slot))
-    return sorted(rows, key=lambda row: row.track.id)
 
 
 def _refuse_sudden_loss(existing: ExistingIndex, files: dict[str, FileRow], tracks: Sequence[TrackRow]) -> None:
@@ -102,23 +98,29 @@ def _failures(scan: Scan) -> list[Failure]:
 def _summarise(
     existing: ExistingIndex, scan: Scan, model: Part, tracks: Sequence[TrackRow], placements: Sequence[Placement]
 ) -> UpdateSummary:
-    before = {row.digest: row.track.path for row in existing.tracks}
-    after = {row.digest: row.track.path for row in tracks}
-    came = {after[digest] for digest in after.keys() - before.keys()}
-    left = {before[digest] for digest in before.keys() - after.keys()}
-    damaged = (after[each.digest] for placed in placements for each in placed.live.values() if each.damaged)
-    indexed = [row.digest for row in scan.files.values() if row.digest in after]
+    before = {track.id: (track, row.digest) for row in existing.tracks for track in row.listed}
+    after = {track.id: (track, row.digest) for row in tracks for track in row.listed}
+    came, left = (
+        {(track.path, track.start_s) for track_id, (track, _) in one.items() if track_id not in other}
+        for one, other in ((after, before), (before, after))
+    )
+    altered = [track_id for track_id in before.keys() & after.keys() if before[track_id] != after[track_id]]
+    moved = sum(before[track_id][0].path != after[track_id][0].path for track_id in altered)
+    paths = {row.digest: row.track.path for row in tracks}
+    damaged = {paths[each.digest] for placed in placements for each in placed.live.values() if each.damaged}
+    indexed = [row.digest for row in scan.files.values() if row.digest in paths]
     return UpdateSummary(
-        tracks=len(tracks),
+        tracks=len(after),
         added=len(came - left),
-        changed=len(came & left),
-        moved=sum(before[digest] != after[digest] for digest in before.keys() & after.keys()),
+        changed=len(came & left) + len(altered) - moved,
+        moved=moved,
         removed=len(left - came),
         copies=len(indexed) - len(set(indexed)),
         failed=tuple(_failures(scan)),
-        damaged=tuple(sorted(came.intersection(damaged))),
+        damaged=tuple(sorted(damaged.intersection(path for path, _ in came))),
         folders=tuple(scan.folders),
         missing_folders=tuple(scan.missing_folders),
         learned=existing.manifest is None or existing.manifest.model != model.name,
         repaired=existing.damaged,
+        exclude=tuple(scan.exclude),
     )

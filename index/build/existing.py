@@ -4,8 +4,8 @@ import contextlib
 from collections.abc import Sequence
 
 from hashprint.errors import DamagedIndexError
-from index.build.shard_writer import StoredShard
-from index.store.catalog import read_files, read_tracks
+from index.build.shard_writer import StoredShard, StoredTrack
+from index.store.catalog import read_files, read_retagged, read_tracks
 from index.store.manifest import Manifest, Store
 from index.store.model import still_suits
 from index.store.parameters import can_be_searched, current_parameters, current_version, is_current
@@ -32,6 +32,24 @@ class ExistingIndex:
         remembered = vars(self.manifest) if self.manifest else catalog.facts if catalog else {}
         self.folders: list[str] = remembered.get("folders", [])
         self.next_track_id: int = remembered.get("next_track_id", 1)
+        self.exclude: list[str] = remembered.get("exclude", [])
+        self.code_page: str = remembered.get("code_page", "")
+        self._retagged = read_retagged(catalog) if catalog else {}
+        self._successors: dict[str, StoredTrack] = {}  # of files found retagged in this update, by their old digest
+
+    def recordings(self) -> dict[str, StoredTrack]:
+        """What is recorded of each indexed file, by digest. If the catalog is lost, of all that the shards hold."""
+        indexed = {row.digest for row in self.tracks}
+        stored = (each for part in self._of_kind("shard") for each in self._shard(part).recordings)
+        return {each.digest: each for each in stored if each.digest in indexed or not indexed}
+
+    def retag(self, digest: str, recording: StoredTrack) -> None:
+        """From now on, `recording` stands in the slot of the file that had this digest."""
+        self._successors[digest] = recording
+
+    def digest_now(self, digest: str) -> str:
+        """The digest that an indexed file has after any retagging."""
+        return self._successors[digest].digest if digest in self._successors else digest
 
     def extra_prints(self) -> set[str]:
         """The names of the extra prints to keep up to date."""
@@ -42,7 +60,14 @@ class ExistingIndex:
         return set(filter(current_version, names))
 
     def known_sizes(self) -> set[int]:
-        return {each["size_bytes"] for part in self._of_kind("shard") for each in part.facts["recordings"]}
+        stored = {each["size_bytes"] for part in self._of_kind("shard") for each in part.facts["recordings"]}
+        return stored | {row.size_bytes for row in self.files.values() if row.digest}
+
+    def decoded_sizes(self) -> dict[str, int]:
+        """The size that each stored file had when it was decoded, by its present digest."""
+        return {
+            each.digest: each.size_bytes for part in self._of_kind("shard") for each in self._shard(part).recordings
+        }
 
     def current_model(self) -> Part | None:
         model = self._parts.get(self.manifest.model) if self.manifest else None
@@ -58,11 +83,19 @@ class ExistingIndex:
     def shards_of(self, model: Part) -> list[StoredShard]:
         """The finished shards that were made with this model, those of the last generation first."""
         current = self.manifest.checksums if self.manifest else {}
-        shards = {part.name: StoredShard(part) for part in self._of_kind("shard") if part.facts["model"] == model.name}
+        shards = {part.name: self._shard(part) for part in self._of_kind("shard") if part.facts["model"] == model.name}
         for extra in sorted(filter(is_current, self._of_kind("extra")), key=lambda part: part.name in current):
             if shard := shards.get(extra.facts["shard"]):
                 shard.extras[extra.facts["print"]] = extra
         return sorted(shards.values(), key=lambda shard: shard.part.name not in current)
+
+    def _shard(self, part: Part) -> StoredShard:
+        shard = StoredShard(part)
+        for slot, recording in enumerate(shard.recordings):
+            if retagged := self._retagged.get((part.name, slot)):
+                recording = StoredTrack(**retagged)
+            shard.recordings[slot] = self._successors.get(recording.digest, recording)
+        return shard
 
     def _of_kind(self, kind: str) -> list[Part]:
         return [part for part in self._parts.values() if part.kind == kind]

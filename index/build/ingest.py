@@ -17,8 +17,8 @@ from hashprint.fingerprint.model import fingerprint
 from hashprint.fingerprint.params import RATE_HZ
 from hashprint.methods.registry import extra_print
 from hashprint.util.fan_out import fan_out
+from index.build.describe import describe
 from index.build.shard_writer import StoredTrack
-from index.collection.naming import names_in_tags
 from index.store.model import load_model
 from index.store.part import checksum_file
 from index.workers.limits import in_small_steps
@@ -52,7 +52,9 @@ def analyse_file(path: Path, extra_prints: Sequence[str]) -> Analysed:
     digest, facts = digest_of(path), FileFacts()
     consumers: list[_Consumer] = [partial(_at_rate, analyse, RATE_HZ), *map(_extra_consumer, extra_prints)]
     analysis, *extras = fan_out(_usable_blocks(path, facts), consumers)
-    recording = StoredTrack(digest, path.stat().st_size, *names_in_tags(facts.tags), facts.decoded_s, facts.damaged)
+    recording = StoredTrack(
+        digest, path.stat().st_size, duration_s=facts.decoded_s, damaged=facts.damaged, **describe(facts)
+    )
     return Analysed(recording, analysis, dict(zip(extra_prints, extras, strict=True)))
 
 

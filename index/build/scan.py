@@ -22,6 +22,9 @@ class Scan:
     out_of_reach: list[FileRow] = field(default_factory=list)  # indexed, and on a disk that is not there just now
     missing_folders: list[str] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
+    sheets: list[str] | None = None  # the cue sheets; None if the folders were not walked
+    exclude: list[str] = field(default_factory=list)
+    code_page: str = ""
 
     def originals(self) -> list[FileRow]:
         """One reachable file for each distinct content, except those known to fail."""
@@ -43,13 +46,15 @@ def scan_folders(
     meter: ProgressMeter,
     *,
     retry_failed: bool,
+    exclude: Sequence[str] = (),
 ) -> Scan:
     """The files of the named folders and of every folder indexed before, except those to `forget`."""
     scan = Scan([folder for folder in dict.fromkeys([*existing.folders, *named]) if folder not in forget])
-    unreachable = []
+    scan.sheets, unreachable = [], []
     for folder in scan.folders:
-        listing = list_music(folder, skip=data, heartbeat=meter.check_cancelled)
-        if not listing.files:
+        listing = list_music(folder, skip=data, exclude=exclude, heartbeat=meter.check_cancelled)
+        scan.sheets += listing.sheets
+        if not listing.files and not listing.has_excluded:
             scan.missing_folders.append(folder)
         scan.files |= {
             row.path: _reuse_unchanged(row, existing.files.get(row.path), retry_failed) for row in listing.files
@@ -70,7 +75,6 @@ def scan_folders(
         for row in existing.files.values()
         if row.digest not in elsewhere and row.digest and not row.fault and is_unreachable(row.path)
     ]
-    _drop_unused_folders(scan, named)
     return scan
 
 
@@ -104,7 +108,7 @@ def _digest_possible_copies(scan: Scan, known_sizes: set[int], meter: ProgressMe
     return unreadable
 
 
-def _drop_unused_folders(scan: Scan, named: Sequence[str]) -> None:
+def drop_unused_folders(scan: Scan, named: Sequence[str]) -> None:
     """Stop following a missing folder that no track depends on: it was mistyped, or all its music has moved."""
     for folder in list(scan.missing_folders):
         if not any(map(within([folder]), (row.path for row in scan.out_of_reach))):

@@ -23,12 +23,15 @@ class StoredTrack:
     """What a shard records of a track: all that follows from the file's bytes, but not its path."""
 
     digest: str
-    size_bytes: int
-    title: str
+    size_bytes: int  # when it was decoded, whatever a tagger has done since
+    title: str  # the names are the tags' own, with bytes of an unknown code page as surrogate escapes
     artist: str
     album: str
     duration_s: float
     damaged: bool
+    audio_digest: str = ""
+    cue_sheet: str = ""
+    chapters: list[list[Any]] = field(default_factory=list)  # each as a `Chapter`
 
 
 def fullness(recordings: Sequence[StoredTrack]) -> float:

@@ -11,19 +11,21 @@ from filelock import FileLock, Timeout
 
 from hashprint.errors import BusyError, HashprintError, UsageError
 from hashprint.methods.registry import extra_print
+from hashprint.util.code_pages import check_code_page
 from index.build.builder import Builder
 from index.build.commit import commit, nothing_to_index
 from index.build.existing import ExistingIndex
 from index.build.extras import add_extra_prints
 from index.build.merge_policy import Placement, choose_merges, place, stored_tracks
-from index.build.scan import Scan, scan_folders
+from index.build.retagged import follow_retagged
+from index.build.scan import Scan, drop_unused_folders, scan_folders
 from index.results import ProgressMeter, UpdateSummary
 from index.store.catalog import FileRow
 from index.store.manifest import Store
 from index.store.model import still_suits
+from index.store.parameters import is_format_1
 from index.store.part import Part
 from index.workers.pool import LocalPool, Pool, usable_cores
-from index.store.parameters import is_format_1
 
 # From the folder of parts, the most tasks at once, and a function to call while waiting.
 OpenPool = Callable[[Path, int | None, Callable[[], None]], Pool]
@@ -38,6 +40,8 @@ class UpdateRequest:
     rescan: bool = True  # False takes the folders to be as the last generation saw them
     workers: int | None = None
     open_pool: OpenPool | None = None  # None for processes on this machine
+    exclude: Sequence[str] | None = None  # None keeps what the index remembers, as for the next
+    code_page: str | None = None  # of tags that are not Unicode; "auto" guesses it
 
 
 def update(store: Store, request: UpdateRequest, meter: ProgressMeter) -> UpdateSummary:
@@ -50,7 +54,7 @@ def update(store: Store, request: UpdateRequest, meter: ProgressMeter) -> Update
         store.clear_unfinished()
         try:
             with closing(_pool(store, request, meter)) as workers:
-                scan = _scan(store, existing, request, meter)
+                scan = _scan(store, existing, request, workers, meter)
                 model, placements = _build(store, existing, scan, request, workers, meter)
             meter.check_cancelled()
             summary = commit(store, existing, scan, model, placements)
@@ -83,9 +87,9 @@ def _exclusive(store: Store) -> Iterator[None]:
         ) from error
 
 
-def _scan(store: Store, existing: ExistingIndex, request: UpdateRequest, meter: ProgressMeter) -> Scan:
+def _scan(store: Store, existing: ExistingIndex, request: UpdateRequest, workers: Pool, meter: ProgressMeter) -> Scan:
     if not request.rescan:
-        return Scan(existing.folders, dict(existing.files))
+        return Scan(existing.folders, dict(existing.files), exclude=existing.exclude, code_page=existing.code_page)
     # Links stay as the owner wrote them, since where they lead may change.
     named, forget = ([os.path.abspath(path) for path in paths] for paths in (request.folders, request.forget))  # noqa: PTH100
     if unknown := [folder for folder in forget if folder not in existing.folders]:
@@ -93,7 +97,14 @@ def _scan(store: Store, existing: ExistingIndex, request: UpdateRequest, meter: 
         raise UsageError(f"The index does not follow {unknown[0]}. It follows {followed}.")
     if not named and not existing.folders:
         raise UsageError("Name a music folder, as in `hashprint index ~/Music`, or set HASHPRINT_MUSIC.")
-    return scan_folders(existing, named, forget, store.data, meter, retry_failed=request.full)
+    exclude = existing.exclude if request.exclude is None else list(dict.fromkeys(filter(None, request.exclude)))
+    code_page = existing.code_page if request.code_page is None else request.code_page
+    code_page = "" if code_page in ("", "auto") else check_code_page(code_page)
+    scan = scan_folders(existing, named, forget, store.data, meter, retry_failed=request.full, exclude=exclude)
+    scan.exclude, scan.code_page = exclude, code_page
+    follow_retagged(existing, scan, workers, meter)
+    drop_unused_folders(scan, named)
+    return scan
 
 
 def _build(
@@ -138,7 +149,9 @@ def _reusable_model(existing: ExistingIndex, scan: Scan, request: UpdateRequest)
     """
     current = existing.current_model()
     sizes = [row.size_bytes for row in scan.originals()]
-    is_outdated = not current or is_format_1(current.facts["parameters"]) or not still_suits(current, sizes)
+    known = existing.decoded_sizes()
+    sizes_when_read = [known.get(row.digest, row.size_bytes) for row in scan.originals()]  # tags change a file's size
+    is_outdated = not current or is_format_1(current.facts["parameters"]) or not still_suits(current, sizes_when_read)
     if current and not request.full and (scan.out_of_reach or not request.rescan or not is_outdated):
         return current
     draft = existing.draft_model(sizes)

@@ -1,11 +1,15 @@
 """A generation: one consistent state of the index, which stays readable for as long as this object lives."""
 
 import weakref
+from bisect import bisect_right
+from collections.abc import Iterable
 from pathlib import Path
 
+from hashprint.arrays import Prints
 from hashprint.errors import DamagedIndexError
+from hashprint.fingerprint.params import FRAMES_PER_S
 from index.results import IndexedTrack
-from index.store.catalog import read_tracks
+from index.store.catalog import TrackRow, read_tracks
 from index.store.manifest import Manifest, generation_number, hold
 from index.store.model import load_model
 from index.store.parameters import can_be_searched, is_current
@@ -14,6 +18,8 @@ from index.store.shard import Shard
 
 
 class Generation:
+    """A shard's slot holds a whole file. If that is an album, each of its songs is a track with an id of its own."""
+
     def __init__(self, manifest_path: Path, previous: "Generation | None" = None) -> None:
         """Shards that have not changed since `previous` are taken over, with all that was loaded for them."""
         weakref.finalize(self, hold(manifest_path).close)
@@ -24,19 +30,26 @@ class Generation:
             raise DamagedIndexError("The index was made with other parameters. Run `hashprint index` to rebuild it.")
         self.parts = {name: self._open_part(name) for name in self.manifest.checksums}
         self.model = load_model(self.parts[self.manifest.model].folder)
+        self._rows = read_tracks(self.parts[self.manifest.catalog])
         self.shards: tuple[Shard, ...] = self._open_shards(previous.shards if previous else ())
-        self._places = {
-            track.id: (shard, slot) for shard in self.shards for slot, track in enumerate(shard.tracks) if track
+        self._shards_by_name = {shard.folder.name: shard for shard in self.shards}
+        self._by_id: dict[int, tuple[IndexedTrack, TrackRow]] = {
+            track.id: (track, row) for row in self._rows for track in (row.track, *row.songs)
         }
 
     @property
     def track_count(self) -> int:
-        return len(self._places)
+        return sum(len(row.listed) for row in self._rows)
 
     @property
     def tracks(self) -> list[IndexedTrack]:
-        """Every track, by rising id."""
-        return [self.track(track_id) for track_id in sorted(self._places)]
+        """Every track, by rising id. An album in one file is there as its songs."""
+        return sorted((track for row in self._rows for track in row.listed), key=lambda track: track.id)
+
+    @property
+    def files(self) -> list[IndexedTrack]:
+        """Every indexed file as one track, by rising id."""
+        return [row.track for row in self._rows]
 
     @property
     def extra_prints(self) -> tuple[str, ...]:
@@ -44,14 +57,31 @@ class Generation:
 
     def track(self, track_id: int) -> IndexedTrack:
         """The track with this id, or KeyError. An id stays with its track, and is never used for another."""
-        shard, slot = self._places[track_id]
-        track = shard.tracks[slot]
-        assert track is not None
-        return track
+        return self._by_id[track_id][0]
+
+    def file_of(self, track: IndexedTrack) -> IndexedTrack:
+        """The whole file that holds the track, as the shards and the searches know it."""
+        return self._by_id[track.id][1].track
+
+    def file_ids(self, track_ids: Iterable[int]) -> set[int]:
+        """The ids of the whole files that hold these tracks."""
+        return {self._by_id[track_id][1].track.id for track_id in track_ids if track_id in self._by_id}
+
+    def song_at(self, file: IndexedTrack, time_s: float) -> IndexedTrack:
+        """The track that plays at this time in the file."""
+        songs = self._by_id[file.id][1].listed
+        return songs[max(0, bisect_right(songs, time_s, key=lambda song: song.start_s) - 1)]
 
     def locate(self, track_id: int) -> tuple[Shard, int]:
-        """The shard and the slot that hold the track."""
-        return self._places[track_id]
+        """The shard and the slot that hold the track's whole file."""
+        row = self._by_id[track_id][1]
+        return self._shards_by_name[row.shard], row.slot
+
+    def prints(self, track: IndexedTrack) -> Prints:
+        """The hashprints of the track alone."""
+        shard, slot = self.locate(track.id)
+        first, last = (round(time_s * FRAMES_PER_S) for time_s in (track.start_s, track.start_s + track.duration_s))
+        return shard.track_rows("prints", slot)[first : last if self._by_id[track.id][1].songs else None]
 
     def _open_part(self, name: str) -> Part:
         part = Part.open(self.manifest_path.parents[1] / "parts" / name)
@@ -63,7 +93,7 @@ class Generation:
         slots: dict[str, list[IndexedTrack | None]] = {
             name: [None] * len(self.parts[name].facts["recordings"]) for name in self.manifest.shards
         }
-        for row in read_tracks(self.parts[self.manifest.catalog]):
+        for row in self._rows:
             slots[row.shard][row.slot] = row.track
         reusable = {shard.folder: shard for shard in earlier}
         shards = []

@@ -6,7 +6,7 @@ import re
 import secrets
 import shutil
 import sys
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -27,6 +27,8 @@ class Manifest:
     catalog: str
     shards: dict[str, dict[str, str]]  # shard: {extra print: its part}
     checksums: dict[str, str]  # part: the checksum of its seal
+    exclude: list[str] = field(default_factory=list)
+    code_page: str = ""
 
     @classmethod
     def read(cls, path: Path) -> "Manifest":
@@ -65,9 +67,8 @@ class Store:
         number = generation_number(newest) + 1 if newest else 1
         self.generations.mkdir(exist_ok=True)
         path = self.generations / f"{number:010d}-{secrets.token_hex(4)}.json"
-        write_record(
-            path, {"format": 1 if is_format_1(manifest.parameters) else FORMAT, "generation": asdict(manifest)}
-        )
+        generation = {name: value for name, value in asdict(manifest).items() if value}  # format 1 has no others
+        write_record(path, {"format": 1 if is_format_1(manifest.parameters) else FORMAT, "generation": generation})
 
     def clear_unfinished(self) -> None:
         for folder in self.part_folders():

@@ -115,3 +115,9 @@ def test_the_unit_passes_systemds_check(tmp_path):
     (tmp_path / "hashprint.service").write_text(unit.replace("/opt/hashprint/bin", str(Path(sys.executable).parent)))
     check = subprocess.run(["systemd-analyze", "verify", tmp_path / "hashprint.service"], capture_output=True)
     assert check.returncode == 0 and b"hashprint.service" not in check.stderr
+
+
+def test_a_no_break_space_is_a_space_outside_quotes(tmp_path):
+    (tmp_path / "settings.toml").write_text('\xa0exclude\xa0=\u202f["a\xa0b",\xa0"c"]\ncode_page = 1250\xa0\n', "utf-8")
+    settings = load_settings(config=tmp_path / "settings.toml")
+    assert (settings.exclude, settings.code_page) == (("a\xa0b", "c"), "cp1250")

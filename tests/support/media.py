@@ -67,6 +67,17 @@ def id3_tag(**frames: bytes) -> bytes:
     return b"ID3\3\0\0" + bytes(len(body) >> shift & 0x7F for shift in (21, 14, 7, 0)) + body
 
 
+def id3v1_tag(title: bytes, artist: bytes = b"", album: bytes = b"") -> bytes:
+    return b"TAG" + b"".join(text.ljust(30, b"\0") for text in (title, artist, album)) + bytes(35)
+
+
+def ape_tag(**items: str) -> bytes:
+    """APEv2, with a footer and no header."""
+    body = b"".join(len(text.encode()).to_bytes(8, "little") + f"{key}\0{text}".encode() for key, text in items.items())
+    fields = (2000, len(body) + 32, len(items), 0, 0, 0)
+    return body + b"APETAGEX" + b"".join(number.to_bytes(4, "little") for number in fields)
+
+
 class Unseekable(io.RawIOBase):
     """Like a pipe, it gives a little at a time."""
 

@@ -13,7 +13,9 @@ async def reindex(request: Request) -> None:
         raise Refusal("reindex.usage")
     if request.services.pools.index.running:
         raise Refusal("reindex.busy")
-    summary = await request.run_indexing(update_index, settings.music, settings.methods, full=option == "full")
+    summary = await request.run_indexing(
+        update_index, settings.music, settings.methods, settings.exclude, settings.code_page, full=option == "full"
+    )
     await request.reply.text(render_summary(summary, request.texts, with_paths=request.sender.may_see_paths))
 
 

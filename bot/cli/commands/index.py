@@ -26,6 +26,13 @@ def command(
         list[Path] | None,
         typer.Option(metavar="DIR", help="Stop following a folder, and drop its tracks.", readable=False),
     ] = None,
+    exclude: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PATTERN", help="Leave out these files or folders from now on. '' leaves out none."),
+    ] = None,
+    code_page: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of old tags and cue sheets, such as cp1250. Default: auto.")
+    ] = None,
     workers: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="How many processes. Default: one a core.")
     ] = None,
@@ -44,7 +51,7 @@ def command(
     from bot.settings import cluster_of, load_settings
     from index.engine import Engine
 
-    settings = load_settings(data=data, config=config, cluster=cluster)
+    settings = load_settings(data=data, config=config, cluster=cluster, exclude=exclude or None, code_page=code_page)
     if not folders and not forget and settings.music:
         folders = [settings.music]
     with closing(Engine(settings.data, cluster_of(settings))) as library, indexing_bar() as progress:
@@ -53,6 +60,8 @@ def command(
             full=full,
             forget=forget or (),
             extra_prints=settings.methods,
+            exclude=settings.exclude,
+            code_page=settings.code_page,
             workers=workers,
             progress=progress,
         )
@@ -85,5 +94,7 @@ def _report(summary: UpdateSummary) -> None:
         say("The filters were learned again, so every track was read.")
     if summary.copies:
         say(f"Left out as exact copies: {counted(summary.copies, 'file')}.")
+    if summary.exclude:
+        say(f"It leaves out what matches (--exclude '' ends that): {', '.join(summary.exclude)}")
     if len(summary.folders) > 1:
         say("It follows these folders (--forget DIR drops one):\n  " + "\n  ".join(summary.folders))

@@ -13,11 +13,25 @@ def indexing_progress(job: Job) -> ProgressCallback:
     return lambda progress: job.progress(f"indexing.{progress.stage}", progress.fraction if progress.total else None)
 
 
-def update_index(job: Job, music: Path | None, prints: Sequence[str], *, full: bool = False) -> UpdateSummary:
+def update_index(
+    job: Job,
+    music: Path | None,
+    prints: Sequence[str],
+    exclude: Sequence[str] | None = None,
+    code_page: str | None = None,
+    *,
+    full: bool = False,
+) -> UpdateSummary:
     """The summary of an update that adds the folder `music`, if given, and the extra `prints`."""
-    folders = [music] if music else []
-    progress = indexing_progress(job)
-    return job.library.update(folders, full=full, extra_prints=prints, progress=progress, cancel=job.cancel)
+    return job.library.update(
+        [music] if music else [],
+        full=full,
+        extra_prints=prints,
+        exclude=exclude,
+        code_page=code_page,
+        progress=indexing_progress(job),
+        cancel=job.cancel,
+    )
 
 
 def is_index_ready(job: Job, prints: Sequence[str]) -> bool:

@@ -10,9 +10,10 @@ from threadpoolctl import threadpool_limits
 from hashprint.audio.decode import stream
 from hashprint.audio.encode import FLAC, encode
 from hashprint.errors import BusyError, CancelledError, HashprintError, NoIndexError, UsageError
+from hashprint.fingerprint.params import LearningParams
 from hashprint.methods.registry import extra_print
+from index.collection.naming import FolderNames, Names
 from index.engine import Engine
-from index.collection.naming import title_and_artist
 from tests.support.indexing import (
     BackwardPool,
     best_title,
@@ -24,7 +25,6 @@ from tests.support.indexing import (
     titles,
 )
 from tests.support.music import RATE_HZ
-from hashprint.fingerprint.params import LearningParams
 
 
 @pytest.fixture(autouse=True)
@@ -68,7 +68,7 @@ def test_tags_name_the_tracks(data_folder):
     ],
 )
 def test_without_tags_the_file_name_does(name, title, artist):
-    assert title_and_artist(f"/music/{name}", "", "") == (title, artist)
+    assert FolderNames([], [name]).name(name, Names()) == (title, artist, "")
 
 
 def test_without_an_index_the_error_says_how_to_build_one(tmp_path):
