@@ -7,6 +7,7 @@ from hashprint.util.timefmt import clock
 from index.results import IndexedTrack, RankedMatch, SearchResult
 
 _NOTICEABLE_TEMPO = 0.015  # the search resolves tempo to about 1%
+_MOST_ALSO = 3
 
 
 def plain_answer(answer: SearchResult, language: str = "en") -> str:
@@ -23,8 +24,12 @@ def render_answer(answer: SearchResult, texts: Texts) -> Html:
     else:
         lines = [_line(rank, match, texts) for rank, match in enumerate(answer.matches, 1)]
         paragraphs = [_verdict(answer, texts), join(lines)]
+        if also := answer.matches[0].also:
+            paragraphs.append(texts.say("answer.also", tracks=", ".join(map(_holder_name, also[:_MOST_ALSO]))))
         if answer.verdict != "match":
             paragraphs.append(texts.say(f"advice.{subject}"))
+    if answer.is_partial and answer.verdict != "match":
+        paragraphs.append(texts.say("answer.partial", length=clock(answer.clip_s)))
     if answer.method != "auto":
         paragraphs.append(texts.say("answer.reranked" if answer.reranked else "answer.method", method=answer.method))
     return join(paragraphs, "\n\n")
@@ -71,6 +76,11 @@ def _verdict(answer: SearchResult, texts: Texts) -> Html:
     verdict = texts.say(f"answer.{answer.verdict}", track=track_name(best.track))
     change = describe_change(best.tempo, best.pitch_semitones, texts)
     return texts.say("answer.changed", verdict=verdict, change=change) if change else verdict
+
+
+def _holder_name(track: IndexedTrack) -> str:
+    """With its album, since on a compilation the song has the same name."""
+    return track_name(track) + (f" ({shorten(track.album)})" if track.album else "")
 
 
 def _line(rank: int, match: RankedMatch, texts: Texts) -> Html:

@@ -110,4 +110,5 @@ def _match_json(match: RankedMatch) -> dict[str, Any]:
         "pitch_semitones": round(float(match.pitch_semitones), 2) + 0.0,  # never -0.0
         "tempo": round(float(match.tempo), 3),
         "kind": match.kind,
+        "also": list(map(track_json, match.also)),
     }

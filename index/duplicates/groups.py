@@ -40,7 +40,7 @@ class Copy:
 
 def find_duplicates(generation: "Generation", progress: Callable[[float], None] = lambda _: None) -> list[list[Copy]]:
     """Groups in the order of their paths. `progress` is told the share done, and may raise to stop the work."""
-    tracks = generation.tracks
+    tracks = generation.files
     prints = [shard.track_rows("prints", slot) for shard, slot in map(generation.locate, (t.id for t in tracks))]
     shared: dict[int, Mask] = {}
     links = []

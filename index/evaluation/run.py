@@ -40,7 +40,8 @@ def evaluate_simulated(
     advance: Advance = lambda done, total: None,
 ) -> Evaluation:
     """The figures on simulated clips: `clips` of known tracks per condition, and half as many of held-out ones."""
-    held_out = hold_out(generation.tracks, held_out_share, seed)
+    files = hold_out(generation.files, held_out_share, seed)  # an album in one file is searched whole or not at all
+    held_out = frozenset(track.id for track in generation.tracks if generation.file_of(track).id in files)
     known = [track for track in generation.tracks if track.id not in held_out]
     unknown = [track for track in generation.tracks if track.id in held_out]
     unknown_clips = (clips + 1) // 2 if unknown else 0

@@ -64,7 +64,7 @@ def cut_audible(track: IndexedTrack, length_s: float, rng: np.random.Generator) 
     for _ in range(_ATTEMPTS):
         start_s = rng.uniform(0, max(track.duration_s - length_s, 0))
         try:
-            samples = read(Path(track.path), RATE_HZ, start_s=start_s, limit_s=length_s)
+            samples = read(Path(track.path), RATE_HZ, start_s=track.start_s + start_s, limit_s=length_s)
         except AudioError:
             return None
         if len(samples) >= 0.99 * length_s * RATE_HZ and samples[:RATE_HZ].std() > _AUDIBLE_RMS:

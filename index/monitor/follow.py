@@ -12,6 +12,7 @@ from hashprint.fingerprint.params import FRAMES_PER_S
 from index.monitor.alignment import Alignment, Pairing
 from index.monitor.buffer import StreamBuffer
 from index.monitor.extent import play_of
+from index.monitor.long_tracks import songs_before_mixes
 from index.monitor.play import Play
 from index.monitor.tracker import Tracker
 from index.results import RankedMatch, SearchResult
@@ -24,6 +25,7 @@ _WINDOW = 8 * FRAMES_PER_S
 _LEAST_WINDOW = 3 * FRAMES_PER_S
 _LONGEST_HOP_S = 30
 _FULL_SEARCH_GAP = 18 * FRAMES_PER_S
+_MIX_STRETCH = 16 * FRAMES_PER_S  # a mix is followed this far, and then searched for a song again
 _SURROUNDINGS = 16 * FRAMES_PER_S
 _TEMPO_FACTORS = (1, 0.99, 1.01, 0.98, 1.02)
 _LEAST_AGREEMENT = 0.14
@@ -32,6 +34,11 @@ _LEAST_CONFIDENCE = 0.9
 
 def follow(generation: "OpenIndex", blocks: Iterable[Samples], *, shortest_s: float) -> Iterator[Play]:
     """Each play soon after it ends, from samples at RATE_HZ. One shorter than `shortest_s` may be missed."""
+    return songs_before_mixes(generation, _plays(generation, blocks, shortest_s))
+
+
+def _plays(generation: "OpenIndex", blocks: Iterable[Samples], shortest_s: float) -> Iterator[Play | float]:
+    """The plays, and the time in seconds whenever nothing is playing."""
     buffer = StreamBuffer(blocks, generation.model)
     hop = max(round(min(shortest_s / 2, _LONGEST_HOP_S) * FRAMES_PER_S), _LEAST_WINDOW)
     ends: dict[int, int] = {}  # of each track's latest play
@@ -47,6 +54,7 @@ def follow(generation: "OpenIndex", blocks: Iterable[Samples], *, shortest_s: fl
             ends[play.track.id] = round(play.end_s * FRAMES_PER_S)
             first, step, full_search_due = max(ends[play.track.id], first + _LEAST_WINDOW), min(hop, _WINDOW), 0
         else:
+            yield first / FRAMES_PER_S
             first, step = first + step, min(hop, 2 * step)
 
 
@@ -67,13 +75,13 @@ def _play_at(
     if agreement < _LEAST_AGREEMENT:
         return None
     tracker = Tracker(_pairing(generation, buffer, match), alignment, agreement, (first + last) // 2, skip)
-    play = play_of(tracker.steps(ends.get(match.track.id)), match)
+    until = last + _MIX_STRETCH if generation.may_be_mix(match.track) else None
+    play = play_of(tracker.steps(ends.get(match.track.id), until), match)
     return play if play and play.confidence >= _LEAST_CONFIDENCE else None
 
 
 def _pairing(generation: "OpenIndex", buffer: StreamBuffer, match: RankedMatch) -> Pairing:
-    shard, slot = generation.locate(match.track.id)
-    return Pairing(buffer, blanked(shard.track_rows("prints", slot)))
+    return Pairing(buffer, blanked(generation.prints(match.track)))
 
 
 def _best_alignment(pairing: Pairing, match: RankedMatch, first: int, last: int) -> tuple[float, float, Alignment]:

@@ -42,26 +42,27 @@ class Tracker:
         self._start = anchor
         self._usual = agreement
 
-    def steps(self, earlier_end: int | None) -> list[Step]:
+    def steps(self, earlier_end: int | None, until: int | None = None) -> list[Step]:
         """The steps in order, from a little before the play to a little after.
 
-        `earlier_end` is the frame at which this track's last play ended.
+        `earlier_end` is the frame at which this track's last play ended. With `until`, the walk goes on to
+        that frame at most, and neither skips nor jumps on the way.
         """
         back = self._walk(-1, earlier_end)
         self._start = min((step.first for step in back if step.agrees), default=self._anchor)
-        return back[::-1] + self._walk(1, None)
+        return back[::-1] + self._walk(1, None, until)
 
     @property
     def _threshold(self) -> float:
         return max(_CHANCE, 0.2 * self._usual)
 
-    def _walk(self, direction: int, earlier_end: int | None) -> list[Step]:
+    def _walk(self, direction: int, earlier_end: int | None, until: int | None = None) -> list[Step]:
         drift, steps = DriftFit(self._first_guess, self._anchor, direction), []
         frame = edge = next_relock = self._anchor
         next_skip = self._anchor + _LONGEST_GAP  # by then the tempo is known well enough
         shortfall = 0.0  # so that a chance agreement past the end does not prolong the walk
-        while self._may_step(frame, direction, earlier_end):
-            if frame >= next_skip and not shortfall:
+        while (until is None or frame < until) and self._may_step(frame, direction, earlier_end):
+            if frame >= next_skip and not shortfall and until is None:
                 next_skip = ((frame + self._skip) // PAGE_FRAMES + 1) * PAGE_FRAMES
                 if skip := self._skip_to(drift, frame, next_skip):
                     steps.append(skip)
@@ -73,7 +74,7 @@ class Tracker:
             best = float(curve.max())
             if best < 0.6 * self._usual and direction * (frame - next_relock) >= 0:
                 next_relock = frame + direction * _RELOCK
-                may_relock = earlier_end is None or frame > earlier_end + _RELOCK
+                may_relock = until is None and (earlier_end is None or frame > earlier_end + _RELOCK)
                 if may_relock and (better := self._relock(drift.alignment, frame, direction)):
                     drift, next_skip = DriftFit(better, frame, direction), max(next_skip, frame + _LONGEST_GAP)
                     continue

@@ -18,6 +18,7 @@ from hashprint.methods.stretches import loudest_stretches
 from index.results import IndexedTrack, RankedMatch, SearchResult, verdict_of
 from index.search.identify import read_opening, search
 from index.search.searcher import OpenIndex
+from index.search.songs import in_song
 
 _SHORTEST_CLIP_S = 1.0
 _SHARED_RATE_HZ = 44_100  # no method needs a higher rate
@@ -104,11 +105,12 @@ def _examine(
         raise AudioError("too_short", f"The clip is under a second, too short for {method}. Record about ten seconds.")
     stretches = loudest_stretches(_resampled(samples, rate_hz, prints.rate_hz), prints.rate_hz)
     stretches = [(start_s, clip) for start_s, clip in stretches if len(clip) >= matcher.shortest_s * prints.rate_hz]
-    tracks = {track: rows for track, rows in stored_prints(generation, method).items() if track.id not in held_out}
+    skipped = generation.file_ids(held_out)
+    tracks = {track: rows for track, rows in stored_prints(generation, method).items() if track.id not in skipped}
     chances = len(tracks) * len(stretches)  # for a wrong track to come near, however the candidates are chosen
     if reranked := sum(len(rows) for rows in tracks.values()) > matcher.row_limit:
         proposed = search_by(generation, samples, rate_hz, "auto", held_out=held_out).answer
-        tracks = {match.track: tracks[match.track] for match in proposed.matches}
+        tracks = {file: tracks[file] for file in (generation.file_of(match.track) for match in proposed.matches)}
     best = Examination(SearchResult("none", ()))
     for start_s, clip in stretches if tracks else ():
         found = _rank(matcher, clip, len(clip) / prints.rate_hz, start_s, tracks, chances)
@@ -116,7 +118,9 @@ def _examine(
             best = replace(found, detail=matcher.detail(clip, tracks[found.distances[0][0]])) if with_detail else found
         if best.answer.verdict == "match":
             break
-    return replace(best, answer=replace(best.answer, method=method, clip_s=clip_s, reranked=reranked))
+    placed = (replace(match, heard_in_track_s=match.offset_s) for match in best.answer.matches)
+    matches = tuple(in_song(generation, match, clip_s) for match in placed)
+    return replace(best, answer=replace(best.answer, matches=matches, method=method, clip_s=clip_s, reranked=reranked))
 
 
 def _rank(

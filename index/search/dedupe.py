@@ -12,6 +12,7 @@ from index.search.searcher import Searcher
 _COMPARED_FRAMES = 16 * FRAMES_PER_S
 _EVERY_FRAMES = 8
 _LEAST_AGREEMENT = 0.55  # 0 is chance and 1 a perfect copy; other music with the same chords stays under 0.4
+_LEAST_SCORE_SHARE = 0.6
 
 
 class Deduplicator:
@@ -20,6 +21,7 @@ class Deduplicator:
     def __init__(self, searcher: Searcher) -> None:
         self._searcher = searcher
         self._known: dict[tuple[int, int, int], bool] = {}
+        self.copies: dict[int, list[int]] = {}  # that `distinct` last left out for each song, the best first
 
     def distinct(self, candidates: Mapping[int, Candidate], count: int) -> list[int]:
         """The positions of the `count` best songs, best first. Of a song's copies, the best scoring one is kept."""
@@ -31,6 +33,9 @@ class Deduplicator:
             # A copy would have been found at the same pitch.
             alike = [other for other in waiting if abs(candidates[other].shift[1] - candidate.shift[1]) < 0.3]
             copies = self.copies_among(alike, best, candidate.start_frame / FRAMES_PER_S)
+            # The compared stretch may run on into a mix's next song, which the clip does not fit.
+            least_score = _LEAST_SCORE_SHARE * candidate.score
+            self.copies[best] = [other for other in alike if other in copies and candidates[other].score > least_score]
             waiting = [other for other in waiting if other not in copies]
         return kept
 

@@ -47,11 +47,12 @@ def explain(generation: Generation, samples: Samples, match: RankedMatch) -> Evi
     clip_from_s = max(0, match.heard_in_clip_s + (first / FRAMES_PER_S - match.heard_in_track_s) / match.tempo)
     part = samples[round(clip_from_s * RATE_HZ) :][: WHOLE_FRAMES * HOP_SAMPLES]
     clip = Clip(np.pad(part, (0, max(0, RATE_HZ - len(part)))), generation.model)
-    stored = shard.track_rows("prints", slot)[first:]
+    in_file = first + round(match.track.start_s * FRAMES_PER_S)
+    stored = shard.track_rows("prints", slot)[in_file:]
     salience = clip.as_in_track(clip.salience, shift)[: max(len(stored), 1)]
     count = len(salience)
-    frames, bins = unpack_peaks(peaks_between(shard.track_rows("peaks", slot), first, first + count))
-    frames, bins = frames[bins < salience.shape[1]] - first, bins[bins < salience.shape[1]]
+    frames, bins = unpack_peaks(peaks_between(shard.track_rows("peaks", slot), in_file, in_file + count))
+    frames, bins = frames[bins < salience.shape[1]] - in_file, bins[bins < salience.shape[1]]
     heard_prints = to_prints(clip.outputs(shift.pitch_semitones)[clip.steps_at(shift)])[: min(count, len(stored))]
     bin_hz = RATE_HZ / PEAKS.window_samples
     return Evidence(
@@ -60,7 +61,7 @@ def explain(generation: Generation, samples: Samples, match: RankedMatch) -> Evi
         end_s=(first + count) / FRAMES_PER_S,
         top_hz=PEAKS.bins * bin_hz,
         clip_picture=_picture(clip.as_in_track(clip.magnitude, shift)[:count]),
-        track_picture=_track_picture(Path(match.track.path), first, count),
+        track_picture=_track_picture(Path(match.track.path), in_file, count),
         peak_times_s=(first + frames + 0.5) / FRAMES_PER_S,
         peak_frequencies_hz=(bins + 0.5) * bin_hz,
         peak_is_heard=salience[frames, bins] > _HEARD_SALIENCE,

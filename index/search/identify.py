@@ -1,22 +1,30 @@
 """From a clip's samples to an answer."""
 
+from collections import deque
+from contextlib import closing
+from dataclasses import replace
+
 import numpy as np
+from numpy.typing import NDArray
 
 from hashprint.arrays import Samples
-from hashprint.audio.decode import FileFacts, Source, read
+from hashprint.audio.decode import FileFacts, Source, resample, stream_mono
 from hashprint.errors import AudioError, UsageError, cut_off
-from hashprint.fingerprint.params import RATE_HZ
+from hashprint.fingerprint.params import FRAMES_PER_S, RATE_HZ
 from hashprint.matching.query import Clip
-from index.results import SearchResult, verdict_of
+from index.results import MATCH_CONFIDENCE, RankedMatch, SearchResult, verdict_of
 from index.search.cascade import Cascade
 from index.search.fusion import fuse
 from index.search.plan import SearchPlan
 from index.search.recording import LISTED_MATCHES, PROFILES
 from index.search.searcher import OpenIndex
+from index.search.songs import MIX_FACTOR, is_song_in
 
 CLIP_LIMIT_S = 600.0
 
 _OPENING_S = 120.0
+_SILENCE_PEAK = 1e-4
+_LONGEST_SILENCE_S = 3 * 3600  # a pipe may have no end
 
 
 def search(
@@ -37,14 +45,34 @@ def search(
         raise AudioError("too_short", "The clip is shorter than a second. Record about ten seconds.")
     if method not in PROFILES and not generation.searcher.has_sequences:
         raise UsageError(f"The index is too old for the {method} method. Upgrade it with `hashprint index`.")
-    searched = ~np.isin(generation.searcher.ids, [-1, *held_out])
+    searched = ~np.isin(generation.searcher.ids, [-1, *generation.file_ids(held_out)])
     if not searched.any():
         return SearchResult("none", (), method, clip_s)
     plan = SearchPlan(generation, searched, samples, exact=exact)
     plan.run(method, quick=quick)
-    matches = fuse(generation, plan.proposals(), LISTED_MATCHES)
+    matches = fuse(generation, plan.proposals(), LISTED_MATCHES, clip_s)
     verdict = verdict_of(matches[0].confidence) if matches else "none"
+    if verdict != "none" and matches[0].kind == "recording" and generation.may_be_mix(matches[0].track):
+        matches = _song_before_mix(generation, samples, matches, searched)
     return SearchResult(verdict, matches, method, clip_s, heard=plan.heard)
+
+
+def _song_before_mix(
+    generation: OpenIndex, samples: Samples, matches: tuple[RankedMatch, ...], searched: NDArray[np.bool_]
+) -> tuple[RankedMatch, ...]:
+    """The matches, led by the song if the library has it. The search stopped at the mix, perhaps at another speed."""
+    mix = matches[0]
+    shorter = searched & (generation.searcher.frames * MIX_FACTOR < mix.track.duration_s * FRAMES_PER_S)
+    if not shorter.any():
+        return matches
+    plan = SearchPlan(generation, shorter, samples)
+    plan.run("auto", quick=True)
+    for song in fuse(generation, plan.proposals(), 1, len(samples) / RATE_HZ):
+        if song.confidence >= MATCH_CONFIDENCE and song.kind == "recording" and is_song_in(song.track, mix.track):
+            holders = dict.fromkeys((song.track, mix.track, *mix.also, *song.also))
+            named = replace(song, confidence=mix.confidence, also=tuple(holders)[1:])
+            return named, *(match for match in matches if match.track not in holders)
+    return matches
 
 
 def warm_up(generation: OpenIndex) -> None:
@@ -69,7 +97,20 @@ def read_opening(source: Source, rate_hz: int) -> Samples:
 
 
 def _read(source: Source, rate_hz: int, limit_s: float, facts: FileFacts) -> Samples:
-    samples = read(source, rate_hz, limit_s=limit_s, facts=facts)
+    """The first `limit_s` seconds. In a longer file, silence at the start makes way for what follows."""
+    wanted, count, blocks = round(limit_s * rate_hz), 0, deque[Samples]()
+    with closing(stream_mono(source, facts)) as native:
+        for block in resample(native, rate_hz):
+            blocks.append(block)
+            count += len(block)
+            while (
+                count > wanted and facts.decoded_s < _LONGEST_SILENCE_S and not (abs(blocks[0]) > _SILENCE_PEAK).any()
+            ):
+                count -= len(blocks.popleft())
+            if count > wanted:
+                facts.is_read_in_part = True
+                break
+    samples = np.concatenate([np.zeros(0, np.float32), *blocks])[:wanted]
     if facts.damaged and len(samples) < rate_hz:
         raise cut_off()
     return samples

@@ -124,7 +124,13 @@ class Attempt:
         """One for each of the best distinct songs, and at least five if the library has them."""
         if len(self.ranking()[0]) < LISTED_MATCHES and len(self.cascade.candidates) < self._tracks:
             self.cascade.widen(2 * LISTED_MATCHES)
-        return [Proposal(position, odds, partial(self.locate, position)) for position, odds in self.log_odds().items()]
+        return [
+            Proposal(position, odds, partial(self.locate, position), self._copies_of(position))
+            for position, odds in self.log_odds().items()
+        ]
+
+    def _copies_of(self, position: int) -> dict[int, Callable[[], Location]]:
+        return {copy: partial(self.locate, copy) for copy in self._deduplicator.copies.get(position, ())}
 
     def locate(self, position: int) -> Location:
         candidate = self.cascade.candidates[position]

@@ -17,12 +17,13 @@ from hashprint.arrays import Features, Prints
 from hashprint.fingerprint.landmarks import Landmarks
 from hashprint.fingerprint.params import BITS
 from hashprint.fingerprint.peaks import Peaks
-from hashprint.matching.dtw import Part
+from hashprint.matching.dtw import ClipPart
 from hashprint.matching.query import Words
 from hashprint.matching.sketch_lookup import SketchTables
 from index.candidates.cache import table_of
 from index.candidates.hnsw import Graph
 from index.candidates.landmark_table import LandmarkTable
+from index.results import IndexedTrack
 from index.search.threads import in_threads, shares
 from index.store.generation import Generation
 from index.store.shard import Shard
@@ -30,6 +31,7 @@ from index.store.shard import Shard
 Positions = NDArray[np.intp]
 Scores = NDArray[np.float64]
 
+_MIX_OVER_USUAL, _LONGEST_SONG_S = 2.5, 600.0
 _TRACKS_A_TASK = 16
 _SALIENCE_UNIT = 8  # small enough for a clip's sum to fit 16 bits
 
@@ -63,7 +65,7 @@ class Searcher:
         """A stored array that has one row for each track, for all of them."""
         return np.concatenate([shard.rows(name) for shard in self.shards])
 
-    def align(self, name: str, part: Part, positions: Positions, every: int = 1) -> NDArray[np.float32]:
+    def align(self, name: str, part: ClipPart, positions: Positions, every: int = 1) -> NDArray[np.float32]:
         """(positions, keys, tempos): the part's scores against every so many frames of the prints of that name."""
 
         def scores(share: Positions) -> NDArray[np.float32]:
@@ -71,7 +73,7 @@ class Searcher:
 
         return np.concatenate(in_threads(scores, np.array_split(positions, -(-len(positions) // _TRACKS_A_TASK))))
 
-    def align_coarsely(self, name: str, part: Part) -> NDArray[np.float32]:
+    def align_coarsely(self, name: str, part: ClipPart) -> NDArray[np.float32]:
         """(tracks,): each track's best score at half the frame rate."""
         return self.align(name, part.coarse(), np.arange(len(self.ids)), every=2).max(axis=(1, 2))
 
@@ -121,6 +123,15 @@ class OpenIndex(Generation):
     @cached_property
     def searcher(self) -> Searcher:
         return self._open_searcher(self.shards)
+
+    def may_be_mix(self, track: IndexedTrack) -> bool:
+        """Whether the track is long enough, by this library's songs, to hold several of them."""
+        return track.duration_s > self._longest_song_s
+
+    @cached_property
+    def _longest_song_s(self) -> float:
+        usual_s = np.percentile([track.duration_s for track in self.tracks], 60, method="lower")
+        return min(_MIX_OVER_USUAL * float(usual_s), _LONGEST_SONG_S)
 
 
 def _with_gaps(tracks: Sequence[Prints], gap: int) -> tuple[Prints, NDArray[np.int64], NDArray[np.int64]]:

@@ -71,9 +71,10 @@ def similar_to_clip(generation: OpenIndex, source: Source) -> Similar:
 def similar_to_track(generation: OpenIndex, track: IndexedTrack) -> Similar:
     """The tracks nearest in timbre to this one. Raises AudioError if it is too short or too quiet."""
     space = TimbreSpace(generation)
-    if track not in space.tracks:
+    file = generation.file_of(track)  # an album in one file has one timbre
+    if file not in space.tracks:
         raise AudioError("too_short", "That track is too short or too quiet to be compared with others.")
-    return Similar(track, space.around(space.points[space.tracks.index(track)], track))
+    return Similar(track, space.around(space.points[space.tracks.index(file)], file))
 
 
 def _is_same(track: IndexedTrack, other: IndexedTrack, distance: float) -> bool:

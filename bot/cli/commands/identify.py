@@ -18,6 +18,7 @@ from bot.render.exports import answer_json, error_json
 from bot.render.wording import lists_candidates, notable_shift, subject_of
 from hashprint.errors import AudioError, ClusterError, UsageError
 from hashprint.methods.registry import METHODS, check_method, method_named
+from hashprint.util.text import one_line
 from hashprint.util.timefmt import clock
 from index.results import RankedMatch, SearchResult
 
@@ -115,6 +116,8 @@ def _answer(
         return None
     if facts.damaged:
         warn(f"{file}: The file is cut off or damaged. The answer is from what is left of it.")
+    if answer.is_partial and answer.verdict != "match":
+        warn(f"{file}: Only its first ten minutes were read. `hashprint monitor` listens to all of it.")
     if as_json:
         say_json({"query": file} | answer_json(answer))
     else:
@@ -153,6 +156,7 @@ def _answer_text(answer: SearchResult) -> str:
     lead = "Match" if answer.verdict == "match" else "Possible match, not sure"
     lines = [f"  {rank}. {_match_text(match)}" for rank, match in enumerate(answer.matches, 1)]
     heading = _NO_MATCH[subject] if answer.verdict == "none" else f"{lead}: {_KIND_WORDS[best.kind]}{_name(best)}"
+    lines += [f"  Also in: {one_line(track.path)}" for track in best.also]
     if answer.verdict != "match" and subject in _ADVICE:
         lines.append(f"  {_ADVICE[subject]}")
     return "\n".join([heading, *lines])

@@ -44,7 +44,9 @@ def check_still_indexed(job: Job, match: RankedMatch) -> RankedMatch:
     """The match, with its track as it is now. An answer may be months old."""
     with contextlib.suppress(KeyError):
         track = job.library.generation().track(match.track.id)
-        if (track.title, track.artist) == (match.track.title, match.track.artist):
+        # An index that was started again gives the id to another track. One that was only retagged is where it was.
+        is_in_place = (track.path, track.duration_s) == (match.track.path, match.track.duration_s)
+        if is_in_place or (track.title, track.artist) == (match.track.title, match.track.artist):
             return replace(match, track=track)
     raise Refusal("answer.track_gone")
 
@@ -55,9 +57,10 @@ def cut_excerpt(job: Job, match: RankedMatch) -> tuple[bytes, bytes | None]:
     from hashprint.audio.decode import read
     from hashprint.audio.encode import Encoding, encode
 
-    path = Path(check_still_indexed(job, match).track.path)
+    track = check_still_indexed(job, match).track
+    path, start_s = Path(track.path), track.start_s + max(0.0, match.offset_s)
     try:
-        samples = read(path, _EXCERPT_RATE_HZ, start_s=max(0.0, match.offset_s), limit_s=_EXCERPT_S)
+        samples = read(path, _EXCERPT_RATE_HZ, start_s=start_s, limit_s=_EXCERPT_S)
     except AudioError:
         raise Refusal("answer.track_gone") from None
     return encode(samples, _EXCERPT_RATE_HZ, Encoding("mp3", "libmp3lame", bit_rate=128_000)), cover_art(path)
