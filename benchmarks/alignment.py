@@ -28,7 +28,7 @@ from hashprint.arrays import Features
 from hashprint.audio.decode import read
 from hashprint.features.chroma import pool
 from hashprint.fingerprint.sequences import Packed
-from hashprint.matching.dtw import Part
+from hashprint.matching.dtw import ClipPart
 from hashprint.methods.performance import chroma_query
 from index.engine import Engine
 from index.search.alignment import PERFORMANCE, track_scores, usual_scores
@@ -65,7 +65,7 @@ def qmax(clip: Features, tracks: Sequence[Features]) -> Scores:
     return np.array([similarity(cross(clip, track))[1] for track in tracks])
 
 
-def ours(parts: Sequence[Part], tracks: Sequence[Packed], usual: Scores) -> Scores:
+def ours(parts: Sequence[ClipPart], tracks: Sequence[Packed], usual: Scores) -> Scores:
     return track_scores(np.array([part.scores(tracks) for part in parts]).max(axis=3) / usual[:, None])
 
 

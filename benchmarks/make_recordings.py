@@ -29,14 +29,15 @@ from index.collection.folder import list_music, why_no_music
 from index.evaluation.trials import cut_audible
 from index.results import IndexedTrack
 
-CONDITIONS = ("clean", "near", "room", "short", "buried", "tempo", "speed", "unknown", "no-music")
+CONDITIONS = ("clean", "near", "room", "short", "buried", "tempo", "speed", "edit", "unknown", "no-music")
 
 _CLIP_S, _SHORT_CLIP_S = 10, 3
-_SOURCE_S = 12.5  # enough for the fastest tempo, and for the echoes of what came just before the clip
+_SOURCE_S = 15.0  # enough for the fastest tempo, and for the echoes of what came just before the clip
 _CROWD_SNR_DB = (0, 10)
 _VOICES_SNR_DB = (-16, -8)
 _TEMPO_CHANGE = (0.02, 0.10)
 _SPEED_CHANGE = (0.02, 0.08)
+_EDIT_SPEEDS = ((0.7, 0.88), (1.16, 1.4))
 _RT60_S = 0.6
 _MICROPHONE_CUTOFF_HZ = 200
 
@@ -77,7 +78,9 @@ def record(condition: str, music: Samples, acoustics: Acoustics, rng: np.random.
         music = degrade.change_tempo(music, RATE_HZ, 1 + rng.choice([-1, 1]) * rng.uniform(*_TEMPO_CHANGE))
     if condition == "speed":
         music = degrade.change_speed(music, 1 + rng.choice([-1, 1]) * rng.uniform(*_SPEED_CHANGE))
-    if condition not in ("near", "buried"):
+    if condition == "edit":
+        music = degrade.change_speed(music, rng.uniform(*_EDIT_SPEEDS[rng.integers(2)]))
+    if condition not in ("near", "buried", "edit"):
         music = acoustics.through_room(music, rng)
     if condition == "buried":
         noise, snr_db = degrade.babble(length, RATE_HZ, rng, voices=2), rng.uniform(*_VOICES_SNR_DB)
@@ -87,13 +90,16 @@ def record(condition: str, music: Samples, acoustics: Acoustics, rng: np.random.
 
 
 def without_music(number: int, acoustics: Acoustics, rng: np.random.Generator) -> Samples:
-    """One voice, a crowd, hiss or silence, in turn."""
+    """One voice, a crowd, hiss, silence, a metronome or steady clapping, in turn."""
     length = _CLIP_S * RATE_HZ
+    since_beat_s = np.arange(length, dtype=np.float32) / RATE_HZ % rng.uniform(0.35, 1)
     sounds = (
         degrade.babble(length, RATE_HZ, rng, voices=1),
         acoustics.crowd_noise(length, rng),
         rng.standard_normal(length, np.float32),
         np.zeros(length, np.float32),
+        np.sin(rng.uniform(3000, 15_000) * since_beat_s) * np.exp(-60 * since_beat_s),
+        rng.standard_normal(length, np.float32) * np.exp(-50 * since_beat_s),
     )
     return acoustics.through_microphone(sounds[number % len(sounds)])
 

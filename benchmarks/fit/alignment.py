@@ -18,20 +18,30 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
+from hashprint.matching.path_checks import CHECKS
 from index.engine import Engine
 from index.evaluation.recordings import read_recordings
 from index.results import MATCH_CONFIDENCE, POSSIBLE_CONFIDENCE
-from index.search.alignment import MELODY, PERFORMANCE, PROPOSED_TRACKS, AlignedKind, evidence, usual_scores
+from index.search.alignment import (
+    MELODY,
+    PERFORMANCE,
+    PROPOSED_TRACKS,
+    AlignedKind,
+    evidence,
+    track_scores,
+    usual_scores,
+)
 from index.search.identify import read_clip
 from index.search.plan import SearchPlan
 
 Floats = NDArray[np.float64]
 
-SMALL_LIBRARIES = (1, 3, 10, 30)
-SMALL_WEIGHT = 0.25  # of each, against the whole library
-HELD_OUT_WEIGHT = 0.5  # people mostly ask about music that is in the collection
+SMALL_LIBRARIES = (1, 3, 10)
+SMALL_WEIGHT = 0.1  # of each, against the whole library
+HELD_OUT_WEIGHT = 0.2  # people mostly ask about music that is in the collection, unless that is tiny
+SMALL_HELD_OUT_WEIGHT = 0.1
 ABSENT = -30.0  # log odds
-SHRINKAGE = 1e-5
+SHRINKAGE = 4e-5
 
 
 @dataclass(frozen=True)
@@ -43,6 +53,8 @@ class Searched:
     scores: NDArray[np.float32]  # (parts, tracks, keys)
     traits: NDArray[np.float32]
     is_true: NDArray[np.bool_]
+    checks: Floats  # NaN but for the best tracks, the true one and the `drawn`
+    drawn: NDArray[np.intp]  # wrong tracks for the small libraries
     as_recordings: Floats
     recording_odds: Floats
     length_s: float
@@ -50,20 +62,33 @@ class Searched:
 
 def search_table(data: Path, table: Path) -> list[Searched]:
     generation, found = Engine(data).generation(), []
-    searcher = generation.searcher
+    searcher, rng = generation.searcher, np.random.default_rng(0)
     for recording in read_recordings(table, generation.tracks):
         plan = SearchPlan(generation, searcher.ids >= 0, read_clip(recording.path))
         plan.run("auto")
         as_recordings, odds = plan.recording_scores(), plan.attempt.log_odds() if plan.attempt else {}
-        for alignment in plan.alignments:
+        for alignment in (each for each in plan.alignments if each.doubt < 1):  # the others hardly count
             at = alignment.positions
+            is_true = searcher.ids[at] == (recording.truth.id if recording.truth else None)
+            drawn, checks = (
+                rng.permutation(np.flatnonzero(~is_true))[: max(SMALL_LIBRARIES)],
+                np.full((len(at), CHECKS), np.nan),
+            )
+            for row in {
+                *np.searchsorted(at, alignment.best_tracks(PROPOSED_TRACKS + 2)),
+                *np.flatnonzero(is_true),
+                *drawn,
+            }:
+                checks[row] = alignment.check(at[row])
             found.append(
                 Searched(
                     alignment.kind.kind,
                     recording.condition,
                     alignment.raw_scores.max(axis=3),
                     searcher.column(f"{alignment.kind.prints}_traits")[at],
-                    searcher.ids[at] == (recording.truth.id if recording.truth else None),
+                    is_true,
+                    checks,
+                    drawn,
                     np.array([as_recordings.get(position, 0) for position in at]),
                     np.array([odds.get(position, ABSENT) for position in at]),
                     alignment.length_s,
@@ -86,29 +111,39 @@ def fit_traits(clips: list[Searched]) -> tuple[float, ...]:
 
 
 def trial(clip: Searched, kind: AlignedKind, among: NDArray[np.intp]) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-    """The evidence, the odds as recordings and the truth of the tracks that matter, padded to one length."""
+    """The evidence, the odds as recordings and the truth of the proposed tracks, padded to one length."""
     scores = clip.scores[:, among] / usual_scores(clip.traits[among], kind)[:, None]
-    columns = evidence(scores, clip.as_recordings[among], clip.length_s, len(among))
-    odds = clip.recording_odds[among]
-    best = np.argsort(-np.maximum(10 * columns[:, 0] - 5, odds))[: 2 * PROPOSED_TRACKS]
-    padding = (0, 2 * PROPOSED_TRACKS - len(best))
-    columns = np.pad(columns[best], (padding, (0, 0)), constant_values=np.nan)
-    return columns, np.pad(odds[best], padding, constant_values=ABSENT), np.pad(clip.is_true[among][best], padding)
+    order = np.argsort(-track_scores(scores))
+    best = order[np.isfinite(clip.checks[among[order], 0])][:PROPOSED_TRACKS]
+    rows = among[best]
+    columns = evidence(scores, best, clip.checks[rows], clip.as_recordings[rows], clip.length_s, len(among))
+    others = np.setdiff1d(among, rows)
+    rows = np.r_[rows, others[np.argsort(-clip.recording_odds[others])]][: 2 * PROPOSED_TRACKS]
+    columns = np.pad(columns, ((0, 2 * PROPOSED_TRACKS - len(best)), (0, 0)), constant_values=np.nan)
+    padding = (0, 2 * PROPOSED_TRACKS - len(rows))
+    return (
+        columns,
+        np.pad(clip.recording_odds[rows], padding, constant_values=ABSENT),
+        np.pad(clip.is_true[rows], padding),
+    )
 
 
 def fit_odds(clips: list[Searched], kind: AlignedKind) -> tuple[float, ...]:
     """By maximum likelihood of the true track, or of "none of them". Prints how the trials then come out."""
-    rng, trials, labels = np.random.default_rng(0), [], []
+    trials, labels = [], []
     for clip in clips:
         true = np.flatnonzero(clip.is_true)
         for size in (len(clip.is_true), *SMALL_LIBRARIES):
-            others, is_whole = rng.permutation(np.flatnonzero(~clip.is_true)), size == len(clip.is_true)
+            is_whole = size == len(clip.is_true)
+            others = np.flatnonzero(~clip.is_true) if is_whole else clip.drawn
             for among in [np.r_[true, others][:size], others[:size]][: 1 + len(true)]:
                 trials.append(trial(clip, kind, among))
                 labels.append((clip.condition if is_whole else f"{size} tracks", bool(clip.is_true[among].any())))
     columns, as_recordings, is_true = (np.array(each) for each in zip(*trials, strict=True))
-    counts = np.array([SMALL_WEIGHT if name.endswith(" tracks") else 1 for name, _ in labels])
-    counts = np.where([is_in for _, is_in in labels], counts, HELD_OUT_WEIGHT * counts)
+    is_small, is_in = np.array([(name.endswith(" tracks"), is_in) for name, is_in in labels]).T
+    counts = np.where(
+        is_small, np.where(is_in, SMALL_WEIGHT, SMALL_HELD_OUT_WEIGHT), np.where(is_in, 1, HELD_OUT_WEIGHT)
+    )
 
     def log_confidences(weights: Floats) -> Floats:
         """The last column is "none of them"."""
@@ -127,8 +162,8 @@ def fit_odds(clips: list[Searched], kind: AlignedKind) -> tuple[float, ...]:
     for label, right, sure, possible in zip(labels, is_right, is_sure, sureness >= POSSIBLE_CONFIDENCE, strict=True):
         marks[label].append((right, right and sure, sure and not right, possible))
     print(f"{kind.kind}: percent first, right and sure, wrong and sure, at least possible")
-    for (name, is_in), rows in sorted(marks.items()):
-        print(f"  {name:12} {'in' if is_in else 'out':3} {len(rows):5}", np.round(100 * np.mean(rows, axis=0), 1))
+    for (name, is_there), rows in sorted(marks.items()):
+        print(f"  {name:12} {'in' if is_there else 'out':3} {len(rows):5}", np.round(100 * np.mean(rows, axis=0), 1))
     tenths = np.minimum(sureness * 10, 9).astype(int)
     print("  right, by tenth of confidence:", *(f"{is_right[tenths == each].mean():.0%}" for each in np.unique(tenths)))
     return tuple(weights.tolist())

@@ -23,7 +23,7 @@ from threadpoolctl import threadpool_limits
 from hashprint.fingerprint.params import PEAKS
 from hashprint.matching.align import _ALONE, _TOGETHER
 from hashprint.matching.excerpts import select_excerpts
-from hashprint.matching.query import OUTPUT_UNIT, Clip, _held
+from hashprint.matching.query import OUTPUT_UNIT, Clip, _held, _redundancy
 from index.engine import Engine
 from index.evaluation.recordings import read_recordings
 from index.search.identify import read_clip
@@ -64,7 +64,7 @@ def trials(data: Path, table: Path, every: int) -> Iterator[Trial]:
                 outputs = np.divide(clip.outputs(0), OUTPUT_UNIT, dtype=np.float32)
                 yield Trial(
                     {method: float(np.mean(scores)) for method, scores in cohorts.items()},
-                    {"hashprint": clip.print_chance, "landmark": clip.peak_chance},
+                    {"hashprint": clip.print_chance / np.sqrt(_redundancy(outputs)), "landmark": clip.peak_chance},
                     {"hashprint": [_held(outputs)], "landmark": [_held(low), _held(high)]},
                 )
 

@@ -4,7 +4,7 @@
 
 The table names recordings and their true tracks, as for `hashprint evaluate --recordings`. Each recording is searched
 in the whole library or in 1, 3 or 10 of its tracks, with or without its true track. Each method has its own weights, in
-`PROFILES` in index/search/identify.py.
+`PROFILES` in index/search/recording.py.
 """
 
 import argparse

@@ -6,6 +6,7 @@ from cython_ext.means import mean_over_bins, mean_over_frames
 from hashprint.arrays import Features
 
 _TINY = 1e-9  # below any recorded sound
+_LEAST_WEIGHT = 0.18  # the loud part may be the music, after a quiet start
 
 
 def tonal_contrast(magnitude: Features, *, width_bins: int, softness: float, floor_share: float) -> Features:
@@ -43,5 +44,6 @@ def noise_weights(magnitude: Features, band_bins: int, exponent: float = 0.25) -
     if not sounding.any():
         return np.zeros_like(magnitude)
     usual = np.sort(bands[sounding], axis=0)[sounding.sum() * 3 // 10]
-    weights = np.clip((usual + _TINY**2) / (np.abs(bands) + _TINY**2), 1e-3, 1) ** exponent * sounding[:, None]
+    ratios = (usual + _TINY**2) / (np.abs(bands) + _TINY**2)
+    weights = np.clip(ratios**exponent, _LEAST_WEIGHT, 1) * sounding[:, None]
     return np.repeat(weights, band_bins, axis=1)[:, :bins]

@@ -18,6 +18,7 @@ _WINDOW_S = 0.075  # five periods of a bass voice
 _PITCHES = np.arange(38, 106, 1 / 8)  # MIDI: 73 Hz to 3.7 kHz
 _HARMONICS = (1, 2, 3, 5, 7, 11)
 _EAR_KNEE_HZ = 230  # the spectrum is weighted as the ear resolves it: evenly below this, logarithmically above
+_LOWEST_WHISTLE_HZ, _PURE_SHARE = 480, 0.8
 _LEAST_STRENGTH, _QUIETEST_DB = 0.2, -25
 
 
@@ -47,7 +48,19 @@ def track_pitch(samples: Samples, rate_hz: int) -> PitchTrack:
     totals = power.sum(axis=1)
     explained = np.einsum("tb,tb->t", power, harmonics[best]) / (totals + 1e-20)
     is_loud = totals > np.quantile(totals, 0.9) * 10 ** (_QUIETEST_DB / 10) + 1e-14
-    return PitchTrack(_PITCHES[best], strengths.max(axis=1), explained, is_loud)
+    whistle = _as_whistle(power, rate_hz / (2 * size), is_loud)
+    return whistle or PitchTrack(_PITCHES[best], strengths.max(axis=1), explained, is_loud)
+
+
+def _as_whistle(power: Features, bin_hz: float, is_loud: NDArray[np.bool_]) -> PitchTrack | None:
+    """The loudest frequency, if that is nearly all there is. A comb would take it for a harmonic of a lower note."""
+    bins = np.arange(power.shape[1])
+    peaks = power.argmax(axis=1)[:, None]
+    near = power * (np.abs(bins - peaks) < 2 / _WINDOW_S / bin_hz + 0.03 * peaks)
+    shares, hertz = near.sum(axis=1) / (power.sum(axis=1) + 1e-20), bin_hz * (near @ bins) / (near.sum(axis=1) + 1e-20)
+    if not is_loud.any() or np.mean(((shares > _PURE_SHARE) & (hertz > _LOWEST_WHISTLE_HZ))[is_loud]) < 0.5:
+        return None
+    return PitchTrack(69 + 12 * np.log2(hertz.clip(1) / 440), shares / 2, shares, is_loud)
 
 
 @cache

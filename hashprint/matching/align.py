@@ -84,7 +84,7 @@ class Aligner:
         by_prints, by_peaks = by_prints * self._clip.print_chance * scale, by_peaks * self._clip.peak_chance * scale
         late = (each[0] - each[1:3].mean() for each in (by_prints, by_peaks))
         is_shifted, is_transposed = self.candidate.shift_penalty > 0, self.candidate.shift_penalty > 1.25
-        nearly_equal = max(0, by_prints[0] - _NEARLY_EQUAL)
+        nearly_equal = 0 if is_shifted else max(0, by_prints[0] - _NEARLY_EQUAL)
         return np.array(
             [1, detuned, by_peaks[0], *late, nearly_equal, self._clip.peak_chance / 10, is_shifted, is_transposed]
         )

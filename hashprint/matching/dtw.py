@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cython_ext.dtw import SIMILARITY_DIVISOR, SKIP_MOVES, best_totals
+from hashprint.arrays import Features
 from hashprint.features.chroma import CLASSES
 from hashprint.fingerprint.params import FRAMES_PER_S, SEQUENCE_POOL_FRAMES, SequenceParams
 from hashprint.fingerprint.sequences import WEIGHT_UNIT, Packed, unpack
@@ -36,13 +37,14 @@ class Warping:
 
 
 @dataclass(frozen=True)
-class Part:
+class ClipPart:
     """Some seconds of a clip, which are aligned as one."""
 
     warping: Warping
     first_row: int  # in the clip
     keys: NDArray[np.float32]  # (keys, rows, values): the features, lowered by one more share of an octave in each
     skips: NDArray[np.bool_]  # (rows,): where the clip pauses, and the track may pause for longer
+    melody: Features | None = None  # (rows, 12): the salience of a clip whose `keys` are chroma
 
     def scores(self, tracks: Sequence[Packed]) -> Scores:
         """(tracks, keys, tempos): the mean similarity along the best path, less the costs."""
@@ -54,12 +56,12 @@ class Part:
         costs = self.warping.tempo_cost * np.abs(np.log2(tempos)) + self.warping.key_cost * np.minimum(semitones, 4)
         return (totals / (unit * len(self.skips)) - costs).astype(np.float32)
 
-    def coarse(self) -> "Part":
+    def coarse(self) -> "ClipPart":
         """For tracks of which only every other frame is given. It takes an eighth of the time."""
         rows = len(self.skips) // 2
         keys = self.keys[:, : 2 * rows].reshape(len(self.keys), rows, 2, -1).mean(axis=2)
         warping = replace(self.warping, tempos=(0.7, 1.0, 1.4), step_cost=self.warping.step_cost / 3)
-        return Part(warping, self.first_row, keys, np.zeros(rows, bool))
+        return ClipPart(warping, self.first_row, keys, np.zeros(rows, bool))
 
     def path(self, track: Packed, key: int, tempo: int) -> NDArray[np.intp]:
         """(rows,): the track's frame for each of the part's, negative before the track starts."""
@@ -94,7 +96,9 @@ def key_semitones(key: NDArray[np.integer] | int, keys: int) -> NDArray[np.float
     return (np.multiply(key, CLASSES / keys) + 6) % CLASSES - 6
 
 
-def cut_into_parts(warping: Warping, keys: NDArray[np.float32], skips: NDArray[np.bool_]) -> list[Part]:
+def cut_into_parts(
+    warping: Warping, keys: NDArray[np.float32], skips: NDArray[np.bool_], melody: Features | None = None
+) -> list[ClipPart]:
     """Parts of about 15 s, spread over the clip. Each finds its own place, so repeats may be left out or added.
 
     Parts that are mostly silent are left out.
@@ -103,6 +107,6 @@ def cut_into_parts(warping: Warping, keys: NDArray[np.float32], skips: NDArray[n
     for rows in np.array_split(np.arange(len(skips)), max(1, round(len(skips) / _PART_ROWS))):
         if len(rows) >= ROWS_PER_S and np.mean(np.abs(keys[0, rows]).max(axis=1) > 0.05) > 0.3:
             own = skips[rows] & (np.cumsum(skips[rows]) <= _MOST_SKIPS)
-            parts.append(Part(warping, int(rows[0]), keys[:, rows], own))
+            parts.append(ClipPart(warping, int(rows[0]), keys[:, rows], own, None if melody is None else melody[rows]))
     count = min(len(parts), _MOST_PARTS)
     return [parts[int((number + 0.5) * len(parts) / count)] for number in range(count)]

@@ -55,7 +55,7 @@ class Clip:
         magnitude = np.sqrt((halves[: self.steps] + halves[1 : self.steps + 1]) / 2)
         weighted = _weighted(
             clip_contrast(magnitude, STEPS_PER_FRAME),
-            noise_weights(magnitude, band_bins=3, exponent=0.45),
+            noise_weights(magnitude, band_bins=3),
             HASHPRINTS.steady_share,
         )
         return _with_unit_rms(weighted, least=0.06)
@@ -69,7 +69,7 @@ class Clip:
     def salience(self) -> Features:
         """(steps, linear bins): how much each point looks like a peak of the music. Its root mean square is 1."""
         contrast = tonal_contrast(self.magnitude, width_bins=97, softness=1.5, floor_share=0.01)
-        weighted = _weighted(contrast, noise_weights(self.magnitude, band_bins=16, exponent=0.33), steady_share=0.9)
+        weighted = _weighted(contrast, noise_weights(self.magnitude, band_bins=16, exponent=0.35), steady_share=0.9)
         weighted += mean_over_frames(weighted, _RINGING_STEPS)  # a room draws a note out, past its peak
         return _with_unit_rms(weighted, least=0.21)
 

@@ -34,7 +34,8 @@ def shift_penalty(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.flo
     is_resampled = np.abs(12 * np.log2(tempos) - pitches_semitones) < 0.06
     in_another_key = np.abs(pitches_semitones - np.round(pitches_semitones)) < 0.06
     transposed = np.where(in_another_key, 1.6, 2.2) - 0.3 * same_tempo
-    return np.where(same_pitch, 1.0 - same_tempo, np.where(is_resampled, 1.2, transposed))
+    retimed = np.where(np.abs(tempos - 1) <= 0.02, 0.5, 1.0) * ~same_tempo
+    return np.where(same_pitch, retimed, np.where(is_resampled, 1.2, transposed))
 
 
 GRID_PENALTY = shift_penalty(*np.array(GRID).T)

@@ -9,7 +9,7 @@ from hashprint.features import pitch
 from hashprint.features.chroma import CLASSES
 from hashprint.features.pitch import PitchTrack
 from hashprint.fingerprint.params import MELODY_PRINTS
-from hashprint.matching.dtw import ROWS_PER_S, Part, Warping, cut_into_parts
+from hashprint.matching.dtw import ROWS_PER_S, ClipPart, Warping, cut_into_parts
 
 _DOUBLINGS = (-0.9, -0.65, -0.42, -0.2, 0, 0.2, 0.42, 0.65, 0.9)
 WARPING = Warping(MELODY_PRINTS, tuple(2**each for each in _DOUBLINGS), step_cost=0.42, tempo_cost=0.03)
@@ -22,7 +22,7 @@ _HELD_FRAMES = 5
 _PAUSE_SHARE = 0.3  # of a row that is voiced, under which the singer is taking a breath
 
 
-def melody_parts(track: PitchTrack, warping: Warping = WARPING) -> list[Part]:
+def melody_parts(track: PitchTrack, warping: Warping = WARPING) -> list[ClipPart]:
     """The hum as pitch classes, so that an octave slip costs nothing. Empty if it has under a second of pitch."""
     voiced = np.flatnonzero(track.is_voiced)
     if len(voiced) < pitch.FRAMES_PER_S:
@@ -39,7 +39,7 @@ def melody_parts(track: PitchTrack, warping: Warping = WARPING) -> list[Part]:
     first, is_pause = voiced[0] // _FRAMES_PER_ROW, shares < _PAUSE_SHARE
     skips = np.append(False, is_pause[1:] & ~is_pause[:-1])
     parts = cut_into_parts(warping, keys[:, first:].astype(np.float32), skips[first:])
-    return [Part(warping, part.first_row + int(first), part.keys, part.skips) for part in parts]
+    return [ClipPart(warping, part.first_row + int(first), part.keys, part.skips) for part in parts]
 
 
 @dataclass(frozen=True)

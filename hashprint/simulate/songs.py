@@ -24,7 +24,7 @@ _SCALES = (
 Role = Literal["lead", "keys", "bass", "drums"]
 
 
-class Note(NamedTuple):
+class MelodyNote(NamedTuple):
     part: Role
     start: int  # in samples at `RATE_HZ`, like the length
     length: int
@@ -80,7 +80,7 @@ class Instruments(NamedTuple):
     pitched: dict[Role, _Instrument]
     kit: list[Samples]
 
-    def sound(self, note: Note) -> Samples:
+    def sound(self, note: MelodyNote) -> Samples:
         if note.part == "drums":
             return self.kit[int(note.pitch)] * note.gain
         return self.pitched[note.part].note(note.pitch, note.length) * note.gain
@@ -105,11 +105,11 @@ class _Band:
         self.groove[0, ::8] = self.groove[1, 4::8] = 0.95
         self.melody_degree, self.chord_degree = 9, 0
 
-    def notes(self, duration_s: float) -> Iterator[Note]:
+    def notes(self, duration_s: float) -> Iterator[MelodyNote]:
         for bar_start in range(0, _padded_length(duration_s), self.bar_steps * self.step_samples):
             yield from (note._replace(start=bar_start + note.start) for note in self._bar())
 
-    def _bar(self) -> Iterator[Note]:
+    def _bar(self) -> Iterator[MelodyNote]:
         self.chord_degree = (self.chord_degree + int(self.rng.integers(1, 7))) % 7
         for step, steps in self._rhythm((1, 2, 2, 2, 3, 4, 6)):
             leap = int(self.rng.choice([-4, -3, -2, -1, -1, 1, 1, 2, 3, 4]))
@@ -121,7 +121,7 @@ class _Band:
         for step, steps in self._rhythm((2, 4, 4)):
             yield self._note("bass", self.chord_degree + int(self.rng.choice([0, 0, 2, 4])) - 14, step, steps)
         for drum, step in np.argwhere(self.rng.random(self.groove.shape) < self.groove):
-            yield Note("drums", int(step) * self.step_samples, 0, int(drum), self.rng.uniform(0.6, 1))
+            yield MelodyNote("drums", int(step) * self.step_samples, 0, int(drum), self.rng.uniform(0.6, 1))
 
     def _rhythm(self, lengths: tuple[int, ...]) -> Iterator[tuple[int, int]]:
         step = 0
@@ -131,10 +131,10 @@ class _Band:
                 yield step, steps
             step += steps
 
-    def _note(self, part: Role, degree: int, step: int, steps: int) -> Note:
+    def _note(self, part: Role, degree: int, step: int, steps: int) -> MelodyNote:
         octave, place = divmod(degree, 7)
         pitch = self.tonic + 12 * octave + self.scale[place]
-        return Note(part, step * self.step_samples, steps * self.step_samples, pitch, self.rng.uniform(0.65, 1))
+        return MelodyNote(part, step * self.step_samples, steps * self.step_samples, pitch, self.rng.uniform(0.65, 1))
 
 
 def compose(seed: int, duration_s: float, rate_hz: int) -> Samples:
@@ -143,12 +143,12 @@ def compose(seed: int, duration_s: float, rate_hz: int) -> Samples:
     return at_rate(play(band.notes(duration_s), band.instruments, duration_s), rate_hz, duration_s)
 
 
-def score(seed: int, duration_s: float) -> list[Note]:
+def score(seed: int, duration_s: float) -> list[MelodyNote]:
     """The notes that `compose` plays, to the end of the last bar."""
     return list(_Band(seed).notes(duration_s))
 
 
-def play(notes: Iterable[Note], instruments: Instruments, duration_s: float) -> Samples:
+def play(notes: Iterable[MelodyNote], instruments: Instruments, duration_s: float) -> Samples:
     """Mono samples at `RATE_HZ`, a little longer than asked for."""
     song = np.zeros(_padded_length(duration_s), np.float32)
     for note in notes:

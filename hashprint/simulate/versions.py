@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Samples
-from hashprint.simulate.songs import RATE_HZ, Note, at_rate, choose_instruments, play, score
+from hashprint.simulate.songs import RATE_HZ, MelodyNote, at_rate, choose_instruments, play, score
 
 _DRIFT, _DRIFT_PERIOD_S = 0.06, 17.0  # the tempo wanders by that share either way
 _TIMING_ERROR_S = 0.02
@@ -73,7 +73,7 @@ def hum(
 
 def _notes_as_given(
     seed: int, start_s: float, duration_s: float, semitones: float, tempo: float, rng: np.random.Generator
-) -> list[Note]:
+) -> list[MelodyNote]:
     """The stretch's notes, in the new key and time."""
     phase, turn = rng.uniform(0, 2 * np.pi), 2 * np.pi / _DRIFT_PERIOD_S
 
@@ -92,24 +92,24 @@ def _notes_as_given(
     ]
 
 
-def _rearranged(notes: list[Note], rng: np.random.Generator) -> list[Note]:
+def _rearranged(notes: list[MelodyNote], rng: np.random.Generator) -> list[MelodyNote]:
     """The same tune and chords, with the chords voiced in another way, other drumming, and a player's own touch."""
     lowest_key_midi = min((note.pitch for note in notes if note.part == "keys"), default=0) + rng.integers(4, 9)
 
-    def own(note: Note) -> Note:
+    def own(note: MelodyNote) -> MelodyNote:
         pitch = note.pitch
         if note.part == "keys":
             pitch = lowest_key_midi + (pitch - lowest_key_midi + 0.5) % 12 - 0.5
         elif note.part == "drums":
             pitch = int(rng.choice([pitch, 1, 2]))
         start = max(note.start + round(rng.normal(0, _TIMING_ERROR_S) * RATE_HZ), 0)
-        return Note(note.part, start, round(note.length * rng.uniform(0.75, 1.05)), pitch, rng.uniform(0.5, 1))
+        return MelodyNote(note.part, start, round(note.length * rng.uniform(0.75, 1.05)), pitch, rng.uniform(0.5, 1))
 
     return [own(note) for note in notes]
 
 
 def _along_notes(
-    notes: list[Note], time_s: NDArray[np.float64], at_edges: NDArray[np.float64], within: NDArray[np.float64]
+    notes: list[MelodyNote], time_s: NDArray[np.float64], at_edges: NDArray[np.float64], within: NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """A value for each time, which slides from each note's `at_edges` to its `within` and back, and on to the next."""
     starts_s, lengths_s = np.array([(note.start, note.length) for note in notes]).T / RATE_HZ

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from hashprint.arrays import Features
 from hashprint.fingerprint.landmarks import Landmarks
-from hashprint.matching.dtw import Part
+from hashprint.matching.dtw import ClipPart
 from hashprint.matching.sketch_lookup import SketchTables
 from index.cluster.scatter import Scatter
 from index.search.searcher import Scores, Searcher
@@ -36,7 +36,7 @@ class ClusterSearcher(Searcher):
     def scan_sketches(self, sketches: SketchTables) -> NDArray[np.float32]:
         return np.concatenate(self._from_each_shard("scan_sketches", sketches), axis=1)
 
-    def align_coarsely(self, name: str, part: Part) -> NDArray[np.float32]:
+    def align_coarsely(self, name: str, part: ClipPart) -> NDArray[np.float32]:
         return np.concatenate(self._from_each_shard("align_coarsely", name, part))
 
     def _from_each_shard(self, method: str, *arguments: object) -> list[Any]:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.fingerprint.params import FRAMES_PER_S
-from hashprint.matching.dtw import ROWS_PER_S, Part, key_semitones
+from hashprint.matching.dtw import ROWS_PER_S, ClipPart, key_semitones
+from hashprint.matching.path_checks import check_path
 from hashprint.matching.shifts import Shift
 from index.results import Kind
 from index.search.fusion import Location, Proposal
@@ -17,6 +18,7 @@ from index.search.searcher import Positions, Searcher
 PROPOSED_TRACKS = 10
 
 _MOST_ALIGNED_S = 20 * 3600  # of a larger library, only the tracks that a coarse alignment puts first
+_MOST_CHECKED_PARTS = 5
 _KEY_CHANGE_COST = 0.02  # for a part of a long clip that is in another key than the rest
 _USUAL_RANGE = (-0.25, 0.7)  # of its log: a track unlike any that the weights were fitted on must not win by them
 _COHORT = slice(3, 12)  # of all pairs of track and key; those above may be the true track in neighbouring keys
@@ -32,39 +34,43 @@ class AlignedKind:
     odds_weights: tuple[float, ...]  # from the columns of `evidence` to log odds
 
 
+# fmt: off
 PERFORMANCE = AlignedKind(
-    "performance",
-    "chroma",
-    trait_weights=(0.018, 0.042, 0.328, 0.07, -0.255, -0.053, 0.197, 0.12),
-    odds_weights=(12.84, 4.21, -9.9, 0.72, 2.19, -1.85, -6.62, -0.3, 0.23, -0.32, 0.49),
+    "performance", "chroma", (0.049, 0.042, 0.343, 0.097, -0.265, -0.055, 0.159, 0.134),
+    (5.81, -0.69, 10.38, 0.17, 1.38, 4.02, 6.98, 1.65, 5.31, -4.95, 8.28, 9.23, -2.44, 1.9, -12.31, -4.77, 0.19,
+     -0.04, 0.93),
 )
 MELODY = AlignedKind(
-    "melody",
-    "melody",
-    trait_weights=(1.977, 0.0, 0.831, -0.156, 0.07, 0.101, -0.272, -0.502),
-    odds_weights=(31.95, -2.37, -17.93, 2.81, 8.38, -6.78, -4.92, 1.99, 0.64, 0.48, 2.39),
+    "melody", "melody", (1.605, 0.012, 0.876, -0.038, 0.149, 0.082, 0.037, -0.604),
+    (10.92, 8.47, -5.15, 0.0, -2.46, 9.83, 8.24, -1.09, 0.0, -4.43, -0.74, 0.15, -1.33, 7.41, -5.44, -1.19, 1.36,
+     0.76, 3.93),
 )
+# fmt: on
 
 
-class Alignment:
+class ClipAlignment:
     """One clip, aligned with the tracks that are `searched`."""
 
     def __init__(
         self,
         searcher: Searcher,
         kind: AlignedKind,
-        parts: Sequence[Part],
+        parts: Sequence[ClipPart],
         searched: NDArray[np.bool_],
         *,
         tuning_semitones: float = 0.0,
+        doubt: float = 0.0,
         exact: bool = False,
     ) -> None:
+        """`doubt` is taken from every log odds: how unlikely the clip is to be of this kind at all."""
+        self.doubt = doubt
         self._searcher, self.kind, self.parts, self._tuning_semitones = searcher, kind, parts, tuning_semitones
         self._tracks = int(searched.sum())
         self._usual = usual_scores(searcher.column(f"{kind.prints}_traits"), kind)
         self.positions = np.flatnonzero(searched) if exact else self._prefilter(np.flatnonzero(searched))
         self.raw_scores = np.array([searcher.align(kind.prints, part, self.positions) for part in parts])
         self._scores = self.raw_scores.max(axis=3) / self._usual[self.positions, None]  # (parts, tracks, keys)
+        self._paths: dict[tuple[int, int], tuple[int, NDArray[np.intp]]] = {}
 
     @property
     def length_s(self) -> float:
@@ -76,22 +82,39 @@ class Alignment:
 
     def proposals(self, recording_scores: Mapping[int, float]) -> list[Proposal]:
         """The best tracks. `recording_scores` are what the search for the recording gave them, by position."""
-        positions = self.positions.tolist()
-        as_recordings = np.array([recording_scores.get(position, 0) for position in positions])
-        odds = evidence(self._scores, as_recordings, self.length_s, self._tracks) @ self.kind.odds_weights
-        best = np.argsort(-odds, kind="stable")[:PROPOSED_TRACKS]
-        return [Proposal(positions[at], float(odds[at]), partial(self.locate, positions[at])) for at in best]
+        best = self.best_tracks(PROPOSED_TRACKS)
+        checks = np.array([self.check(position) for position in best])
+        as_recordings = np.array([recording_scores.get(position, 0) for position in best])
+        at = np.searchsorted(self.positions, best)
+        odds = evidence(self._scores, at, checks, as_recordings, self.length_s, self._tracks) @ self.kind.odds_weights
+        return [
+            Proposal(*pair, partial(self.locate, pair[0]))
+            for pair in zip(best, (odds - self.doubt).tolist(), strict=True)
+        ]
+
+    def check(self, position: int) -> NDArray[np.float64]:
+        """(CHECKS,): the further measures of a track that was aligned, over a few of the clip's parts."""
+        track, melody = (self._searcher.rows(name, position) for name in (self.kind.prints, "melody"))
+        numbers = range(len(self.parts))[:: -(-len(self.parts) // _MOST_CHECKED_PARTS)]
+        return np.mean([check_path(self.parts[n], *self._path(position, n), track, melody) for n in numbers], axis=0)
 
     def locate(self, position: int) -> Location:
         """Where the part that fits best lies in a track that was aligned."""
-        scores = self.raw_scores[:, np.searchsorted(self.positions, position)]
-        key = int(scores.max(axis=2).mean(axis=0).argmax())
-        number, tempo = np.unravel_index(scores[:, key].argmax(), scores[:, key].shape)
-        part = self.parts[int(number)]
-        path = part.path(self._searcher.rows(self.kind.prints, position), key, int(tempo))
+        scores = self._scores[:, np.searchsorted(self.positions, position)]
+        number = int(scores[:, scores.mean(axis=0).argmax()].argmax())
+        part, (key, path) = self.parts[number], self._path(position, number)
         tuning_semitones = self._tuning_semitones - float(self._searcher.rows("tuning", position)[0])
         shift = Shift(_tempo_along(path, part), float(key_semitones(key, len(part.keys))) + tuning_semitones)
         return Location(self.kind.kind, part.first_row / ROWS_PER_S, float(path[0]) / ROWS_PER_S, shift)
+
+    def _path(self, position: int, number: int) -> tuple[int, NDArray[np.intp]]:
+        """The key that suits the whole clip, and the path of one part in it."""
+        if (position, number) not in self._paths:
+            scores = self.raw_scores[:, np.searchsorted(self.positions, position)]
+            key = int(scores.max(axis=2).mean(axis=0).argmax())
+            track = self._searcher.rows(self.kind.prints, position)
+            self._paths[position, number] = key, self.parts[number].path(track, key, int(scores[number, key].argmax()))
+        return self._paths[position, number]
 
     def _prefilter(self, positions: Positions) -> Positions:
         lengths_s = self._searcher.frames[positions] / FRAMES_PER_S
@@ -115,22 +138,28 @@ def track_scores(scores: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def evidence(
-    scores: NDArray[np.float64], as_recordings: NDArray[np.float64], length_s: float, tracks: int
+    scores: NDArray[np.float64],
+    best: NDArray[np.intp],
+    checks: NDArray[np.float64],
+    as_recordings: NDArray[np.float64],
+    length_s: float,
+    tracks: int,
 ) -> NDArray[np.float64]:
-    """(tracks, odds weights): what the log odds are made from.
+    """(best, odds weights): what the log odds of those tracks are made from. `scores` is (parts, tracks, keys).
 
     Chance is measured on pairs of track and key, so that even a library of one track has a cohort.
     """
     pairs = np.sort(scores.mean(axis=0), axis=None)[::-1].clip(0)
-    cohort, median, length = pairs[_COHORT].mean(), np.median(pairs), np.log(length_s / 15)
-    own = track_scores(scores)
-    lead = (own - cohort) / (cohort + 0.05)
-    shared = np.array([1, cohort, median, length, np.log(tracks), 1 / tracks])
-    columns = lead, lead * length, lead / tracks, own, as_recordings.clip(0.8, 2) - 0.8
-    return np.column_stack([*columns, np.tile(shared, (len(own), 1))])
+    cohort, length = pairs[_COHORT].mean(), np.log(length_s / 15)
+    lead = (track_scores(scores[:, best]) - cohort) / (cohort + 0.05)
+    own = np.column_stack([lead, checks])
+    above_others = own - np.median(own, axis=0)
+    shared = np.tile([1, cohort, length, np.log(tracks), 1 / tracks], (len(best), 1))
+    by_length = length * above_others[:, [0, 1]]
+    return np.column_stack([own, above_others, by_length, lead / tracks, as_recordings.clip(0.8, 2) - 0.8, shared])
 
 
-def _tempo_along(path: NDArray[np.intp], part: Part) -> float:
+def _tempo_along(path: NDArray[np.intp], part: ClipPart) -> float:
     """Leaves out the skips, which are pauses that the clip cut short."""
     steps = np.diff(path)[~part.skips[1:]]
     slope = steps.mean() if part.skips.any() else np.polyfit(np.arange(len(path)), path, 1)[0]

@@ -21,6 +21,7 @@ from hashprint.matching.sketch_lookup import SketchTables
 from index.search.searcher import Positions, Scores, Searcher
 from index.search.threads import in_threads, shares
 
+_USUAL_CLIP_FRAMES = 10 * FRAMES_PER_S
 _HOUR_FRAMES = 3600 * FRAMES_PER_S
 _CLEAR = 2.5  # a score that only the true track reaches
 _MOST_TRACKS_AN_HOUR = 120  # in a budget: a shorter track costs no less
@@ -78,7 +79,9 @@ class Cascade:
 
     def deep(self) -> None:
         """Scans in full as much as the budget allows: all of a small library unshifted, and the likelier shifts."""
-        self._scan_both(hours_unshifted=20, hours_of_prints=60, hours_of_peaks=100)
+        # A longer clip costs more to scan, and its sketches rank the tracks better.
+        share = min(1, _USUAL_CLIP_FRAMES / self._clip.frames) ** 2
+        self._scan_both(hours_unshifted=20, hours_of_prints=60 * share, hours_of_peaks=100 * share)
 
     def exact(self) -> None:
         """Scans every track at every shift, with no pre-filter."""

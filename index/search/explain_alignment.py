@@ -13,7 +13,7 @@ from hashprint.features import pitch
 from hashprint.features.chroma import CLASSES
 from hashprint.fingerprint.params import RATE_HZ
 from hashprint.fingerprint.sequences import unpack
-from hashprint.matching.dtw import ROWS_PER_S, Part, key_semitones
+from hashprint.matching.dtw import ROWS_PER_S, ClipPart, key_semitones
 from index.results import RankedMatch
 from index.search.plan import SearchPlan
 from index.search.searcher import OpenIndex
@@ -85,7 +85,7 @@ def explain_alignment(
     return PerformanceEvidence(pair, _folded(pair.clip), _folded(track), pair.clip @ track.T)
 
 
-def _frames_near(match: RankedMatch, part: Part) -> slice:
+def _frames_near(match: RankedMatch, part: ClipPart) -> slice:
     """Where the answer puts the part in the track. A repeat elsewhere may fit as well, and would only confuse."""
     start_s = match.heard_in_track_s + (part.first_row / ROWS_PER_S - match.heard_in_clip_s) * match.tempo
     first = max(round((match.track.start_s + start_s - _MARGIN_S) * ROWS_PER_S), 0)
@@ -98,7 +98,7 @@ def _folded(chroma: Features) -> Features:
     return chroma.reshape(len(chroma), -1, CLASSES).sum(axis=1)
 
 
-def _melody_evidence(pair: AlignedPair, samples: Samples, part: Part, key: int) -> MelodyEvidence:
+def _melody_evidence(pair: AlignedPair, samples: Samples, part: ClipPart, key: int) -> MelodyEvidence:
     rows = len(pair.path)
     heard = pitch.track_pitch(samples[round(pair.clip_start_s * RATE_HZ) :][: rows * RATE_HZ // ROWS_PER_S], RATE_HZ)
     in_rows = np.arange(len(heard.midi)) * ROWS_PER_S / pitch.FRAMES_PER_S

@@ -13,16 +13,19 @@ from numpy.typing import NDArray
 from hashprint.arrays import Samples
 from hashprint.features.pitch import PitchTrack, track_pitch
 from hashprint.fingerprint.params import RATE_HZ
-from hashprint.matching.dtw import Part
+from hashprint.matching.dtw import ClipPart
 from hashprint.methods.melody import Voice, describe_voice, melody_parts
 from hashprint.methods.performance import chroma_query
 from index.results import Heard
-from index.search.alignment import MELODY, PERFORMANCE, AlignedKind, Alignment
+from index.search.alignment import MELODY, PERFORMANCE, AlignedKind, ClipAlignment
 from index.search.fusion import Location, Proposal
 from index.search.recording import PROFILES, Attempt, begin_attempts, try_quickly, try_thoroughly
 from index.search.searcher import OpenIndex
 
 _VERIFIED_TRACKS = 5  # of those that the chroma proposes, for a recording that is shifted beyond the grid
+# Chroma that holds no note is mostly talk or noise. Its best guess must not outrank a faint trace of the recording.
+_HELD_RANGE, _DOUBT_UNDER_TALK = (0.03, 0.11), 7.0  # from what loud talk stays under to what real performances exceed
+_DOUBT_OF_A_HUM = 3.5  # in log odds, where the voice may not be alone
 _LONGEST_HUM_S = 90
 _LEAST_RECORDING_SCORE = 1.3  # under this, the search for the recording has not found the place
 
@@ -32,7 +35,7 @@ class SearchPlan:
         self._generation, self._searched, self._samples, self._exact = generation, searched, samples, exact
         self.heard: Heard = "music"
         self.attempt: Attempt | None = None
-        self.alignments: list[Alignment] = []
+        self.alignments: list[ClipAlignment] = []
 
     def run(self, method: str, *, quick: bool = False) -> None:
         if method == "melody":
@@ -77,14 +80,15 @@ class SearchPlan:
     def _search_melody(self) -> None:
         voice = self._voice
         heard: Heard = "talk" if not voice.holds_notes else "hum" if voice.has_enough_notes else "few_notes"
-        if voice.is_alone or self.attempt is None:
+        if voice.is_alone or (self.attempt is None and self._pitch.is_loud.any()):
             self.heard = heard
         if heard == "hum" and (parts := melody_parts(self._pitch)):
-            self.alignments.append(self._align(MELODY, parts))
+            self.alignments.append(self._align(MELODY, parts, doubt=0 if self.heard == "hum" else _DOUBT_OF_A_HUM))
 
     def _search_performance(self) -> None:
         if (query := chroma_query(self._samples)).parts:
-            self.alignments.append(self._align(PERFORMANCE, query.parts, query.tuning_semitones))
+            doubt = float(np.interp(query.held, _HELD_RANGE, (_DOUBT_UNDER_TALK, 0)))
+            self.alignments.append(self._align(PERFORMANCE, query.parts, query.tuning_semitones, doubt))
 
     def _try_shifts_from_chroma(self, attempt: Attempt) -> None:
         """Chroma finds a slowed or sped-up edit at any shift, and tells the shift, so no wider grid is needed."""
@@ -96,9 +100,13 @@ class SearchPlan:
         for position in alignment.best_tracks(_VERIFIED_TRACKS):
             attempt.cascade.try_near(position, alignment.locate(position).shift)
 
-    def _align(self, kind: AlignedKind, parts: list[Part], tuning_semitones: float = 0.0) -> Alignment:
+    def _align(
+        self, kind: AlignedKind, parts: list[ClipPart], tuning_semitones: float = 0.0, doubt: float = 0.0
+    ) -> ClipAlignment:
         searcher = self._generation.searcher
-        return Alignment(searcher, kind, parts, self._searched, tuning_semitones=tuning_semitones, exact=self._exact)
+        return ClipAlignment(
+            searcher, kind, parts, self._searched, tuning_semitones=tuning_semitones, doubt=doubt, exact=self._exact
+        )
 
     def _locate(self, attempt: Attempt, aligned: Proposal) -> Location:
         """A faint recording may owe its odds to the chroma. It is still the recording, and is placed as one."""

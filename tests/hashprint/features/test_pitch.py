@@ -30,7 +30,6 @@ def test_a_soprano_is_tracked_in_a_quiet_room():
     assert_is_tracked(880, 4, 60)
 
 
-@pytest.mark.xfail(strict=True, reason="a lone partial fits the comb of a lower pitch best")
 @pytest.mark.parametrize("snr_db", [60, 10])
 @pytest.mark.parametrize("pitch_hz", [700, 1500, 3000])
 def test_a_whistle_is_tracked(pitch_hz, snr_db):

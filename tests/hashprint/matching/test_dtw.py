@@ -4,7 +4,7 @@ import pytest
 from cython_ext.dtw import SKIP_MOVES
 from hashprint.fingerprint.params import CHROMA_PRINTS
 from hashprint.fingerprint.sequences import in_all_keys, pack, unpack
-from hashprint.matching.dtw import ROWS_PER_S, Part, Warping, cut_into_parts, key_semitones
+from hashprint.matching.dtw import ROWS_PER_S, ClipPart, Warping, cut_into_parts, key_semitones
 
 WARPING = Warping(CHROMA_PRINTS, (0.5, 1.0, 1.5, 2.0), step_cost=0.3, tempo_cost=0.0)
 
@@ -15,7 +15,7 @@ def random_features(seed, rows):
 
 
 def part_of(features, pauses=(), warping=WARPING):
-    return Part(warping, 0, in_all_keys(features), np.isin(np.arange(len(features)), pauses))
+    return ClipPart(warping, 0, in_all_keys(features), np.isin(np.arange(len(features)), pauses))
 
 
 def best_key_and_tempo(scores):

@@ -9,7 +9,7 @@ from hashprint.fingerprint.params import RATE_HZ
 from hashprint.methods.melody import melody_parts
 from hashprint.methods.performance import chroma_query
 from index.engine import Engine
-from index.search.alignment import MELODY, PERFORMANCE, Alignment
+from index.search.alignment import MELODY, PERFORMANCE, ClipAlignment
 from index.search.identify import search
 from tests.support.indexing import index_inline
 from tests.support.tones import chords, play
@@ -63,12 +63,12 @@ def test_only_searched_tracks_within_the_limit_are_aligned_and_their_scores_stay
     samples, searcher = clip_of(kind.kind, 7), generation.searcher
     parts = chroma_query(samples).parts if kind is PERFORMANCE else melody_parts(track_pitch(samples, RATE_HZ))
     everything = np.ones(TRACKS, bool)
-    exact, filtered = (Alignment(searcher, kind, parts, everything, exact=exact) for exact in (True, False))
+    exact, filtered = (ClipAlignment(searcher, kind, parts, everything, exact=exact) for exact in (True, False))
     assert (len(exact.positions), len(filtered.positions)) == (TRACKS, LEAST_KEPT)
     assert np.array_equal(filtered.raw_scores, exact.raw_scores[:, filtered.positions])
 
     (best,) = exact.best_tracks(1)
     assert (searcher.align_coarsely(kind.prints, parts[0]).argmax(), filtered.best_tracks(1)) == (best, [best])
-    assert best not in Alignment(searcher, kind, parts, np.arange(TRACKS) != best).positions
+    assert best not in ClipAlignment(searcher, kind, parts, np.arange(TRACKS) != best).positions
     monkeypatch.setattr("index.search.alignment._MOST_ALIGNED_S", 40.5 * 8)
-    assert len(Alignment(searcher, kind, parts, everything).positions) == 40
+    assert len(ClipAlignment(searcher, kind, parts, everything).positions) == 40
