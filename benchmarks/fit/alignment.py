@@ -38,8 +38,8 @@ Floats = NDArray[np.float64]
 
 SMALL_LIBRARIES = (1, 3, 10)
 SMALL_WEIGHT = 0.1  # of each, against the whole library
-HELD_OUT_WEIGHT = 0.2  # people mostly ask about music that is in the collection, unless that is tiny
-SMALL_HELD_OUT_WEIGHT = 0.1
+# Of trials without the true track. People mostly ask about music that is in the collection, unless that is tiny.
+HELD_OUT_WEIGHTS, SMALL_HELD_OUT_WEIGHT = {"performance": 0.15, "melody": 0.4}, 0.2
 ABSENT = -30.0  # log odds
 SHRINKAGE = 4e-5
 
@@ -142,7 +142,7 @@ def fit_odds(clips: list[Searched], kind: AlignedKind) -> tuple[float, ...]:
     columns, as_recordings, is_true = (np.array(each) for each in zip(*trials, strict=True))
     is_small, is_in = np.array([(name.endswith(" tracks"), is_in) for name, is_in in labels]).T
     counts = np.where(
-        is_small, np.where(is_in, SMALL_WEIGHT, SMALL_HELD_OUT_WEIGHT), np.where(is_in, 1, HELD_OUT_WEIGHT)
+        is_small, np.where(is_in, SMALL_WEIGHT, SMALL_HELD_OUT_WEIGHT), np.where(is_in, 1, HELD_OUT_WEIGHTS[kind.kind])
     )
 
     def log_confidences(weights: Floats) -> Floats:

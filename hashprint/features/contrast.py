@@ -6,7 +6,7 @@ from cython_ext.means import mean_over_bins, mean_over_frames
 from hashprint.arrays import Features
 
 _TINY = 1e-9  # below any recorded sound
-_LEAST_WEIGHT = 0.18  # the loud part may be the music, after a quiet start
+_STRETCH_ROWS = 48  # 1.5 s of a clip: talk pauses within this, in every band, and music need not
 
 
 def tonal_contrast(magnitude: Features, *, width_bins: int, softness: float, floor_share: float) -> Features:
@@ -34,7 +34,7 @@ def _log_ratio(magnitude: Features, around: Features, softness: float, floor_sha
     return np.log(ratio, out=ratio)
 
 
-def noise_weights(magnitude: Features, band_bins: int, exponent: float = 0.25) -> Features:
+def noise_weights(magnitude: Features, band_bins: int, exponent: float) -> Features:
     """(frames, bins) from 0 to 1: lower where a clip's band is louder than usual, as when someone speaks."""
     bins = magnitude.shape[1]
     edges = np.arange(0, bins, band_bins)
@@ -44,6 +44,10 @@ def noise_weights(magnitude: Features, band_bins: int, exponent: float = 0.25) -
     if not sounding.any():
         return np.zeros_like(magnitude)
     usual = np.sort(bands[sounding], axis=0)[sounding.sum() * 3 // 10]
+    # What stays loud is not talk. It may be the music itself, after a quiet start.
+    stretches = np.array_split(bands, max(1, len(bands) // _STRETCH_ROWS))
+    floors = [np.sort(stretch, axis=0)[len(stretch) // 8] for stretch in stretches]
+    usual = np.maximum(usual, np.repeat(floors, [len(stretch) for stretch in stretches], axis=0))
     ratios = (usual + _TINY**2) / (np.abs(bands) + _TINY**2)
-    weights = np.clip(ratios**exponent, _LEAST_WEIGHT, 1) * sounding[:, None]
+    weights = np.clip(ratios**exponent, 0.03, 1) * sounding[:, None]
     return np.repeat(weights, band_bins, axis=1)[:, :bins]

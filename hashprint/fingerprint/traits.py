@@ -14,7 +14,7 @@ from cython_ext.dtw import SIMILARITY_DIVISOR, best_totals
 from hashprint.arrays import Features
 from hashprint.features.chroma import CLASSES
 from hashprint.fingerprint.params import SequenceParams
-from hashprint.fingerprint.sequences import WEIGHT_UNIT, in_all_keys, pack
+from hashprint.fingerprint.sequences import WEIGHT_UNIT, in_all_keys, pack, unpack
 
 _LAGS = (1, 3, 8)
 TRAITS = 4 + len(_LAGS)
@@ -27,15 +27,15 @@ def traits(features: Features, params: SequenceParams) -> NDArray[np.float32]:
     """(TRAITS,): the logs of its length and of its mean score for the probes; how long it holds its notes, at three
     lags; how well its registers agree; and how closely it follows the circle of fifths.
     """
+    packed = pack(features, params)
+    features = unpack(packed, params)  # so that equal prints have equal traits, to the last bit
     frames, registers = max(len(features), 1), features.shape[1] // CLASSES
     power = np.einsum("tv,tv->", features, features) / frames + 1e-3
     held = [np.einsum("tv,tv->", features[lag:], features[:-lag]) / frames / power for lag in _LAGS]
     folded = features.reshape(len(features), registers, CLASSES).sum(axis=1)
     shares = np.sum(np.abs(np.fft.rfft(folded)) ** 2, axis=0) * 2 / (features.shape[1] * frames * power)
     unit, steps = WEIGHT_UNIT * params.scale / SIMILARITY_DIVISOR, np.ones((1, _PROBE_ROWS), np.uint8)
-    totals = best_totals(
-        [pack(features, params)], _probes(registers), steps, 0 * steps[0], params.zero, round(_STEP_COST * unit)
-    )
+    totals = best_totals([packed], _probes(registers), steps, 0 * steps[0], params.zero, round(_STEP_COST * unit))
     usual = totals.reshape(_PROBES, CLASSES).max(axis=1).mean() / (unit * _PROBE_ROWS)
     return np.array([np.log(frames), np.log(max(usual, 0.05)), *held, shares.sum(), shares[5]], np.float32)
 

@@ -55,7 +55,7 @@ class Clip:
         magnitude = np.sqrt((halves[: self.steps] + halves[1 : self.steps + 1]) / 2)
         weighted = _weighted(
             clip_contrast(magnitude, STEPS_PER_FRAME),
-            noise_weights(magnitude, band_bins=3),
+            noise_weights(magnitude, band_bins=3, exponent=0.5),
             HASHPRINTS.steady_share,
         )
         return _with_unit_rms(weighted, least=0.06)

@@ -47,6 +47,8 @@ def beyond_grid(estimate: Shift) -> list[Shift]:
     Its tempo is good to a few percent, and its pitch to a small part of a semitone, but in an unknown octave.
     """
     tempo, pitch = estimate
+    if abs(12 * np.log2(tempo)) > _WIDEST_SEMITONES + 0.5:
+        return []
     shifts = []
     for semitones in (pitch, pitch - np.copysign(12, pitch)):
         if abs(semitones) <= _WIDEST_SEMITONES:

@@ -24,6 +24,6 @@ def test_a_hum_is_mostly_taken_away_and_a_note_is_kept(power):
 def test_only_the_bands_and_moments_that_a_voice_takes_are_trusted_less():
     magnitude = np.ones((100, 60), np.float32)
     magnitude[20:30, :15] = 10
-    weights = noise_weights(magnitude, band_bins=3)
+    weights = noise_weights(magnitude, band_bins=3, exponent=0.25)
     assert weights[20:30, :15].max() < 0.4
     assert np.allclose(weights[30:], 1) and np.allclose(weights[:, 21:], 1)
