@@ -85,7 +85,7 @@ def message(raw: bytes) -> None:
 def tracklist(raw: bytes) -> None:
     entries = read_tracklist(raw).entries
     assert all(entry.start_s is None or math.isfinite(entry.start_s) for entry in entries)
-    assert sum(len(read_cue(sheet)) for sheet in write_cues(entries, "mix.mp3", "Mix")) == len(entries)
+    assert sum(len(read_cue(sheet).entries) for sheet in write_cues(entries, "mix.mp3", "Mix")) == len(entries)
 
 
 def segment_arguments(raw: bytes) -> None:
@@ -128,6 +128,17 @@ SEEDS: dict[Callable[[bytes], None], list[str]] = {
         'FILE "a.mp3" MP3\n TRACK 01 AUDIO\n  TITLE "B"\n  PERFORMER "A"\n  INDEX 01 00:10:05\n',
         'My set\nStart;Artist;Title\n0:00;A;"B;b"\n\n61,5;Кино;Звезда\n',
         "0.000\t10.5\tA - B\n10,5\t20,0\tID\n",
+        "VirtualDJ History 2024/05/06\n23:58 : A - B\n00:03 : C - D\n",
+        "[0:00] B by A [3:10] D by C [7:00] F by E",
+        "0:00\n\x1b[1mA / B\x1b[0m\n3:10\nC / D\n",
+        "name  artist  start time  deck\n----\n5/6/24        9:00:00 PM\nB     A       9:01:00 PM  1\n",
+        "#EXTM3U\n#EXTINF:9,A - B\na.mp3\n#EXTVDJ:<time>21:00</time><title>D</title>\nC:\\d.mp3\n",
+        "[playlist]\nFile1=a.mp3\nTitle1=A - B\n",
+        '<NML><COLLECTION><ENTRY TITLE="B"><LOCATION FILE="b"/></ENTRY></COLLECTION><PLAYLIST><ENTRY>'
+        '<PRIMARYKEY KEY="b"/><EXTENDEDDATA STARTTIME="9" PLAYEDPUBLIC="1"/></ENTRY></PLAYLIST></NML>',
+        '<DJ_PLAYLISTS><COLLECTION><TRACK TrackID="1" Name="B"/></COLLECTION><NODE><TRACK Key="1"/></NODE>'
+        "</DJ_PLAYLISTS>",
+        "<table><tr><th>Title<th>Artist<tr><td>B &amp; b<td>A</table>",
     ],
     segment_arguments: ["14 shortest=60 longest=600\nA - B\nC - D", "ten"],
     recordings: ["recording,track,condition\na.oga,a/one.mp3,car\nb.oga,,\n", "Title\nquery;truth\nc\\d.oga;B - Two\n"],

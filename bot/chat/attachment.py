@@ -6,7 +6,20 @@ from pathlib import PurePosixPath
 from telegram import ExternalReplyInfo, Message
 
 _KINDS = ("voice", "audio", "video_note", "video", "document")
-_TEXT_SUFFIXES = (".txt", ".cue", ".csv", ".tsv")
+_TEXT_SUFFIXES = (
+    ".txt",
+    ".cue",
+    ".csv",
+    ".tsv",
+    ".m3u",
+    ".m3u8",
+    ".pls",
+    ".nml",
+    ".xml",
+    ".vdjfolder",
+    ".htm",
+    ".html",
+)
 _LONG_S = 600
 
 

@@ -11,7 +11,9 @@ from bot.cli.terminal import counted, say_bytes, warn
 from hashprint.errors import UsageError
 from hashprint.mixes.metrics import Accuracy, accuracy, errors_s
 from hashprint.tracklists.cue import write_cues
+from hashprint.tracklists.entry import Entry
 from hashprint.tracklists.parse import load_tracklist
+from hashprint.tracklists.playlist import is_writable, write_m3u
 from hashprint.util.text import one_line
 from hashprint.util.timefmt import clock
 
@@ -109,11 +111,20 @@ def _contents(form: str, mix: Mix, source: Path, title: str, *, is_file: bool) -
         from bot.render.plots.mix import draw_mix
 
         return [draw_mix(mix, title)]
+    if form == "m3u":
+        return [_playlist(mix)]
     if form == "cue":
         return [sheet.encode() for sheet in write_cues(mix.entries, source.name, title)]
     text = {"csv": exports.mix_csv, "labels": exports.audacity_labels, "chapters": exports.chapters}[form](mix)
     # Without the mark, Excel reads names in the machine's own code page.
     return [text.encode("utf-8-sig" if form == "csv" and is_file and not text.isascii() else "utf-8")]
+
+
+def _playlist(mix: Mix) -> bytes:
+    tracks = [segment.play.track for segment in mix.segments if segment.play and is_writable(segment.play.track.path)]
+    if len(tracks) < len(mix.segments):
+        warn(f"The playlist holds {len(tracks)} of {counted(len(mix.segments), 'track')}: it has no file for the rest.")
+    return write_m3u((track.path, Entry(track.artist, track.title), track.duration_s) for track in tracks)
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from hashprint.tracklists.entry import UNKNOWN, Entry, entry
+from hashprint.tracklists.entry import UNKNOWN, Entry, Tracklist, entry
+from hashprint.tracklists.names import DASH, ends_in_version, named
+from hashprint.tracklists.times import is_crowded, timed
 from hashprint.util.text import one_line
 
 _FRAMES_PER_S = 75
@@ -16,10 +18,28 @@ def is_cue(text: str) -> bool:
     return bool(_TRACK.search(text))
 
 
-def read_cue(text: str) -> list[Entry]:
-    return [
-        entry(_field(track, "PERFORMER"), _field(track, "TITLE"), _start_s(track)) for track in _TRACK.split(text)[1:]
-    ]
+def read_cue(text: str) -> Tracklist:
+    """The sheet's tracks. The format has minutes, seconds and frames, but rekordbox writes hours first."""
+    head, *tracks = _TRACK.split(text)
+    by_rekordbox = "rekordbox" in head.lower()
+    # Above the tracks stands an album's artist, or else the DJ, who made none of them.
+    is_album = not by_rekordbox and not any(_field(track, "PERFORMER") for track in tracks)
+    entries = [_entry(track, _field(head, "PERFORMER") if is_album else "") for track in tracks]
+    indexes = [_index(track) for track in tracks]
+    framed = tuple(index and index[0] * 60 + index[1] + index[2] / _FRAMES_PER_S for index in indexes)
+    if any(index and (index[0] > 12 or max(index) > 59) for index in indexes):
+        return timed(entries, (), framed)
+    hourly = tuple(index and index[0] * 3600.0 + index[1] * 60 + index[2] for index in indexes)
+    return timed(entries, (), *((hourly, framed) if by_rekordbox or is_crowded(framed) else (framed, hourly)))
+
+
+def _entry(track: str, album_artist: str) -> Entry:
+    artist, title = _field(track, "PERFORMER"), _field(track, "TITLE")
+    if artist or not album_artist or not entry("", title, None).is_named:
+        return entry(artist, title, None)
+    if DASH.search(title) and not ends_in_version(title):
+        return named(title)
+    return entry("" if album_artist.lower() in ("va", "various", "various artists") else album_artist, title, None)
 
 
 def _field(track: str, name: str) -> str:
@@ -27,9 +47,9 @@ def _field(track: str, name: str) -> str:
     return re.sub(r'^["“](.*)["”]$', r"\1", one_line(found[1])) if found else ""
 
 
-def _start_s(track: str) -> float | None:
+def _index(track: str) -> tuple[int, int, int] | None:
     found = re.search(r"^[^\S\n]*INDEX\s+0?1\s+(\d{1,5}):(\d\d?)(?:[:.](\d\d?))?", track, re.IGNORECASE | re.MULTILINE)
-    return int(found[1]) * 60 + int(found[2]) + int(found[3] or 0) / _FRAMES_PER_S if found else None
+    return (int(found[1]), int(found[2]), int(found[3] or 0)) if found else None
 
 
 def write_cues(entries: Sequence[Entry], file_name: str, title: str) -> list[str]:

@@ -6,6 +6,8 @@ from hashprint.tracklists.notes import Note
 
 UNKNOWN = "ID"  # what DJs call a track that nobody has named
 
+Starts = tuple[float | None, ...]  # in seconds, one for each entry
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -26,6 +28,7 @@ class Entry:
 class Tracklist:
     entries: tuple[Entry, ...]
     notes: tuple[Note, ...] = ()  # a note for each line that gave no entry
+    other_starts_s: Starts = ()  # a less likely reading of the times, which the mix's length may favour
 
 
 def entry(artist: str, title: str, start_s: float | None) -> Entry:

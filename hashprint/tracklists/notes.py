@@ -18,6 +18,12 @@ ENGLISH = {
     "too_many": "{count} tracks do not fit into {duration}. Give at most {most}, or leave the count out.",
     "bad_lengths": "The shortest track must last at least {least} s, and the longest must be longer than the shortest.",
     "lengths_do_not_fit": "Tracks of {shortest} to {longest} cannot fill this mix of {duration}. Widen the limits.",
+    "unreadable_form": "A tracklist cannot be read from {form}. Export it as text, CSV, M3U or a cue sheet.",
+    "damaged_tracklist": "The tracklist is {form} that is damaged at line {line}. Export it again.",
+    "unknown_columns": "The table's columns are unclear. Head them Artist, Title and Start. It begins: {text}",
+    "no_table": "This HTML page has no table with the columns Artist and Title. Copy its tracks as text.",
+    "several_sets": "This {form} file holds several playlists or sets. Give only the one that was recorded.",
+    "not_played": "Tracks that the history marks as never played to the audience were left out: {count}.",
     "empty_tracklist": "The tracklist names no tracks. Give a line to each, such as: 12:30 Artist - Title",
     "not_a_tracklist": "This is not a tracklist. Give a text, CSV or cue file of at most {most_kb} kB.",
 }

@@ -1,88 +1,81 @@
-"""A tracklist from a cue sheet, a table or pasted lines."""
+"""A tracklist from a file or a message: tells which form it has, and refuses those that are not read."""
 
-import csv
 import re
-from contextlib import suppress
 from pathlib import Path
 
 from hashprint.errors import UsageError
 from hashprint.tracklists.cue import is_cue, read_cue
-from hashprint.tracklists.entry import Tracklist, entry
+from hashprint.tracklists.entry import Tracklist
+from hashprint.tracklists.html_table import read_html
+from hashprint.tracklists.names import named
 from hashprint.tracklists.notes import Note, RequestError
-from hashprint.tracklists.pasted import CLOCK, clock_s, named, read_pasted
-from hashprint.util.text import HEADER_LINES, Row, column_name, decode_text, one_line, read_number, read_table
+from hashprint.tracklists.pasted import read_pasted
+from hashprint.tracklists.playlist import is_m3u, is_pls, read_m3u, read_pls
+from hashprint.tracklists.table import cells_joined, read_table
+from hashprint.tracklists.xml_exports import read_xml
+from hashprint.util.text import decode_text, one_line, read_number
 
 MOST_BYTES = 256_000
+MOST_MARKUP_BYTES = 1_000_000  # Traktor writes some 3 kB for a track
 
-_TITLES = ("title", "track_title", "track_name", "song", "name", "track", "название", "трек")
-_ARTISTS = ("artist", "artists", "artist_name", "artist_name_s", "performer", "исполнитель")
-_STARTS = ("start_s", "start", "start_time", "timestamp", "cue", "time", "начало", "время")
-_AUDACITY_LABEL = re.compile(r"^(\d+[.,]\d+)\t\d+[.,]\d+\t(.*)$", re.MULTILINE)
+_OTHER_FILES = {
+    b"%PDF-": "PDF",
+    b"PK\3\4": "ZIP (XLSX, DOCX, ODS)",
+    b"\xd0\xcf\x11\xe0": "XLS, DOC",
+    b"{\\rtf": "RTF",
+    b"vrsn\0": "Serato (.crate, .session)",
+    b"SQLite format": "SQLite",
+    b"\x89PNG": "PNG",
+    b"\xff\xd8\xff": "JPEG",
+}
+_AUDACITY_LABEL = re.compile(r"^(\d{1,9}[.,]\d+)\t\d+[.,]\d+\t(.*)$", re.MULTILINE)
+_TERMINAL_CODE = r"(?:\x1b|\^\[|␛)\[[0-9;:?]*[A-Za-z]|\x1b\][^\x07\x1b\n]*(?:\x07|\x1b\\)|\x1b\(B"
+_INVISIBLE = r"[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069]"
+_FENCE = r"^[^\S\n]*+(?:```|~~~)[`~]*+[\w ]*$"
+_LITTER = re.compile(f"{_TERMINAL_CODE}|{_INVISIBLE}|{_FENCE}", re.MULTILINE)
+_HTML = re.compile(r"<(?:!doctype html|html|head|body|table|meta)\b", re.IGNORECASE)
+_MARKUP = re.compile(r"<(?:[?!]|NML\b|DJ_PLAYLISTS\b|VirtualFolder\b)|<\w[^<>]*>.*</\w+>$", re.DOTALL)
+_JSON = re.compile(r'(?:\[\s*)?\{\s*"|\[\s*"[^"\n]*"\s*[,\]]')
 
 
 def load_tracklist(path: Path) -> Tracklist:
     try:
         with path.open("rb") as file:
-            return read_tracklist(file.read(MOST_BYTES + 1))
+            return read_tracklist(file.read(MOST_MARKUP_BYTES + 1))
     except OSError as error:
         raise UsageError(f"{path} cannot be opened: {error.strerror}. Check its path.") from None
 
 
 def read_tracklist(raw: bytes) -> Tracklist:
     """The tracklist in a file's bytes, in any known form. Raises RequestError if they are not one."""
-    if len(raw) > MOST_BYTES or "\0" in (text := decode_text(raw)):
-        raise RequestError(Note("not_a_tracklist", {"most_kb": MOST_BYTES // 1000}))
-    if is_cue(text):
-        tracklist = Tracklist(tuple(read_cue(text)))
-    elif labels := _AUDACITY_LABEL.findall(text):
-        tracklist = Tracklist(tuple(named(one_line(name), read_number(start)) for start, name in labels))
-    else:
-        tracklist = _from_table(text) or read_pasted(_cells_joined(text))
+    if form := next((name for start, name in _OTHER_FILES.items() if raw.startswith(start)), None):
+        raise RequestError(Note("unreadable_form", {"form": form}))
+    text = _LITTER.sub("", decode_text(raw[:MOST_MARKUP_BYTES]))
+    is_markup = bool(_HTML.match(text.lstrip()) or _MARKUP.match(text.strip()))
+    most_bytes = MOST_MARKUP_BYTES if is_markup else MOST_BYTES
+    if len(raw) > most_bytes or "\0" in text:
+        raise RequestError(Note("not_a_tracklist", {"most_kb": most_bytes // 1000}))
+    tracklist = _from_markup(text) if is_markup else _from_text(text)
     if not tracklist.entries:
         raise RequestError(Note("empty_tracklist"))
     return tracklist
 
 
-def _from_table(text: str) -> Tracklist | None:
-    """The tracklist in a table, or None. A header needs two known headings; one could be a pasted list's title."""
-    for line in text.split("\n", HEADER_LINES)[:HEADER_LINES]:
-        names = {column_name(cell) for cell in re.split(r"[,;\t|]", line[:2000])}
-        known = [min(found) for kind in (_TITLES, _ARTISTS, _STARTS) if (found := names.intersection(kind))]
-        if len(known) > 1:
-            with suppress(UsageError):
-                return _from_rows(read_table(text, known))
-            break
-    return None
+def _from_markup(text: str) -> Tracklist:
+    return read_html(text) if _HTML.search(text) else read_xml(text)
 
 
-def _from_rows(rows: list[Row]) -> Tracklist:
-    entries, notes = [], []
-    for row in rows:
-        title, artist, start = (_cell(row, columns) for columns in (_TITLES, _ARTISTS, _STARTS))
-        start_s = clock_s(start) if re.fullmatch(CLOCK, start) else read_number(start)
-        if title or artist or start_s is not None:
-            has_artists = not row.cells.keys().isdisjoint(_ARTISTS)
-            entries.append(entry(artist, title, start_s) if has_artists else named(title, start_s))
-        else:
-            notes.append(Note("skipped_line", {"line": row.line, "text": one_line(" ".join(row.cells.values()))[:80]}))
-        if start and start_s is None and (title or artist):
-            notes.append(Note("bad_time", {"line": row.line, "text": start[:80]}))
-    return Tracklist(tuple(entries), tuple(notes))
-
-
-def _cell(row: Row, columns: tuple[str, ...]) -> str:
-    cell = next((row.cells[column] for column in columns if column in row.cells), "")
-    return re.sub(r"^'(?=[=+\-@])", "", one_line(cell))
-
-
-def _cells_joined(text: str) -> str:
-    """The rows of a table without a header, as if they had been typed with dashes."""
-    lines = text.split("\n")
-    for delimiter in "\t;,":
-        with suppress(csv.Error):
-            rows = [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), []) for line in lines]
-            filled = [row for row in rows if row]
-            timed = all(re.fullmatch(CLOCK, row[0].strip()) for row in filled)
-            if all(len(row) > 1 for row in filled) and (timed or not re.search(r" [-–—] ", text)):
-                return "\n".join(" - ".join(filter(None, row)) for row in rows)
-    return text
+def _from_text(text: str) -> Tracklist:
+    if _JSON.match(text.lstrip()):
+        raise RequestError(Note("unreadable_form", {"form": "JSON"}))
+    if is_cue(text):
+        return read_cue(text)
+    if is_pls(text):
+        return read_pls(text)
+    if is_m3u(text):
+        return read_m3u(text)
+    if table := read_table(text):
+        return table
+    if labels := _AUDACITY_LABEL.findall(text):
+        return Tracklist(tuple(named(one_line(name), read_number(start)) for start, name in labels))
+    return read_pasted(cells_joined(text))

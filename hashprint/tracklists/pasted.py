@@ -1,115 +1,144 @@
-"""Tracklists as people paste them: a track to a line, among headings, links and remarks."""
+"""Tracklists as people paste them: which lines are tracks, among headings, links and remarks."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from itertools import pairwise
 
 from hashprint.tracklists.entry import Entry, Tracklist, entry
-from hashprint.tracklists.notes import Note
-from hashprint.util.text import one_line
+from hashprint.tracklists.lines import LINK, Line, read_lines
+from hashprint.tracklists.names import USUAL, Separator, ends_in_version, has_artist, named, separator_of, without_label
+from hashprint.tracklists.notes import Note, RequestError
+from hashprint.tracklists.times import DATE, DAY_S, elapsed_s, time_of_day_s, with_times
 
-CLOCK = r"\d{1,3}(?::\d\d?){1,2}(?:[.,]\d{1,3})?"
-_DASH = r"(?:\s[-‐‑−]{1,2}\s|\s?[–—]\s?)"
-_GLUE = r"(?:[\s\-–—|:]|\.(?=\s))*"
-_LINK = re.compile(r"[(<\[]?(?:https?://|www\.)\S+", re.IGNORECASE)
-_BULLET = re.compile(r"^(?:[#*•·▶►>]+|[-–—](?=\s))\s*")
 _OVERLAY = re.compile(r"(?:w/|\+\s)", re.IGNORECASE)
 _HEADING = re.compile(
     r"^\W*(?:track\s?list(?:ing)?|playlist|set\s?list|тр[еэ]к-?лист|плейлист)\b|:$|^==", re.IGNORECASE
 )
-_LEADING_TIME = re.compile(rf"[\[(]?({CLOCK})(?:\s?[-–—]\s?{CLOCK})?(?:[\])]|(?![\w:])){_GLUE}")
-_LEADING_MINUTE = re.compile(rf"\[([\d?]{{1,3}}|[\d?]+(?::[\d?]{{2}})+)\]{_GLUE}")
-_TRAILING_TIME = re.compile(rf"[\[(]({CLOCK})[\])]$|\s({CLOCK})$")
-_NUMBER = re.compile(rf"\(?(\d{{1,3}})(?:\)|[.:](?!\d)){_GLUE}")
-_BARE_NUMBER = re.compile(rf"(\d{{1,3}})\s{_GLUE}")
-_LABEL = re.compile(r"\s\[(?![^\]]*(?:mix|edit|version|dub|live|feat|vip|bootleg))[^\[\]]*\]$", re.IGNORECASE)
+_SECTION = re.compile(
+    rf"{DATE}|\bguest\s?mix\b|\b(?:mixed|recorded) (?:by|live|at)\b|\b(?:episode|выпуск) #?\d"
+    r"|^\W*(?:(?:hour|part|disc|cd|side|час|часть)\s?(?:\d|one\b|two\b)"
+    r"|(?:first|second|third|1st|2nd|3rd) (?:hour|half))",
+    re.IGNORECASE,
+)
 _STANDS_ALONE = re.compile(r"id|\?+|intro|outro|интро", re.IGNORECASE)
-_LONGEST_LINE = 500
-
-
-@dataclass(frozen=True)
-class _Line:
-    place: int
-    text: str
-    rest: str  # without its number and time
-    number: int | None = None
-    start_s: float | None = None
-    marked: bool = False  # it has a number or a time, if only of question marks
-
-
-def clock_s(text: str) -> float:
-    """The seconds in a text that matches CLOCK: minutes and seconds, perhaps with hours."""
-    return sum(float(part) * 60**place for place, part in enumerate(reversed(text.replace(",", ".").split(":"))))
-
-
-def named(text: str, start_s: float | None) -> Entry:
-    *artist, title = re.split(_DASH, _LABEL.sub("", text), maxsplit=1)
-    return entry("".join(artist), title, start_s)
+_VIRTUALDJ = re.compile(r"Virtual\s?DJ History", re.IGNORECASE)
+_FIRST_START_S = 60  # a track that starts by then has none before it
+_SAME_SET_S = 1800
 
 
 def read_pasted(text: str) -> Tracklist:
-    texts = {place: one_line(line[:_LONGEST_LINE]) for place, line in enumerate(text.split("\n"), 1) if line.strip()}
-    plain = {place: _BULLET.sub("", _LINK.sub("", line)).strip(" -–—|") for place, line in texts.items()}
-    counting = _count_up([int(found[1]) for line in plain.values() if (found := _BARE_NUMBER.match(line))], len(plain))
-    timed_last = 2 * sum(bool(_TRAILING_TIME.search(line)) for line in plain.values()) > len(plain)
-    lines = [_take_marks(_Line(place, texts[place], rest), counting, timed_last) for place, rest in plain.items()]
-    overlays = {line.place for line in lines if _OVERLAY.match(line.rest)}
-    tracks = _tracks_among([line for line in lines if line.place not in overlays])
+    lines = read_lines(text)
+    overlays = {line for line in lines if _OVERLAY.match(line.rest)}
+    body = [line for line in lines if line not in overlays and (line.marked or _could_be_a_name(line))]
+    marked = [line for line in body if line.marked]
+    separator = separator_of([line.rest for line in (marked if len(marked) > 2 else body)])
+    if len(marked) < 3 and _are_titles_alone(body, separator):
+        tracks = _outside_headings(body, lines)
+        entries = [entry("", without_label(line.rest), None) for line in tracks]
+    else:
+        tracks = _outside_headings(_named_lines(body, separator), lines)
+        entries = _entries(tracks, separator)
+    kept = set(tracks)
     notes = [
-        Note("overlay_line" if place in overlays else "skipped_line", {"line": place, "text": texts[place][:80]})
-        for place in sorted(texts.keys() - {line.place for line in tracks})
+        Note("overlay_line" if line in overlays else "skipped_line", {"line": line.place, "text": line.text[:80]})
+        for line in lines
+        if line not in kept
     ]
-    return Tracklist(tuple(named(line.rest, line.start_s) for line in tracks), tuple(notes))
+    days = [line.place for line in lines if _VIRTUALDJ.match(line.text)]
+    _check_one_set(tracks, days)
+    return with_times(entries, [line.time for line in tracks], notes, of_day=bool(days))
 
 
-def _count_up(numbers: list[int], line_count: int) -> bool:
-    """Whether bare numbers are positions. Otherwise they are names, as in `808 State`."""
-    return 2 * len({number + 1 for number in numbers}.intersection(numbers)) >= max(line_count - 2, 1)
+def _could_be_a_name(line: Line) -> bool:
+    is_other = _HEADING.search(line.rest) or LINK.search(line.text) or _VIRTUALDJ.match(line.rest)
+    return not is_other and bool(re.search(r"[^\W_]|\?", line.rest))
 
 
-def _take_marks(line: _Line, counting: bool, timed_last: bool) -> _Line:
-    line = _take_leading_time(_take_number(_take_leading_time(line), counting))
-    found = _TRAILING_TIME.search(line.rest) if line.start_s is None else None
-    if found:
-        rest = line.rest[: found.start()].rstrip(" -–—|@")
-        if found[1] or timed_last or re.search(_DASH, rest):  # else the time is a title, as in `Jay-Z - 4:44`
-            return replace(line, rest=rest, start_s=clock_s(found[1] or found[2]), marked=True)
-    return line
+def _are_titles_alone(body: list[Line], separator: Separator) -> bool:
+    """Whether lines with an artist are the exception. A run of them is a list with remarks around it."""
+    if separator is not USUAL or any(line.marked for line in body):
+        return False
+    with_artist = [at for at, line in enumerate(body) if has_artist(line.rest) and not ends_in_version(line.rest)]
+    unknown = sum(bool(_STANDS_ALONE.fullmatch(line.rest)) for line in body)
+    in_runs = sum(later == earlier + 1 for earlier, later in pairwise(with_artist))
+    if not with_artist:
+        return 2 * sum(has_artist(line.rest) for line in body) <= len(body) and not all(
+            has_artist(line.rest) or _STANDS_ALONE.fullmatch(line.rest) for line in body
+        )
+    return 2 * (len(with_artist) + unknown) < len(body) and 2 * in_runs < len(with_artist)
 
 
-def _take_number(line: _Line, counting: bool) -> _Line:
-    found = _NUMBER.match(line.rest)
-    if not found and (bare := _BARE_NUMBER.match(line.rest)):
-        after = line.rest[bare.end() :]
-        before_a_name = re.search(_DASH, bare[0]) and re.search(_DASH, after)
-        found = bare if counting or bare[1][0] == "0" or _LEADING_TIME.match(after) or before_a_name else None
-    return replace(line, rest=line.rest[found.end() :], number=int(found[1]), marked=True) if found else line
+def _named_lines(body: list[Line], separator: Separator) -> list[Line]:
+    def is_named(line: Line) -> bool:
+        return line.marked or has_artist(line.rest, separator) or bool(_STANDS_ALONE.fullmatch(line.rest))
 
-
-def _take_leading_time(line: _Line) -> _Line:
-    if line.start_s is not None:
-        return line
-    if found := _LEADING_TIME.match(line.rest):
-        return replace(line, rest=line.rest[found.end() :], start_s=clock_s(found[1]), marked=True)
-    if found := _LEADING_MINUTE.match(line.rest):
-        start_s = 60.0 * int(found[1]) if found[1].isdecimal() else None
-        return replace(line, rest=line.rest[found.end() :], start_s=start_s, marked=True)
-    return line
-
-
-def _tracks_among(lines: list[_Line]) -> list[_Line]:
-    headings = {line.place for line in lines if not line.marked and _HEADING.search(line.rest)}
-    lines = [line for line in lines if line.marked or not (line.place in headings or _LINK.search(line.text))]
-    tracks = [
-        line for line in lines if line.marked or re.search(_DASH, line.rest) or _STANDS_ALONE.fullmatch(line.rest)
+    places = {line.place for line in body if is_named(line)}
+    # Amid the list, a hyphen that lacks its spaces is a slip of the hand.
+    return [
+        line for line in body if is_named(line) or ("-" in line.rest and {line.place - 1, line.place + 1} <= places)
     ]
-    if 2 * len(tracks) < len(lines) and len(tracks) < 2:  # titles alone
-        return [line for line in lines if re.search(r"[\w?]", line.rest)]
+
+
+def _entries(tracks: list[Line], separator: Separator) -> list[Entry]:
+    with_artist = sum(has_artist(line.rest, separator) and not ends_in_version(line.rest) for line in tracks)
+    mostly_titles = 2 * with_artist < len(tracks) and not all(has_artist(line.rest, separator) for line in tracks)
+    entries = []
+    for line in tracks:
+        if mostly_titles and ends_in_version(line.rest):
+            entries.append(entry("", without_label(line.rest), None))
+        elif line.marked or has_artist(line.rest, separator):
+            entries.append(named(line.rest, None, separator))
+        else:
+            entries.append(named(line.rest.replace("-", " - ", 1)))
+    return entries
+
+
+def _outside_headings(tracks: list[Line], lines: list[Line]) -> list[Line]:
+    """The tracks, less lines such as `DJ Name - Live in Berlin`, which only their place gives away."""
+    filled = {line.place for line in lines if re.search(r"\w|\?", line.text)}
+    apart = {line.place for line in tracks if filled.isdisjoint((line.place - 1, line.place + 1))}
+    if 2 * len(apart) >= len(tracks):  # the whole list is spaced out
+        apart = set()
     marked = [line for line in tracks if line.marked]
-    if 2 * len(marked) > len(tracks) and (marked[0].number == 1 or marked[0].start_s == 0):
-        # A line such as `DJ Name - Live in Berlin` looks like a track, but stands outside the numbered run.
-        tracks = [line for line in tracks if line.place >= marked[0].place]
-        if len(marked) > 2 and tracks[: len(marked)] == marked:
-            return marked
-    elif headings and len(tracks) > 2 and tracks[0].place < min(headings) < tracks[1].place:
-        return tracks[1:]
-    return tracks
+    if 2 * len(marked) > len(tracks):
+        return _in_marked_run(tracks, apart)
+    headings = [line.place for line in lines if not line.marked and _HEADING.search(line.rest)]
+    if len(tracks) > 2 and (tracks[0].place in apart or (headings and tracks[0].place < headings[0] < tracks[1].place)):
+        tracks = tracks[1:] if not (tracks[0].marked or _STANDS_ALONE.fullmatch(tracks[0].rest)) else tracks
+    first = tracks[0] if len(tracks) > 2 and re.search(DATE, tracks[0].rest) else None
+    return [
+        line
+        for line in tracks
+        if line.marked or not (_SECTION.search(line.rest) and (line.place in apart or line is first))
+    ]
+
+
+def _in_marked_run(tracks: list[Line], apart: Collection[int]) -> list[Line]:
+    """The numbered or timed lines, and those others for which the numbers and times leave room."""
+    count = sum(line.marked for line in tracks)
+    kept: list[Line] = []
+    waiting: list[Line] = []
+    for line in tracks:
+        if line.marked:
+            kept += [*(waiting if _leaves_room(kept[-1] if kept else None, line) else ()), line]
+            waiting = []
+        elif line.place not in apart and not _SECTION.search(line.rest):
+            waiting.append(line)
+    is_strict = count > 2 and len(kept) == count  # then what follows the last is a farewell
+    return kept if is_strict else kept + waiting
+
+
+def _leaves_room(earlier: Line | None, later: Line) -> bool:
+    if later.number is not None:
+        return later.number > 1 + ((earlier and earlier.number) or 0)
+    start_s = elapsed_s(later.time)
+    return earlier is not None or start_s is None or _FIRST_START_S < start_s < 20 * 60
+
+
+def _check_one_set(tracks: list[Line], days: list[int]) -> None:
+    """VirtualDJ keeps every set in one file, and starts a new day at midnight."""
+    for earlier, later in pairwise(tracks):
+        if any(earlier.place < day < later.place for day in days):
+            pause_s = ((time_of_day_s(later.time) or 0) - (time_of_day_s(earlier.time) or 0)) % DAY_S
+            if pause_s > _SAME_SET_S:
+                raise RequestError(Note("several_sets", {"form": "VirtualDJ"}))

@@ -18,6 +18,7 @@ from hashprint.mixes.options import MixRequest, check_duration
 from hashprint.mixes.similarity import overview
 from hashprint.mixes.tempo_key import has_essentia, tempo_and_key
 from hashprint.tracklists.notes import Note
+from hashprint.tracklists.times import fitted
 from hashprint.util.fan_out import fan_out
 from hashprint.util.timefmt import clock
 from index.mixes.arrange import arrange
@@ -52,6 +53,7 @@ def segment_mix(
         analyses: list[Callable[[Iterator[Samples]], Any]] = [describe, partial(_plays, generation, request)]
         blocks = _batched(_checked(stream(source, RATE_HZ, facts), facts, request, progress))
         tiles, plays, *_ = fan_out(blocks, [*analyses, partial(keep, spool)] if tempo_key else analyses)
+        request = replace(request, tracklist=request.tracklist and fitted(request.tracklist, facts.decoded_s))
         segments, notes = arrange(tiles, facts.decoded_s, plays, request)
         if tempo_key:
             found = (tempo_and_key(middle_of(spool, segment.start_s, segment.end_s)) for segment in segments)

@@ -10,7 +10,7 @@ from telegram.error import BadRequest
 from bot.chat.registry import Button, Command
 from bot.chat.request import Request
 from bot.jobs.job import Job
-from bot.render.html import Html
+from bot.render.html import Html, shorten
 from bot.render.mix import render_mix
 from bot.render.texts import Refusal, Texts
 from hashprint.errors import NoIndexError
@@ -39,7 +39,11 @@ async def segment(request: Request) -> None:
         if (raw := await request.read_text_file()) is not None:
             wishes = replace(wishes, tracklist=await request.run(_read, raw))
         name = file.name or "mix.ogg"
-        results = await request.run_long(_segment, await request.download(file), name, wishes, request.texts)
+        path = await request.download(file)
+        if listed := wishes.entries:  # a misread list can be cancelled before minutes are spent on it
+            first, last = shorten(listed[0].name), shorten(listed[-1].name)
+            await request.reply.text(request.say("segment.read", count=len(listed), first=first, last=last))
+        results = await request.run_long(_segment, path, name, wishes, request.texts)
     except RequestError as error:
         raise Refusal(f"mix_note.{error.note.code}", **error.note.values) from None
     await request.reply.text(results.text)

@@ -32,7 +32,7 @@ def command(
     config: ConfigOption = None,
     tracks: Annotated[str | None, typer.Option(metavar="N", help="How many tracks. Estimated if left out.")] = None,
     tracklist: Annotated[
-        Path | None, _file("--tracklist", "Text, CSV or cue: the count, names and rough times.")
+        Path | None, _file("--tracklist", "Text, a DJ program's export, M3U or cue: names and rough times.")
     ] = None,
     shortest: Annotated[float | None, _seconds("--shortest", "The shortest track; 88, or what fits.")] = None,
     longest: Annotated[float | None, _seconds("--longest", "The longest track; 631, or what fits.")] = None,
@@ -43,6 +43,7 @@ def command(
     csv: Annotated[Path | None, _file("--csv", "Write a table for a spreadsheet.")] = None,
     labels: Annotated[Path | None, _file("--labels", "Write Audacity labels.")] = None,
     chapters: Annotated[Path | None, _file("--chapters", "Write chapters for a video's description.")] = None,
+    m3u: Annotated[Path | None, _file("--m3u", "Write a playlist of the recognised library files.")] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="PNG", help="Draw the self-similarity and the boundaries.")
     ] = None,
@@ -66,11 +67,13 @@ def command(
     count = None if tracks is None else read_count(tracks)
     request = MixRequest(count, load_tracklist(tracklist) if tracklist else None, shortest, longest)
     true_starts_s = output.true_starts_s(truth) if truth else None
-    wanted = {"cue": cue, "csv": csv, "labels": labels, "chapters": chapters, "plot": plot}
+    wanted = {"cue": cue, "csv": csv, "labels": labels, "chapters": chapters, "m3u": m3u, "plot": plot}
     targets = {form: path for form, path in wanted.items() if path}
     output.check_targets(targets, [Path(mix), tracklist, truth], as_json)
     if bpm and not has_essentia():
         raise UsageError('--bpm needs essentia. In the project\'s folder, run: pip install ".[essentia]"')
+    if m3u and not library:
+        raise UsageError("--m3u lists files of the library, so it cannot go with --no-library. Leave one out.")
     if mix == "-" and split:
         raise UsageError("--split reads the mix twice, so it cannot come from standard input. Give it as a file.")
     with answering(mix, as_json=as_json):

@@ -32,6 +32,14 @@ def test_json_holds_times_matches_and_keys(music_folder):
     assert bool(second["bpm"] and second["camelot"]) == has_essentia()
 
 
+def test_the_playlist_lists_the_recognised_files(music_folder):
+    assert hashprint("segment", "mix.wav", "--no-bpm", "--m3u", "set.m3u8").status == 0
+    lines = Path("set.m3u8").read_text().splitlines()
+    assert lines[2::2] == [str(music_folder / f"song{number}.flac") for number in (3, 5, 1)]
+    assert re.fullmatch(r"#EXTINF:\d+,Artist 3 - Song 3", lines[1])
+    assert "--no-library" in hashprint("segment", "mix.wav", "--no-library", "--m3u", "other.m3u8").err
+
+
 def test_it_works_with_no_index_at_all(tmp_path):
     outcome = hashprint("segment", "mix.wav", "--data", tmp_path / "none", "--tracks", 3, "--json")
     assert [segment["match"] for segment in outcome.records[0]["segments"]] == [None] * 3

@@ -45,7 +45,9 @@ def test_a_caption_gets_the_tracklist_a_picture_and_a_cue_sheet(chat):
 def test_a_reply_can_hold_a_tracklist_whose_titles_stay_text(chat):
     person = chat.person(language="ru")
     mix = person.compose(**person.file(small_mix(), "audio"))
-    text = person.answers(person.send("/segment 3\nTracklist:\n<b>A - T & U\nID\nC - V", reply_to=mix), 3)[0].text
+    command = person.send("/segment 3\nTracklist:\n<b>A - T & U\nID\nC - V", reply_to=mix)
+    read_first, text = (sent.text for sent in person.answers(command, 4)[:2])
+    assert read_first == "Прочитано треков в треклисте: 3. Первый: <b>A - T & U, последний: C - V."
     assert "1. 0:00 <b>A – T & U" in text and re.search(r"Song 5 · темп \+[23],\d%", text)
     assert "Строка 1 треклиста пропущена: Tracklist:" in text
 
@@ -61,12 +63,13 @@ def test_the_command_waits_for_its_mix_and_says_that_it_was_cut_off(chat):
 
 def test_the_tracklist_can_be_a_file_and_the_mix_can_follow(chat):
     person = chat.person()
-    listing = "Кино - Война\nID\nID".encode("cp1251")
+    listing = "#EXTINF:1,Кино - Война\na.mp3\nID.mp3\nID.mp3".encode("cp1251")
     assert (
         "needs audio"
-        in person.answer(person.send_file(listing, "document", caption="/segment", file_name="a.txt")).text
+        in person.answer(person.send_file(listing, "document", caption="/segment", file_name="a.m3u")).text
     )
-    assert "Кино – Война" in person.answers(send_mix(person), 3)[0].text
+    read_first, found = person.answers(send_mix(person), 4)[:2]
+    assert "from the tracklist: 3," in read_first.text and "Кино – Война" in found.text
 
 
 def test_a_long_file_with_no_command_gets_a_button(chat):
