@@ -19,7 +19,7 @@ PENALTY_WEIGHT = 0.2  # in units of score
 _TOGETHER, _ALONE = 0.82, 1.45
 _LEAST_PEAK_SHARE = 0.35  # of what the prints score; a true match seldom has less
 # benchmarks/fit/kinds.py fits these again.
-RECORDING_WEIGHTS = (9.8, 5.0, 6.4, -0.9, -4.1, 3.0, -13.2, -1.3, -3.8)
+RECORDING_WEIGHTS = (9.8, 5.0, 6.4, -0.9, -4.1, 3.0, -13.2, -1.5, -3.6)
 _NEARLY_EQUAL = 5.0  # a score of prints, in tens of standard deviations, that other performances seldom reach
 _SEMITONES = np.arange(-4, 5) / 2
 _SLACK_FRAMES = 16

@@ -37,13 +37,11 @@ class AlignedKind:
 # fmt: off
 PERFORMANCE = AlignedKind(
     "performance", "chroma", (0.049, 0.042, 0.343, 0.097, -0.265, -0.055, 0.159, 0.134),
-    (6.17, -0.57, 9.62, 0.46, 1.24, 3.47, 6.35, 1.65, 5.0, -4.69, 7.57, 8.34, -2.62, 2.03, -13.19, -4.66, 0.25, 0.3,
-     1.63),
+    (6.65, 0.14, 0.64, 3.38, 6.34, 5.83, 4.64, -3.93, 7.58, 8.55, -2.88, 2.11, -5.0, -3.93, 0.45, 0.35, 1.72),
 )
 MELODY = AlignedKind(
     "melody", "melody", (1.605, 0.012, 0.876, -0.038, 0.149, 0.082, 0.037, -0.604),
-    (11.18, 8.57, -5.06, 0.0, -3.46, 9.84, 8.62, -1.03, 0.0, -4.09, 0.33, 0.62, -1.03, 6.76, -6.14, -1.77, 1.49, 0.82,
-     3.9),
+    (11.18, 7.75, 0.0, 9.6, 8.63, -4.74, 0.0, -6.17, -0.37, 0.2, -0.84, 6.55, -10.42, -2.07, 1.01, 0.8, 3.8),
 )
 # fmt: on
 
@@ -155,8 +153,11 @@ def evidence(
     own = np.column_stack([lead, checks])
     above_others = own - np.median(own, axis=0)
     shared = np.tile([1, cohort, length, np.log(tracks), 1 / tracks], (len(best), 1))
+    # Clear music uses the same notes as much else, so that check counts only against other tracks.
     by_length = length * above_others[:, [0, 1]]
-    return np.column_stack([own, above_others, by_length, lead / tracks, as_recordings.clip(0.8, 2) - 0.8, shared])
+    return np.column_stack(
+        [lead, checks[:, [0, 2]], above_others, by_length, lead / tracks, as_recordings.clip(0.8, 2) - 0.8, shared]
+    )
 
 
 def _tempo_along(path: NDArray[np.intp], part: ClipPart) -> float:
