@@ -84,7 +84,10 @@ def _details(segment: MixSegment) -> list[str]:
         if abs(play.pitch_semitones) >= 0.2:
             parts.append(f"{play.pitch_semitones:+.1f} semitones")
     if found := segment.tempo_key:
-        parts += [f"{found.bpm:.0f} BPM", f"{found.key} {found.camelot}"]
+        if found.bpm:
+            parts.append(f"{found.bpm:.0f} BPM")
+        if found.key:
+            parts.append(f"{found.key} {found.camelot}")
     return parts
 
 

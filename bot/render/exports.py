@@ -59,16 +59,18 @@ def _segment_json(segment: MixSegment) -> dict[str, Any]:
         "confidence": round(segment.confidence, 3),
         "artist": segment.artist,
         "title": segment.title,
-        "bpm": found and round(found.bpm, 1),
+        "bpm": round(found.bpm, 1) if found and found.bpm else None,
         "key": found.key if found else "",
         "camelot": found.camelot if found else "",
         "match": segment.play and match_json(segment.play),
+        "in_s": segment.in_s and round(segment.in_s, 2),
+        "out_s": segment.out_s and round(segment.out_s, 2),
     }
 
 
 def mix_csv(mix: Mix) -> str:
     columns = ["number", "start_s", "end_s", "confidence", "artist", "title", "bpm", "key", "camelot"]
-    columns += ["tempo", "pitch_semitones", "path"]
+    columns += ["tempo", "pitch_semitones", "path", "in_s", "out_s"]
     lines = [csv_line(columns)]
     for number, segment in enumerate(mix.segments, 1):
         fields = _segment_json(segment)

@@ -41,7 +41,10 @@ def _segment_line(number: int, segment: "MixSegment", texts: Texts) -> Html:
             parts.append(texts.say("segment.pitch", semitones=play.pitch_semitones))
     if found := segment.tempo_key:
         key = "segment.minor" if found.minor else "segment.major"
-        parts.append(texts.say(key, bpm=found.bpm, tonic=found.tonic, camelot=found.camelot))
+        values = [texts.say("segment.bpm", bpm=found.bpm)] if found.bpm else []
+        if found.tonic:
+            values.append(texts.say(key, tonic=found.tonic, camelot=found.camelot))
+        parts.append(join(values, ", "))
     return join(parts, " · ")
 
 

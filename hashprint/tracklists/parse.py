@@ -50,7 +50,7 @@ def read_tracklist(raw: bytes) -> Tracklist:
     """The tracklist in a file's bytes, in any known form. Raises RequestError if they are not one."""
     if form := next((name for start, name in _OTHER_FILES.items() if raw.startswith(start)), None):
         raise RequestError(Note("unreadable_form", {"form": form}))
-    text = _LITTER.sub("", decode_text(raw[:MOST_MARKUP_BYTES]))
+    text = _LITTER.sub("", decode_text(raw[:MOST_MARKUP_BYTES])).replace("\xa0", " ")
     is_markup = bool(_HTML.match(text.lstrip()) or _MARKUP.match(text.strip()))
     most_bytes = MOST_MARKUP_BYTES if is_markup else MOST_BYTES
     if len(raw) > most_bytes or "\0" in text:

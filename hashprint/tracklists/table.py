@@ -18,6 +18,9 @@ Row = tuple[int, list[str]]  # a line's number, and its cells
 Record = dict[str, str]  # a row's cells by their kind of column
 
 _LONGEST_HEADER = 2000
+_QUOTED_CELL = re.compile(r'(?<![^\t\n])"(?:[^"\n]|"")*+(?:\n(?:[^"\t\n]|"")*+)*+"(?![^\t\n])')
+_OPEN_QUOTE = re.compile(r'(?<![^\t\n])"')
+_TOTAL = re.compile(r"(?:grand )?totals?:?|sum|summe|gesamt|итого:?|всего:?|合計", re.IGNORECASE)
 _FIGURE = re.compile(rf"{CLOCK}|[\d.,]+|{DATE}")
 
 
@@ -42,10 +45,10 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _delimited(lines: list[str], above: int, delimiter: str) -> Iterator[Row]:
-    if delimiter == "\t" and not lines[0].startswith('"'):
+    if delimiter == "\t" and _OPEN_QUOTE.search(_QUOTED_CELL.sub("", "\n".join(lines))):
         # rekordbox quotes nothing, so a title may start with a quotation mark that never closes.
         for number, line in enumerate(lines, above + 1):
-            yield number, [re.sub(r'^"((?:[^"]|"")*)"$', _unquoted, cell) for cell in line.split("\t")]
+            yield number, line.split("\t")
         return
     reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
     try:
@@ -55,10 +58,6 @@ def _delimited(lines: list[str], above: int, delimiter: str) -> Iterator[Row]:
             yield above + reader.line_num, cells
     except csv.Error:
         raise RequestError(Note("damaged_tracklist", {"form": "CSV", "line": above + reader.line_num})) from None
-
-
-def _unquoted(found: re.Match[str]) -> str:
-    return found[1].replace('""', '"')
 
 
 def _aligned(lines: list[str], above: int) -> Iterator[Row]:
@@ -80,7 +79,8 @@ def from_rows(rows: Sequence[Row]) -> Tracklist:
         if cells == header or not re.search(r"[^\s\-=:_|]", "".join(cells)):  # a rule, or the next page's header
             continue
         record = {kind: _cell(cells, place) for kind, place in columns.items()}
-        is_remark = len(cells) == 1 and len(header) > 1 and not DASH.search(cells[0])
+        is_remark = len(cells) == 1 and not DASH.search(cells[0])
+        is_remark = is_remark or (_TOTAL.fullmatch(cells[0].strip()) and not all(map(record.get, ("title", "artist"))))
         if not is_remark and (
             any(map(record.get, ("title", "artist", "file"))) or elapsed_s(record.get("start", "")) is not None
         ):

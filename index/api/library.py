@@ -75,6 +75,8 @@ def segment(
             end_s=float(one.end_s),
             confidence=float(one.confidence),
             track=public_track(one.play.track) if one.play else None,
+            in_s=one.in_s,
+            out_s=one.out_s,
         )
         for one in found.segments
     ]

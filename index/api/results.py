@@ -48,6 +48,8 @@ class Segment:
     end_s: float
     confidence: float  # in its start, 0 to 1
     track: Track | None  # None unless the library has it
+    in_s: float | None = None  # where a known track can first be heard; it takes over at `start_s`
+    out_s: float | None = None  # where it is gone
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,6 +6,7 @@ from hashprint.arrays import Features
 from hashprint.mixes.tempo_key import TempoKey
 from hashprint.tracklists.entry import Entry
 from hashprint.tracklists.notes import Note
+from index.mixes.presence import Presence
 from index.monitor.play import Play
 
 
@@ -18,6 +19,17 @@ class MixSegment:
     title: str = ""
     play: Play | None = None  # if the library has the track
     tempo_key: TempoKey | None = None
+    presence: Presence | None = None  # with `play`
+
+    @property
+    def in_s(self) -> float | None:
+        """Where the track can first be heard, if the library has it. It takes over at `start_s`."""
+        return float(min(self.play.start_s, self.start_s)) if self.play else None
+
+    @property
+    def out_s(self) -> float | None:
+        """Where it is gone."""
+        return float(max(self.play.end_s, self.end_s)) if self.play else None
 
     @property
     def is_unsure(self) -> bool:

@@ -16,20 +16,21 @@ from hashprint.mixes.features import describe
 from hashprint.mixes.lengths import SHORTEST_S, check_room
 from hashprint.mixes.options import MixRequest, check_duration
 from hashprint.mixes.similarity import overview
-from hashprint.mixes.tempo_key import has_essentia, tempo_and_key
+from hashprint.mixes.tempo_key import has_essentia
 from hashprint.tracklists.notes import Note
 from hashprint.tracklists.times import fitted
 from hashprint.util.fan_out import fan_out
 from hashprint.util.timefmt import clock
 from index.mixes.arrange import arrange
 from index.mixes.mix import Mix
-from index.mixes.spool import keep, middle_of
-from index.monitor.play import Play
+from index.mixes.presence import Presence, presences
+from index.mixes.spool import keep
+from index.mixes.tempo_keys import tempo_key_of
 
 if TYPE_CHECKING:
     from index.search.searcher import OpenIndex
 
-_SHORTEST_MIX_S = 60
+_SHORTEST_MIX_S = 30  # enough for one transition
 _BATCH_SAMPLES = 40 * RATE_HZ  # so that the threads seldom wait for each other
 _SILENCE = 1e-3  # of full scale
 
@@ -50,25 +51,27 @@ def segment_mix(
     """
     facts, tempo_key = FileFacts(), tempo_key and has_essentia()
     with tempfile.TemporaryFile(buffering=0) as spool:
-        analyses: list[Callable[[Iterator[Samples]], Any]] = [describe, partial(_plays, generation, request)]
+        analyses: list[Callable[[Iterator[Samples]], Any]] = [describe, partial(_recognised, generation, request)]
         blocks = _batched(_checked(stream(source, RATE_HZ, facts), facts, request, progress))
-        tiles, plays, *_ = fan_out(blocks, [*analyses, partial(keep, spool)] if tempo_key else analyses)
+        tiles, heard, *_ = fan_out(blocks, [*analyses, partial(keep, spool)] if tempo_key else analyses)
         request = replace(request, tracklist=request.tracklist and fitted(request.tracklist, facts.decoded_s))
-        segments, notes = arrange(tiles, facts.decoded_s, plays, request)
+        segments, notes = arrange(tiles, facts.decoded_s, heard, request)
         if tempo_key:
-            found = (tempo_and_key(middle_of(spool, segment.start_s, segment.end_s)) for segment in segments)
-            segments = [replace(segment, tempo_key=one) for segment, one in zip(segments, found, strict=True)]
+            segments = [replace(segment, tempo_key=tempo_key_of(segment, spool)) for segment in segments]
     damage = [Note("cut_off", {"decoded": clock(facts.decoded_s)})] if facts.damaged else []
     skipped = request.tracklist.notes if request.tracklist else ()
     return Mix(tuple(segments), (*damage, *notes, *skipped), facts.tags.get("title", ""), overview(tiles))
 
 
-def _plays(generation: "OpenIndex | None", request: MixRequest, blocks: Iterable[Samples]) -> list[Play]:
+def _recognised(generation: "OpenIndex | None", request: MixRequest, blocks: Iterable[Samples]) -> list[Presence]:
     if generation is None:
         return []
     from index.monitor.follow import follow
+    from index.monitor.trail import Trail
 
-    return list(follow(generation, blocks, shortest_s=request.shortest_s or SHORTEST_S))
+    trail = Trail()
+    plays = list(follow(generation, blocks, shortest_s=request.shortest_s or SHORTEST_S, trail=trail))
+    return presences(generation, plays, trail)
 
 
 def _batched(blocks: Iterable[Samples]) -> Iterator[Samples]:
@@ -94,7 +97,7 @@ def _checked(
         yield block
     if facts.decoded_s < _SHORTEST_MIX_S - 0.1:
         raise AudioError(
-            "mix_too_short", "There is less than a minute of sound, too little for a mix. Identify it as a clip."
+            "mix_too_short", "There is less than 30 seconds of sound, too little for a mix. Identify it as a clip."
         )
     if loudest < _SILENCE:
         raise AudioError("mix_silent", "The mix is silent. Check that it is the right file.")

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hashprint.arrays import Features, Prints, Samples
 from hashprint.fingerprint.hashprints import blanked, to_prints, track_contrast, without_steady
@@ -35,8 +36,11 @@ class _Page:
 
 
 class StreamBuffer:
-    def __init__(self, blocks: Iterable[Samples], model: Model) -> None:
-        self._blocks, self._model = iter(blocks), model
+    def __init__(
+        self, blocks: Iterable[Samples], model: Model, kept: dict[int, NDArray[np.float16]] | None = None
+    ) -> None:
+        """`kept` receives the features of each page that is analysed, by its number."""
+        self._blocks, self._model, self._kept = iter(blocks), model, kept
         self._cutter = CONSTANT_Q.blocks()
         self._sound: deque[tuple[int, Samples]] = deque()  # each block with the number of its first sample
         self._pages: dict[int, _Page] = {}
@@ -75,6 +79,8 @@ class StreamBuffer:
             features = without_steady(np.concatenate([self._pages[near].contrast for near in around]))
             padded = np.pad(features, ((margin, margin), (0, 0)))
             page.features = padded[around.index(number) * PAGE_FRAMES :][: PAGE_FRAMES + 2 * margin]
+            if self._kept is not None:
+                self._kept[number] = page.features[margin:-margin].astype(np.float16)
         if pitch_semitones not in page.prints:
             page.prints[pitch_semitones] = self._prints_of(page.features, pitch_semitones)[margin:][:PAGE_FRAMES]
         return page.prints[pitch_semitones]

@@ -15,6 +15,7 @@ from index.monitor.extent import play_of
 from index.monitor.long_tracks import songs_before_mixes
 from index.monitor.play import Play
 from index.monitor.tracker import Tracker
+from index.monitor.trail import Trail
 from index.results import RankedMatch, SearchResult
 from index.search.identify import search
 
@@ -23,7 +24,8 @@ if TYPE_CHECKING:
 
 _WINDOW = 8 * FRAMES_PER_S
 _LEAST_WINDOW = 3 * FRAMES_PER_S
-_LONGEST_HOP_S = 30
+_LONGEST_SKIP_S = 30
+_LONGEST_HOP = 6 * FRAMES_PER_S  # in a hall, only a few windows of a whole track may be recognised
 _FULL_SEARCH_GAP = 18 * FRAMES_PER_S
 _MIX_STRETCH = 16 * FRAMES_PER_S  # a mix is followed this far, and then searched for a song again
 _SURROUNDINGS = 16 * FRAMES_PER_S
@@ -32,15 +34,23 @@ _LEAST_AGREEMENT = 0.14
 _LEAST_CONFIDENCE = 0.9
 
 
-def follow(generation: "OpenIndex", blocks: Iterable[Samples], *, shortest_s: float) -> Iterator[Play]:
-    """Each play soon after it ends, from samples at RATE_HZ. One shorter than `shortest_s` may be missed."""
-    return songs_before_mixes(generation, _plays(generation, blocks, shortest_s))
+def follow(
+    generation: "OpenIndex", blocks: Iterable[Samples], *, shortest_s: float, trail: Trail | None = None
+) -> Iterator[Play]:
+    """Each play soon after it ends, from samples at RATE_HZ. One shorter than `shortest_s` may be missed.
+
+    With a `trail`, faint plays count too if two searches name them: the caller is to check them against the trail.
+    """
+    return songs_before_mixes(generation, _plays(generation, blocks, shortest_s, trail))
 
 
-def _plays(generation: "OpenIndex", blocks: Iterable[Samples], shortest_s: float) -> Iterator[Play | float]:
+def _plays(
+    generation: "OpenIndex", blocks: Iterable[Samples], shortest_s: float, trail: Trail | None
+) -> Iterator[Play | float]:
     """The plays, and the time in seconds whenever nothing is playing."""
-    buffer = StreamBuffer(blocks, generation.model)
-    hop = max(round(min(shortest_s / 2, _LONGEST_HOP_S) * FRAMES_PER_S), _LEAST_WINDOW)
+    buffer = StreamBuffer(blocks, generation.model, trail.pages if trail else None)
+    skip = max(round(min(shortest_s / 2, _LONGEST_SKIP_S) * FRAMES_PER_S), _LEAST_WINDOW)
+    hop = min(skip, _LONGEST_HOP)
     ends: dict[int, int] = {}  # of each track's latest play
     first, step, full_search_due = 0, min(hop, _WINDOW), 0
     while (last := buffer.reach(first + _WINDOW)) - first >= _LEAST_WINDOW:
@@ -49,7 +59,7 @@ def _plays(generation: "OpenIndex", blocks: Iterable[Samples], shortest_s: float
         answer = search(generation, buffer.samples(first, last), method="auto" if is_full else "landmark", quick=True)
         if is_full:
             full_search_due = first + (_FULL_SEARCH_GAP if full_search_due else 1)  # twice in a row after a play
-        if play := _play_at(generation, buffer, answer, first, last, hop, ends):
+        if play := _play_at(generation, buffer, answer, first, last, skip, ends, trail):
             yield play
             ends[play.track.id] = round(play.end_s * FRAMES_PER_S)
             first, step, full_search_due = max(ends[play.track.id], first + _LEAST_WINDOW), min(hop, _WINDOW), 0
@@ -66,18 +76,25 @@ def _play_at(
     last: int,
     skip: int,
     ends: dict[int, int],
+    trail: Trail | None,
 ) -> Play | None:
     if answer.verdict == "none":
         return None
     rivals = [match for match in answer.matches[:3] if match.confidence > 0.3 * answer.matches[0].confidence]
     aligned = [(*_best_alignment(_pairing(generation, buffer, match), match, first, last), match) for match in rivals]
     _, agreement, alignment, match = max(aligned, key=lambda found: found[0])
-    if agreement < _LEAST_AGREEMENT:
+    is_vouched_for = trail is not None and trail.sighted_again(match, first)
+    if agreement < _LEAST_AGREEMENT and not is_vouched_for:
         return None
     tracker = Tracker(_pairing(generation, buffer, match), alignment, agreement, (first + last) // 2, skip)
     until = last + _MIX_STRETCH if generation.may_be_mix(match.track) else None
-    play = play_of(tracker.steps(ends.get(match.track.id), until), match)
-    return play if play and play.confidence >= _LEAST_CONFIDENCE else None
+    steps = tracker.steps(ends.get(match.track.id), until)
+    play = play_of(steps, match)
+    if not play or (play.confidence < _LEAST_CONFIDENCE and not is_vouched_for):
+        return None
+    if trail:
+        trail.walks.append((play, steps))
+    return play
 
 
 def _pairing(generation: "OpenIndex", buffer: StreamBuffer, match: RankedMatch) -> Pairing:

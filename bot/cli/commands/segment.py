@@ -27,7 +27,7 @@ def _seconds(name: str, what: str) -> Any:
 
 
 def command(
-    mix: Annotated[str, typer.Argument(metavar="MIX", help="From a minute to 12 hours long; - is standard input.")],
+    mix: Annotated[str, typer.Argument(metavar="MIX", help="From 30 s to 12 hours long; - is standard input.")],
     data: DataOption = None,
     config: ConfigOption = None,
     tracks: Annotated[str | None, typer.Option(metavar="N", help="How many tracks. Estimated if left out.")] = None,

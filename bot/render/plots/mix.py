@@ -1,4 +1,4 @@
-"""A mix's self-similarity, with a frame round each track and its name beside it."""
+"""A mix's self-similarity, with a frame round each track its name beside it, and its share of the sound below."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,14 +11,18 @@ from hashprint.util.timefmt import clock
 from index.mixes.mix import Mix
 
 _SIDE_IN = 7.0
+_STRIP_IN = 0.8
+_SMOOTH_S = 3
+_CURVE_POINTS = 500
 _LABEL_ROWS = 44
 _TICK_STEPS_S = (15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
 
 
 def draw_mix(mix: Mix, title: str) -> bytes:
-    figure = Figure(figsize=(_SIDE_IN + 4.8, _SIDE_IN + 1.0), dpi=120)
-    width_in, height_in = figure.get_size_inches()
-    axes = figure.add_axes((0.8 / width_in, 0.45 / height_in, _SIDE_IN / width_in, _SIDE_IN / height_in))
+    has_shares = any(segment.presence for segment in mix.segments)
+    below_in = 0.45 + (_STRIP_IN + 0.15) * (3 if has_shares else 1)
+    figure = Figure(figsize=(_SIDE_IN + 4.8, _SIDE_IN + below_in + 0.55), dpi=120)
+    axes = _panel(figure, below_in, _SIDE_IN)
     low, high = np.percentile(mix.similarity, [20, 98])
     axes.imshow(mix.similarity, cmap="magma", vmin=low, vmax=high, extent=(0, mix.duration_s, mix.duration_s, 0))
     step_s = next(step_s for step_s in _TICK_STEPS_S if mix.duration_s / step_s <= 9)
@@ -31,7 +35,42 @@ def draw_mix(mix: Mix, title: str) -> bytes:
         corner = (segment.start_s, segment.start_s)
         axes.add_patch(Rectangle(corner, side_s, side_s, fill=False, edgecolor="cyan", linestyle=style, linewidth=1.2))
     _name_tracks(axes, mix)
+    axes.tick_params(labelbottom=False)
+    _draw_confidences(_panel(figure, 0.45, _STRIP_IN, axes), mix)
+    if has_shares:
+        for row, (name, bands) in enumerate((("bass", slice(0, 1)), ("middle and treble", slice(1, 3))), 1):
+            _draw_shares(_panel(figure, 0.45 + row * (_STRIP_IN + 0.15), _STRIP_IN, axes), mix, name, bands)
     return as_png(figure)
+
+
+def _panel(figure: Figure, bottom_in: float, tall_in: float, same_time: Axes | None = None) -> Axes:
+    width_in, height_in = figure.get_size_inches()
+    box = (0.8 / width_in, bottom_in / height_in, _SIDE_IN / width_in, tall_in / height_in)
+    return figure.add_axes(box, sharex=same_time)
+
+
+def _draw_confidences(axes: Axes, mix: Mix) -> None:
+    starts_s, confidences = [one.start_s for one in mix.segments[1:]], [one.confidence for one in mix.segments[1:]]
+    axes.vlines(starts_s, 0, confidences, color="black", linewidth=1)
+    axes.plot(starts_s, confidences, "k.")
+    _finish_strip(axes, mix, "confidence of each boundary")
+
+
+def _draw_shares(axes: Axes, mix: Mix, name: str, bands: slice) -> None:
+    step_s = max(round(mix.duration_s / _CURVE_POINTS), _SMOOTH_S)
+    for number, segment in enumerate(mix.segments):
+        if presence := segment.presence:
+            edges_s = np.arange(int(presence.play.start_s) - step_s, int(presence.play.end_s) + 2 * step_s, step_s)
+            shares = presence.between(edges_s[0], edges_s[-1])[:, bands].reshape(len(edges_s) - 1, -1).mean(axis=1)
+            axes.fill_between(edges_s[:-1] + step_s / 2, shares, color=f"C{number % 10}", alpha=0.5, linewidth=0.8)
+    axes.tick_params(labelbottom=False)
+    _finish_strip(axes, mix, f"each known track's share: {name}")
+
+
+def _finish_strip(axes: Axes, mix: Mix, name: str) -> None:
+    axes.set(xlim=(0, mix.duration_s), ylim=(0, 1.08))
+    axes.set_yticks([0, 1], ["0", "100%"], fontsize=8)
+    axes.text(1.015 * mix.duration_s, 0.5, name, va="center", fontsize=9)
 
 
 def _name_tracks(axes: Axes, mix: Mix) -> None:

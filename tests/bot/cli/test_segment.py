@@ -48,7 +48,7 @@ def test_it_works_with_no_index_at_all(tmp_path):
 
 
 def test_awkward_titles_stay_text_in_every_form():
-    Path("list.txt").write_text('=1+1 - "Quoted" $\\x$\n../up - <b>日本</b>\nID - ID\n', encoding="utf-16")
+    Path("list.txt").write_text('0:00 =1+1 - "Quoted" $\\x$\n0:37 ../up - <b>日本</b>\nID - ID\n', encoding="utf-16")
     forms = [
         word
         for form in ("cue", "csv", "labels", "chapters", "plot")

@@ -10,6 +10,17 @@ def test_camelot_codes_follow_the_wheel():
     assert [TempoKey(120, *key).camelot for key in keys] == ["8B", "8A", "1B", "1A", "11A", "6B", "12B"]
 
 
+def test_tempo_and_key_follow_the_deck():
+    assert TempoKey(120, "A", True).played(1.06, 1.01) == TempoKey(pytest.approx(127.2), "Bb", True)
+    assert TempoKey(None, "A", True).played(1.06, 0) == TempoKey(None, "A", True)
+    assert (TempoKey(120).key, TempoKey(120).camelot) == ("", "")
+
+
+@pytest.mark.skipif(not has_essentia(), reason="needs the essentia extra")
+def test_sound_without_a_beat_has_no_tempo():
+    assert tempo_and_key(np.random.default_rng(0).normal(0, 0.1, 20 * RATE_HZ).astype(np.float32)).bpm is None
+
+
 @pytest.mark.skipif(not has_essentia(), reason="needs the essentia extra")
 def test_a_pulsing_chord_gives_its_tempo_and_key():
     time_s = np.arange(20 * RATE_HZ) / RATE_HZ

@@ -116,3 +116,15 @@ def test_the_performer_of_an_album_is_that_of_its_tracks(head, artist):
 def test_names_and_paths_cannot_add_lines_to_a_playlist():
     tracks = [("/m/\udcff.mp3", Entry("A\n#EXTINF:1,x", "B\u2028/c"), 61.4), ("/m/a\n/b.mp3", Entry(), 1)]
     assert write_m3u(tracks) == b"#EXTM3U\n#EXTINF:61,A #EXTINF:1,x - B /c\n/m/\xff.mp3\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TIMED["serato"] + "Total,,,3",
+        TIMED["serato text"].replace(" ", "\xa0"),
+        "Title\tArtist\n" + rows("{t}\t{a}").replace("Low Tide", '"Low\nTide"'),
+    ],
+)
+def test_a_table_survives_a_spreadsheet_or_a_web_page(text):
+    assert [(entry.artist, entry.title) for entry in read_tracklist(text.encode()).entries] == NAMES

@@ -69,6 +69,12 @@ def test_a_tracklist_names_what_the_library_cannot(generation):
     assert "skipped_line" in codes(mix)
 
 
+def test_a_transition_of_less_than_a_minute_is_accepted(generation):
+    samples, truth_s = crossfaded([song(3)[: 32 * RATE_HZ], song(5)[: 33 * RATE_HZ]])
+    mix = segment_mix(as_file(samples), MixRequest(), generation)
+    assert (titles(mix), starts_s(mix)) == (["Song 3", "Song 5"], pytest.approx(truth_s, abs=2))
+
+
 @pytest.mark.parametrize(("count", "found", "code"), [(2, 2, "more_found"), (5, 3, "fewer_found")])
 def test_a_count_that_the_library_contradicts_is_reported(generation, count, found, code):
     mix = segment_mix(io.BytesIO(known_mix()[0]), MixRequest(count), generation)
@@ -88,7 +94,7 @@ def test_a_file_cut_off_in_the_middle_is_used_as_far_as_it_goes():
     assert (starts_s(mix), codes(mix)) == (pytest.approx(truth_s[:2], abs=5), ["cut_off"])
 
 
-@pytest.mark.parametrize(("length_s", "level", "code"), [(40, 1, "mix_too_short"), (70, 0, "mix_silent")])
+@pytest.mark.parametrize(("length_s", "level", "code"), [(20, 1, "mix_too_short"), (70, 0, "mix_silent")])
 def test_sound_that_is_no_mix_is_refused(length_s, level, code):
     with pytest.raises(AudioError) as refusal:
         segment_mix(as_file(song(21, 110)[: length_s * RATE_HZ] * np.float32(level)), MixRequest())

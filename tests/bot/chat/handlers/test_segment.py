@@ -45,7 +45,7 @@ def test_a_caption_gets_the_tracklist_a_picture_and_a_cue_sheet(chat):
 def test_a_reply_can_hold_a_tracklist_whose_titles_stay_text(chat):
     person = chat.person(language="ru")
     mix = person.compose(**person.file(small_mix(), "audio"))
-    command = person.send("/segment 3\nTracklist:\n<b>A - T & U\nID\nC - V", reply_to=mix)
+    command = person.send("/segment 3\nTracklist:\n0:00 <b>A - T & U\nID\nC - V", reply_to=mix)
     read_first, text = (sent.text for sent in person.answers(command, 4)[:2])
     assert read_first == "Прочитано треков в треклисте: 3. Первый: <b>A - T & U, последний: C - V."
     assert "1. 0:00 <b>A – T & U" in text and re.search(r"Song 5 · темп \+[23],\d%", text)
@@ -63,13 +63,13 @@ def test_the_command_waits_for_its_mix_and_says_that_it_was_cut_off(chat):
 
 def test_the_tracklist_can_be_a_file_and_the_mix_can_follow(chat):
     person = chat.person()
-    listing = "#EXTINF:1,Кино - Война\na.mp3\nID.mp3\nID.mp3".encode("cp1251")
+    listing = "#EXTINF:1,Кино - Song 3\na.mp3\nID.mp3\nID.mp3".encode("cp1251")
     assert (
         "needs audio"
         in person.answer(person.send_file(listing, "document", caption="/segment", file_name="a.m3u")).text
     )
     read_first, found = person.answers(send_mix(person), 4)[:2]
-    assert "from the tracklist: 3," in read_first.text and "Кино – Война" in found.text
+    assert "from the tracklist: 3," in read_first.text and "Кино – Song 3" in found.text
 
 
 def test_a_long_file_with_no_command_gets_a_button(chat):
@@ -99,7 +99,7 @@ def test_what_cannot_be_done_is_said_before_any_download(chat, words, claims, re
 
 def test_what_only_listening_shows_is_said_in_the_persons_language(chat):
     person = chat.person(language="ru")
-    assert "меньше минуты" in person.answer(person.send_file(voice_note(3), caption="/segment")).text
+    assert "меньше 30 секунд" in person.answer(person.send_file(voice_note(3), caption="/segment")).text
     assert "не больше 10" in person.answer(send_mix(person, caption="/segment 40")).text
 
 

@@ -1,0 +1,129 @@
+"""From the plays that were followed to the tracks of a mix, each with its share of the sound over time."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hashprint.arrays import Features
+from hashprint.fingerprint.params import FRAMES_PER_S
+from index.monitor.play import Play
+
+if TYPE_CHECKING:
+    from index.monitor.trail import Trail
+    from index.search.searcher import OpenIndex
+
+_SAME_ALIGNMENT_S = 3.0
+_LONGEST_BREAK_S = 45.0  # a track that is back within this time was looped, cued or talked over
+_AUDIBLE = 0.05  # regression weight
+_LEAST_USUAL = 0.05
+_LEAST_TONAL = 0.17  # less in both the bass and the middle is another record with the same cymbals
+_SAME_PITCH_SEMITONES = 0.1  # on a direct recording; a hall makes it four times as much
+
+
+@dataclass(frozen=True)
+class Presence:
+    play: Play  # from where it comes in to where it is gone
+    first_s: int
+    shares: Features  # (seconds, bands): 1 is as clear as the track gets in that band, and 0 absent
+    clarity: Features  # (bands,): the regression weight that a share of 1 stands for
+
+    def between(self, first_s: int, last_s: int) -> Features:
+        """(seconds, bands): the shares in that span of the mix."""
+        rows = np.arange(first_s, last_s) - self.first_s
+        return self.shares.take(rows, axis=0, mode="clip") * ((rows >= 0) & (rows < len(self.shares)))[:, None]
+
+
+def presences(generation: "OpenIndex", heard: Sequence[Play], trail: "Trail") -> list[Presence]:
+    """The tracks in order of coming in. An interrupted play is one track."""
+    from index.mixes.shares import band_weights, measure_pitch, predict
+
+    plays, predictions = [], []
+    for play in _joined(heard):
+        walks = [walk for walk in trail.walks if walk[0].track == play.track and _shared_s(walk[0], play) > 0]
+        steps = [step for _, walked in walks for step in walked]
+        predictions.append(predict(generation.prints(play.track), steps, generation.model.print_filters))
+        pitch_semitones = measure_pitch(predictions[-1], trail.pages, play.pitch_semitones)
+        # A long track's play is cut short where a song is heard. Here the overlap is wanted.
+        whole = _spanning(play, min(part.start_s for part, _ in walks), max(part.end_s for part, _ in walks))
+        plays.append(replace(whole, pitch_semitones=_likeliest_pitch(pitch_semitones, play.tempo)))
+    weights = band_weights(predictions, [play.pitch_semitones for play in plays], trail.pages)
+    found = (
+        _presence(play, prediction.first_frame // FRAMES_PER_S, rows)
+        for play, prediction, rows in zip(plays, predictions, weights, strict=True)
+    )
+    return sorted(filter(None, found), key=lambda presence: presence.play.start_s)
+
+
+def main_tracks(found: Sequence[Presence], shortest_s: float) -> list[Presence]:
+    """Those that count as tracks: not samples, nor tracks played over another."""
+    kept = [one for one in found if one.play.duration_s >= min(shortest_s / 3, 0.8 * one.play.track.duration_s)]
+    return [one for one in kept if not any(_covers(other.play, one.play) for other in kept)]
+
+
+def _presence(play: Play, first_s: int, weights: Features) -> Presence | None:
+    inside = weights[max(int(play.start_s) - first_s, 0) : math.ceil(play.end_s) - first_s]
+    inside = inside[~np.isnan(inside[:, 0])]
+    if not len(inside):
+        return None
+    clarity = np.maximum(np.percentile(inside, 80, axis=0), _LEAST_USUAL).astype(np.float32)
+    if clarity[:2].max() < _LEAST_TONAL:
+        return None
+    weights = np.where(np.isnan(weights), clarity, weights)
+    # Any kick drum resembles another, so the bass counts only where it is clear.
+    audible = np.maximum(weights[:, 1:].mean(axis=1), weights[:, 0] - clarity[0] / 2)
+    gains = np.cumsum(np.append(0, audible - _AUDIBLE))
+    end = int((gains - np.minimum.accumulate(gains)).argmax())
+    start = int(gains[: end + 1].argmin())
+    start_s, end_s = max(play.start_s, first_s + start - 1), min(play.end_s, first_s + end + 1)
+    if end_s <= start_s:
+        return None
+    return Presence(_spanning(play, start_s, end_s), first_s, (weights / clarity).clip(0, 1), clarity)
+
+
+def _spanning(play: Play, start_s: float, end_s: float) -> Play:
+    return replace(
+        play,
+        start_s=start_s,
+        end_s=end_s,
+        offset_s=max(play.offset_s + (start_s - play.start_s) * play.tempo, 0),
+        rise_s=max(play.rise_s - (start_s - play.start_s), 0),
+        fall_s=max(play.fall_s - (play.end_s - end_s), 0),
+    )
+
+
+def _likeliest_pitch(measured_semitones: float, tempo: float) -> float:
+    """What a deck would give, if that is near: key lock, the pitch going with the tempo, or whole semitones."""
+    if abs(measured_semitones) < _SAME_PITCH_SEMITONES:
+        return 0.0
+    choices = (0.0, 12 * math.log2(tempo), float(round(measured_semitones)))
+    nearest = min(choices, key=lambda semitones: abs(semitones - measured_semitones))
+    return nearest if abs(nearest - measured_semitones) < 4 * _SAME_PITCH_SEMITONES else measured_semitones
+
+
+def _joined(heard: Sequence[Play]) -> list[Play]:
+    plays: list[Play] = []
+    for play in sorted(heard, key=lambda play: play.start_s):
+        earlier = next((other for other in plays[-3:] if _resumes(other, play, is_last=other is plays[-1])), None)
+        if not earlier:
+            plays.append(play)
+        elif play.end_s > earlier.end_s:
+            plays[plays.index(earlier)] = replace(earlier, end_s=play.end_s, fall_s=play.fall_s)
+    return plays
+
+
+def _resumes(earlier: Play, later: Play, *, is_last: bool) -> bool:
+    elapsed_s = later.start_s - earlier.start_s
+    slip_s = abs(earlier.offset_s + elapsed_s * earlier.tempo - later.offset_s)
+    is_soon = later.start_s - earlier.end_s < (_LONGEST_BREAK_S if is_last else 0)
+    return earlier.track == later.track and (is_soon or slip_s < _SAME_ALIGNMENT_S + 0.01 * elapsed_s)
+
+
+def _covers(longer: Play, play: Play) -> bool:
+    return longer.duration_s > play.duration_s and _shared_s(longer, play) > 0.85 * play.duration_s
+
+
+def _shared_s(one: Play, other: Play) -> float:
+    return min(one.end_s, other.end_s) - max(one.start_s, other.start_s)

@@ -1,0 +1,26 @@
+from hashprint.tracklists.entry import Entry
+from index.mixes.listed import named
+from index.mixes.mix import MixSegment
+from index.monitor.play import Play
+from index.results import IndexedTrack
+
+
+def segment(start_s, title=""):
+    play = Play(IndexedTrack(1, "", title, "", "", 200), start_s, start_s + 100, 0, 1) if title else None
+    return MixSegment(start_s, start_s + 100, 1, "", title, play)
+
+
+def titles(segments, entries):
+    return [one.title for one in named(segments, entries)]
+
+
+def test_a_name_goes_to_the_track_that_plays_at_its_time():
+    entries = [Entry("", title, start_s) for title, start_s in (("A", 0), ("B", 300), ("C", 340), ("D", 520))]
+    segments = [segment(0), segment(150), segment(302), segment(341, "file 7")]
+    assert titles(segments, entries) == ["A", "", "B", "C"]
+
+
+def test_a_recognised_track_is_not_renamed_by_position():
+    entries = [Entry("", title) for title in ("A", "B", "Known (Club Mix)", "D")]
+    segments = [segment(0), segment(100, "Other"), segment(200, "Known"), segment(300)]
+    assert titles(segments, entries) == ["A", "Other", "Known (Club Mix)", "D"]
