@@ -2,9 +2,10 @@
 
     python -m benchmarks.chat_load [--notes 1000]
 
-All the while an admin repeats `/reindex full` and someone repeats /segment, and a worker is killed in the middle of
-a burst. The music is composed and the Bot API is the tests' stand-in. It reads /proc, so it needs Linux. The exit
-status is 1 if any check fails.
+A fifth of the notes are hums and covers. Some come from a group that forbids pictures and becomes a supergroup, and
+some uploads are slow. All the while an admin repeats `/reindex full` and someone repeats /segment, and a worker is
+killed in the middle of a burst. The music is composed and the Bot API is the tests' stand-in. It reads /proc, so it
+needs Linux. The exit status is 1 if any check fails.
 """
 
 import argparse
@@ -26,12 +27,17 @@ from hashprint.simulate.degrade import voice_note, white_noise
 from index.engine import Engine
 from tests.support.bot_api import TOKEN, BotApi
 from tests.support.bot_api_http import HangUp
-from tests.support.bot_api_rules import ApiError
+from tests.support.bot_api_rules import FILE_UNAVAILABLE, ApiError, bad_request
 from tests.support.chat import Message, Person
 from tests.support.chat_process import serving
+from tests.support.media import media, noisy_picture
 from tests.support.music import RATE_HZ, clip, song, write_song
+from tests.support.versions import hummed, performed
 
 TRACKS, UNKNOWN_TRACKS, PEOPLE, BURST, FAILING_SHARE = 24, 4, 200, 50, 0.05
+VERSIONS = 7  # hums, and as many covers
+GROUP, SUPERGROUP = -7, -1007
+SLOW_UPLOAD_S = 3
 FAULTS = (
     lambda: ApiError(502, "Bad Gateway"),
     lambda: ApiError(500, "Internal Server Error"),
@@ -65,7 +71,19 @@ class Asked:
 def make_notes() -> list[bytes]:
     rng = np.random.default_rng(0)
     places = [(seed, start_s) for seed in range(1, TRACKS + UNKNOWN_TRACKS + 1) for start_s in (4, 23)]
-    return [voice_note(white_noise(clip(seed, start_s, 10), 10, rng), RATE_HZ) for seed, start_s in places]
+    notes = [voice_note(white_noise(clip(seed, start_s, 10), 10, rng), RATE_HZ) for seed, start_s in places]
+    notes += [make(seed) for seed in range(1, VERSIONS + 1) for make in (hummed, performed)]
+    random.Random(0).shuffle(notes)
+    return notes
+
+
+def write_track(path: Path, seed: int) -> None:
+    """Every other track has a cover, so that its answers are uploads."""
+    if seed % 2:
+        write_song(path, seed)
+    else:
+        tags = {"artist": f"Artist {seed}", "title": f"Song {seed}"}
+        path.write_bytes(media(song(seed), "flac", "flac", RATE_HZ, tags=tags, cover=noisy_picture(64)))
 
 
 def make_jobs(api: BotApi) -> list[RepeatedJob]:
@@ -101,7 +119,9 @@ def send_bursts(api: BotApi, bot: int, count: int, jobs: list[RepeatedJob]) -> t
 
     def fail_some(method: str, fields: object) -> None:
         if rng.random() < FAILING_SHARE:
-            raise rng.choice(FAULTS)()
+            raise bad_request(FILE_UNAVAILABLE) if method == "getFile" and rng.random() < 0.5 else rng.choice(FAULTS)()
+        if method == "sendPhoto" and rng.random() < FAILING_SHARE:
+            time.sleep(SLOW_UPLOAD_S)
 
     def is_burst_answered() -> bool:
         for repeated in jobs:
@@ -110,13 +130,18 @@ def send_bursts(api: BotApi, bot: int, count: int, jobs: list[RepeatedJob]) -> t
         return all(each.person.finished_replies(each.message) for each in asked[-BURST:])
 
     api.fault = fail_some
+    api.forbidden = {GROUP: {"photo"}, SUPERGROUP: {"photo"}}
     asked: list[Asked] = []
     memory_mb = []
     for first in range(0, count, BURST):
         for number in range(first, first + BURST):
             person, note = people[number % PEOPLE], number % len(notes)
-            asked.append(Asked(person, person.send_file(notes[note]), alone[note], time.monotonic()))
+            if in_group := number % BURST == BURST - 1:
+                person = Person(api, person.id, group=api.supergroups.get(GROUP, GROUP))
+            message = person.send_file(notes[note], caption="/find" if in_group else None)
+            asked.append(Asked(person, message, alone[note], time.monotonic()))
         if first == BURST:
+            api.upgrade(GROUP, SUPERGROUP)
             asked[-BURST].person.answer(asked[-BURST].message)
             os.kill(workers[0], signal.SIGKILL)
         api.wait_for(is_burst_answered, 600)
@@ -126,8 +151,9 @@ def send_bursts(api: BotApi, bot: int, count: int, jobs: list[RepeatedJob]) -> t
 
 
 def run(scratch: Path, api: BotApi, count: int) -> dict[str, bool]:
+    (scratch / "music").mkdir()
     for seed in range(1, TRACKS + 1):
-        write_song(scratch / "music" / f"{seed}.flac", seed)
+        write_track(scratch / "music" / f"{seed}.flac", seed)
     Engine(scratch / "data").update([scratch / "music"])
     jobs = make_jobs(api)
     with serving(api, scratch / "data", scratch, workers=2) as bot:
@@ -144,6 +170,8 @@ def run(scratch: Path, api: BotApi, count: int) -> dict[str, bool]:
     waits_s = [sent.changed_at - each.sent_at for each, sent in firsts]
     half_mb, log = memory_mb[len(memory_mb) // 2 - 1], (scratch / "serve.log").read_text()
     failures = api.failed.total()
+    hums, covers = (sum(words in sent.text for _, sent in firsts) for words in ("the tune of", "a cover of"))
+    print(f"named as a hum: {hums}, as a cover: {covers}")
     print(f"{failures} of {failures + len(api.calls)} API calls failed")
     print(f"wait in a burst of {BURST}: median {statistics.median(waits_s):.1f} s, longest {max(waits_s):.1f} s")
     return {

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import itertools
 import logging
 import signal
 from collections.abc import AsyncIterator, Coroutine, Iterator, Sequence
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
-from telegram.error import InvalidToken, TelegramError
+from telegram.error import TelegramError
 
 from bot.chat.dispatcher import Dispatcher
 from bot.chat.handlers import find_handlers
@@ -20,9 +21,10 @@ from bot.chat.polling import polling
 from bot.chat.registry import Registry
 from bot.chat.request import Handler, Request
 from bot.chat.services import Services
+from bot.chat.transport.checkup import ServerAwayError, check_token, file_fault
 from bot.chat.transport.connection import Bot, build_bot
 from bot.chat.transport.downloads import Downloads
-from bot.chat.transport.limiter import RateLimiter
+from bot.chat.transport.limiter import RateLimiter, pause_s
 from bot.chat.webhook import metrics, webhook
 from bot.logs import log, redact
 from bot.render.texts import languages
@@ -55,7 +57,8 @@ async def serve(settings: Settings) -> None:
 async def running(settings: Settings, handlers: Sequence[Handler] | None = None) -> AsyncIterator[Services[Request]]:
     async with contextlib.AsyncExitStack() as stack:
         services = await _start_services(stack, settings, Registry(handlers or find_handlers()))
-        for chore in (services.auto_reindex.run(), publish_menu(services), _expire_hourly(services.history)):
+        chores = services.auto_reindex.run(), publish_menu(services), _expire_hourly(services.history)
+        for chore in (*chores, _check_files(settings)):
             await stack.enter_async_context(_in_background(chore))
         if settings.metrics_port:
             await stack.enter_async_context(metrics(services, settings.metrics_port))
@@ -93,14 +96,24 @@ async def _start_services(
 
 
 async def _connect(bot: Bot, settings: Settings) -> None:
+    """Waits for a server that is away, since one that starts along with the bot may come later."""
+    for failures in itertools.count():
+        try:
+            await check_token(settings)
+            break
+        except ServerAwayError as error:
+            log(logging.WARNING, "waiting for the Bot API server", advice=str(error))
+            await asyncio.sleep(pause_s(error, failures))
     try:
         await bot.initialize()
-    except InvalidToken:
-        advice = "Copy it again from @BotFather" + ("." if settings.uses_cloud else ", and check api_url.")
-        raise UsageError(f"The Bot API server refused the token. {advice}") from None
     except TelegramError as error:
         reason = redact(str(error), settings)
         raise HashprintError(f"The Bot API server cannot be used: {reason}. Check api_url and proxy.") from None
+
+
+async def _check_files(settings: Settings) -> None:
+    if advice := await file_fault(settings):
+        log(logging.ERROR, "no clip can be fetched", advice=advice)
 
 
 @contextlib.contextmanager

@@ -31,6 +31,7 @@ class Attachment:
     duration_s: float | None = None
     looks_like_text: bool = False
     album: str | None = None  # shared by files that were sent together
+    is_video: bool = False
 
     @property
     def is_long(self) -> bool:
@@ -53,4 +54,5 @@ def attachment_of(message: Message | ExternalReplyInfo | None) -> Attachment | N
         duration_s=duration,
         looks_like_text=says_text and duration is None,
         album=getattr(message, "media_group_id", None),
+        is_video=file is getattr(message, "video", None) or described.get("mime_type", "").startswith("video/"),
     )

@@ -9,15 +9,16 @@ from collections import OrderedDict
 from collections.abc import Coroutine
 from typing import Any
 
-from telegram import CallbackQuery, Update
+from telegram import CallbackQuery, ReplyParameters, Update
 from telegram.error import TelegramError
 
 from bot.chat.errors import apology_for
+from bot.chat.parsing import parse_command
 from bot.chat.request import Handle, Request
-from bot.chat.routing import Route, route_message, route_press
+from bot.chat.routing import Route, route_guest, route_message, route_press
 from bot.chat.services import Services
 from bot.logs import log
-from bot.render.html import plain
+from bot.render.html import Html, plain
 from bot.render.texts import Refusal, Texts
 from hashprint.errors import HashprintError
 
@@ -40,6 +41,7 @@ class Dispatcher:
             route = self._route(update) if self._is_new(update) else None
         except Exception as error:
             log(logging.ERROR, "an update could not be read", error=error)
+            self._spawn(self._apologise(raw))
             return
         if route is None:
             return
@@ -97,6 +99,8 @@ class Dispatcher:
         return is_new
 
     def _route(self, update: Update) -> Route | None:
+        if update.guest_message:
+            return route_guest(update.guest_message, self._services)
         if update.callback_query is None:
             return route_message(update, self._services)
         route = route_press(update.callback_query, self._services)
@@ -114,6 +118,23 @@ class Dispatcher:
         text = plain(texts.say(refusal.key)) if refusal else None
         with contextlib.suppress(TelegramError):  # such as "query is too old": the work is still wanted
             await self._services.bot.answer_callback_query(query.id, text)
+
+    async def _apologise(self, raw: object) -> None:
+        """Answers an update that could not be routed, if it was surely meant for the bot. It may be unreadable."""
+        bot, language = self._services.bot, self._services.settings.language
+
+        def apology(update: dict[str, Any]) -> Html:
+            return Texts.for_person(update.get("from", {}).get("language_code"), language).say("failed.bug")
+
+        with contextlib.suppress(TelegramError):
+            match raw:
+                case {"callback_query": {"id": str(query_id)} as query}:
+                    await bot.answer_callback_query(query_id, plain(apology(query)))
+                case {"message": {"message_id": int(number), "chat": {"id": int(chat)}} as message}:
+                    typed = parse_command(str(message.get("text") or message.get("caption")))
+                    if chat > 0 or (typed and typed.bot_name in (None, bot.username.lower())):
+                        quoting = ReplyParameters(number, allow_sending_without_reply=True)
+                        await bot.send_message(chat, apology(message), reply_parameters=quoting)
 
     async def _answer(self, handle: Handle, request: Request, held: int | None) -> None:
         try:

@@ -11,6 +11,7 @@ from bot.chat.history_store import ClipRecord, HistoryStore
 from bot.chat.sender import Sender
 from index.results import SearchResult
 
+RECENT_MINUTES = 10  # how long a clip is taken to be what a bare command is about
 _AWAIT_S = 1800  # long enough to upload a mix
 _FILE = TypeAdapter(Attachment)
 _ANSWER = TypeAdapter(SearchResult)
@@ -38,6 +39,7 @@ class History:
     def __init__(self, store: HistoryStore) -> None:
         self.store = store
         self._awaiting: dict[tuple[int, int], Inputs] = {}
+        self._albums: dict[tuple[int, str], float] = {}  # when each was first seen
 
     def add_clip(self, sender: Sender, file: Attachment) -> str:
         return self.store.add_clip(sender.person, sender.chat, _FILE.dump_json(file).decode())
@@ -54,6 +56,22 @@ class History:
         records = self.store.clips_of(sender.person, sender.chat)
         clip = _restore(records[0]) if records else None
         return clip.file if clip else None
+
+    def recent_clips(self, sender: Sender) -> list[Attachment]:
+        """The sender's distinct clips of the last minutes in this chat, newest first."""
+        since = time.time() - 60 * RECENT_MINUTES
+        records = [record for record in self.store.clips_of(sender.person, sender.chat) if record.time > since]
+        files: dict[str, Attachment] = {}
+        for clip in filter(None, map(_restore, records)):
+            if clip.answer or not clip.file.looks_like_text:
+                files.setdefault(clip.file.file_id, clip.file)
+        return list(files.values())
+
+    def is_new_album(self, chat: int, album: str) -> bool:
+        """Whether this is the first time that the album is asked about."""
+        is_new = (chat, album) not in self._albums
+        self._albums.setdefault((chat, album), time.monotonic())
+        return is_new
 
     def clips(self, sender: Sender) -> list[SavedClip]:
         records = self.store.clips_of(sender.person, None if sender.is_private else sender.chat)
@@ -72,6 +90,7 @@ class History:
 
     def expire(self) -> None:
         self.store.expire()
+        self._albums = {key: seen_at for key, seen_at in self._albums.items() if time.monotonic() - seen_at < _AWAIT_S}
         self._awaiting = {key: inputs for key, inputs in self._awaiting.items() if _is_fresh(inputs)}
 
     def forget(self, person: int) -> bool:

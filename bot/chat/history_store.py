@@ -26,6 +26,7 @@ CREATE INDEX IF NOT EXISTS clips_by_time ON clips (time);
 CREATE TABLE IF NOT EXISTS in_hand (
     id INTEGER PRIMARY KEY AUTOINCREMENT, person INTEGER NOT NULL, message TEXT NOT NULL
 );
+CREATE TABLE IF NOT EXISTS supergroups (chat INTEGER PRIMARY KEY, former INTEGER NOT NULL);
 """
 _log = logging.getLogger("hashprint")
 
@@ -79,6 +80,14 @@ class HistoryStore:
 
     def take_unanswered(self) -> list[str]:
         return [message for _, message in sorted(self._query("DELETE FROM in_hand RETURNING id, message"))]
+
+    def add_supergroup(self, chat: int, former: int) -> None:
+        self._query("INSERT OR REPLACE INTO supergroups VALUES (?, ?)", chat, former)
+
+    def former_id(self, chat: int) -> int | None:
+        """The id that an allowed group had before it became this supergroup."""
+        rows = self._query("SELECT former FROM supergroups WHERE chat = ?", chat)
+        return rows[0][0] if rows else None
 
     def expire(self) -> None:
         self._query("DELETE FROM clips WHERE time < ?", time.time() - self._keep_s)

@@ -1,4 +1,4 @@
-"""The command menu, in every language. It only shows commands: who may call one is checked at each call."""
+"""The menu of everyday commands, in every language. It only shows them: who may call one is checked at each call."""
 
 import logging
 
@@ -22,7 +22,9 @@ async def publish_menu(services: Services[Request]) -> None:
 async def _publish(services: Services[Request], scope: BotCommandScope | None, language: str | None) -> None:
     texts = Texts(language or services.settings.language)
     commands = services.registry.commands_for(admin=scope is not None)
-    menu = [BotCommand(command.name, plain(texts.say(f"menu.{command.name}"))) for command in commands]
+    menu = [
+        BotCommand(command.name, plain(texts.say(f"menu.{command.name}"))) for command in commands if command.everyday
+    ]
     try:
         await services.bot.set_my_commands(menu, scope, language)
     except TelegramError as error:  # such as an admin who has not written to the bot yet

@@ -15,10 +15,11 @@ from telegram.error import Conflict, InvalidToken, TelegramError
 
 from bot.chat.dispatcher import Dispatcher
 from bot.chat.transport.connection import UPDATE_KINDS, Bot
-from bot.chat.transport.limiter import is_cancelled, pause_s
+from bot.chat.transport.limiter import is_cancelled, is_unconfirmed, pause_s
 from bot.logs import log
 
 _LONG_POLL_S = 25
+_CONFIRM_WAIT_S = 0.5
 _OFFSET_LIFE_S = 86_400  # after a quiet week Telegram restarts its update ids, perhaps below an old offset
 _ADVICE: dict[type[Exception], str] = {
     Conflict: "another program polls with this token or has set a webhook: stop it, or give each its own bot",
@@ -48,7 +49,7 @@ class _Poller:
                 failures += 1
 
     async def _poll(self) -> None:
-        for update in await self._ask(_LONG_POLL_S):
+        for update in await self._ask(_LONG_POLL_S, wait_s=_LONG_POLL_S + 15):
             self._offset, self._heard_at = update["update_id"] + 1, time.monotonic()
             await self._dispatcher.take(update)
         if time.monotonic() - self._heard_at > _OFFSET_LIFE_S:
@@ -57,13 +58,19 @@ class _Poller:
     async def confirm(self) -> None:
         """Confirms the last updates, which would otherwise come again at the next start."""
         for _ in range(3 if self._offset is not None else 0):
-            with contextlib.suppress(TelegramError, TimeoutError):
-                await asyncio.wait_for(self._ask(0), 2)
-                return
+            try:
+                await asyncio.wait_for(self._ask(0, wait_s=_CONFIRM_WAIT_S), 2)
+            except TimeoutError:
+                continue
+            except TelegramError as error:
+                # The server takes the offset at once, but holds its result for 3 s if it has just seen that offset.
+                if not is_unconfirmed(error):
+                    continue
+            return
 
-    async def _ask(self, wait_s: int) -> list[dict[str, Any]]:
-        question = {"offset": self._offset, "timeout": wait_s, "allowed_updates": UPDATE_KINDS}
-        return await self._bot.call("getUpdates", question, wait_s=wait_s + 15)
+    async def _ask(self, poll_s: int, *, wait_s: float) -> list[dict[str, Any]]:
+        question = {"offset": self._offset, "timeout": poll_s, "allowed_updates": UPDATE_KINDS}
+        return await self._bot.call("getUpdates", question, wait_s=wait_s)
 
 
 @contextlib.asynccontextmanager

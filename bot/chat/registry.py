@@ -13,11 +13,12 @@ RequestT = TypeVar("RequestT")  # always request.Request, which holds the regist
 
 @dataclass(frozen=True)
 class Command(Generic[RequestT]):
-    """A chat command. The message `menu.NAME` describes it in the menu and in /help."""
+    """A chat command. The message `menu.NAME` describes it wherever commands are listed."""
 
     name: str
     handle: Callable[[RequestT], Awaitable[None]]
     order: int = 50
+    everyday: bool = False  # in the menu and /help; the others are listed by /more
     admin: bool = False
     for_anyone: bool = False  # also for people who may not use the bot
     takes_text_file: bool = False  # a text document then becomes `request.text_file`, and is not taken for audio
@@ -47,6 +48,7 @@ class Button(Generic[RequestT]):
     handle: Callable[[RequestT], Awaitable[None]]
     offered: Callable[[Offer], bool]  # asked again at each press
     order: int = 50
+    everyday: bool = True  # right under the answer, if there is room; the others are behind "More"
     admin: bool = False
 
 

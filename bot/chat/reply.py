@@ -9,16 +9,17 @@ from typing import Any
 
 from telegram import InlineKeyboardMarkup, InputFile, MaybeInaccessibleMessage, Message, ReplyParameters
 from telegram.constants import ChatAction
-from telegram.error import BadRequest, TelegramError
+from telegram.error import BadRequest, NetworkError, TelegramError
 
 from bot.chat.transport.connection import Bot
-from bot.chat.transport.limiter import ONCE, RateLimiter, is_cancelled
+from bot.chat.transport.limiter import ONCE, RateLimiter, is_cancelled, is_unconfirmed
 from bot.logs import log
-from bot.render.html import CAPTION_LIMIT, Html, escape, plain, split, visible_length
-from bot.render.texts import Refusal
+from bot.render.html import CAPTION_LIMIT, Html, join, plain, split, visible_length
+from bot.render.texts import Refusal, Texts
 
 _UPLOAD_LIMIT_BYTES = 50_000_000
 _PHOTO_LIMIT_BYTES = 10_000_000
+_UPLOAD_WAIT_S = 600  # an upload is confirmed only once Telegram has all of it
 _TYPING_INTERVAL_S = 4.5  # Telegram shows it for five seconds
 _EDIT_INTERVAL_S = 3.0
 _GROUP_EDIT_INTERVAL_S = 10.0
@@ -37,9 +38,11 @@ def _address_of(message: MaybeInaccessibleMessage) -> dict[str, Any]:
 
 
 class Reply:
-    def __init__(self, bot: Bot, limiter: RateLimiter, to: MaybeInaccessibleMessage) -> None:
+    def __init__(self, bot: Bot, limiter: RateLimiter, to: MaybeInaccessibleMessage, texts: Texts) -> None:
         self._bot, self._limiter, self._chat = bot, limiter, to.chat.id
         self._address = _address_of(to)
+        self.texts = texts
+        self.preface: Html | None = None  # goes above the first part of the answer
         self.status: Callable[[], Html | None] = lambda: None  # what to show while the person waits
         self.is_owed = True  # until part of an answer has arrived, and again once more work begins
         self.is_sending = False
@@ -55,29 +58,39 @@ class Reply:
     async def text(self, text: str, buttons: InlineKeyboardMarkup | None = None) -> None:
         """Sends a text, as several messages if it is long. A string that is not Html is escaped."""
         await self._begin()
-        *leading, last = split(escape(text))
+        *leading, last = split(self._with_preface(text))
+        self.preface = None
         for part in leading:
             await self._put(part, None)
         await self._put(last, buttons)
 
-    async def photo(self, picture: bytes, caption: str = "", buttons: InlineKeyboardMarkup | None = None) -> None:
+    async def photo(self, picture: bytes, caption: str = "") -> None:
         """Sends a picture, as a file if Telegram will not take it as a photo."""
         if len(picture) <= _PHOTO_LIMIT_BYTES:
-            caption = await self._fit(caption)
             with contextlib.suppress(BadRequest):
-                return await self._upload(self._bot.send_photo, "photo", picture, "picture", caption, buttons)
-        return await self.document(picture, "picture.png" if b"PNG" in picture[:4] else "picture.jpg", caption, buttons)
+                return await self._upload_or_explain(self._bot.send_photo, "photo", picture, "picture", caption)
+        return await self.document(picture, "picture.png" if b"PNG" in picture[:4] else "picture.jpg", caption)
 
-    async def document(
-        self, content: bytes, name: str, caption: str = "", buttons: InlineKeyboardMarkup | None = None
-    ) -> None:
-        await self._upload(self._bot.send_document, "document", content, name, caption, buttons)
+    async def illustrated(self, text: str, picture: bytes, buttons: InlineKeyboardMarkup | None = None) -> None:
+        """Sends a text under a picture that it can do without, as in a group that allows none."""
+        fits = visible_length(self._with_preface(text)) <= CAPTION_LIMIT
+        if not fits:
+            await self.text(text, buttons)
+        try:
+            caption, markup = (text, buttons) if fits else ("", None)
+            await self._upload(self._bot.send_photo, "photo", picture, "picture", caption, reply_markup=markup)
+        except NetworkError:
+            if fits:
+                await self.text(text, buttons)
+
+    async def document(self, content: bytes, name: str, caption: str = "") -> None:
+        await self._upload_or_explain(self._bot.send_document, "document", content, name, caption)
 
     async def audio(
         self, mp3: bytes, name: str, caption: str = "", *, title: str, performer: str, cover: bytes | None = None
     ) -> None:
         details = {"title": title, "performer": performer or None, "thumbnail": cover}
-        await self._upload(self._bot.send_audio, "audio", mp3, name, caption, None, **details)
+        await self._upload_or_explain(self._bot.send_audio, "audio", mp3, name, caption, **details)
 
     async def close(self) -> None:
         await self._begin()
@@ -93,22 +106,35 @@ class Reply:
             self.abandon()
             self._attendant = None
 
-    async def _fit(self, caption: str) -> Html:
-        """The caption to attach. One that is too long is sent first, as a text."""
-        if visible_length(escape(caption)) <= CAPTION_LIMIT:
-            return escape(caption)
-        await self.text(caption)
-        return Html()
+    def _with_preface(self, text: str) -> Html:
+        return join(filter(None, [self.preface, text]), "\n\n")
 
-    async def _upload(
-        self, send: Any, field: str, content: bytes, name: str, caption: str, buttons: object, **details: object
+    async def _upload_or_explain(
+        self, send: Any, field: str, content: bytes, name: str, caption: str, **details: object
     ) -> None:
+        """Uploads a file. A group that forbids its kind is told so, and still gets the caption."""
+        if visible_length(self._with_preface(caption)) > CAPTION_LIMIT:
+            await self.text(caption)
+            caption = ""
+        try:
+            await self._upload(send, field, content, name, caption, **details)
+        except BadRequest as error:
+            if "not enough rights" not in error.message.lower():
+                raise
+            await self.text(join(filter(None, [self.texts.say(f"forbidden.{field}"), caption]), "\n\n"))
+
+    async def _upload(self, send: Any, field: str, content: bytes, name: str, caption: str, **details: object) -> None:
         if len(content) > _UPLOAD_LIMIT_BYTES:
             raise Refusal("file.too_large_to_send")
         await self._begin()
         details[field] = InputFile(content, filename=name)
-        await self._send(send, **details, caption=await self._fit(caption) or None, reply_markup=buttons)
-        self.is_owed = False
+        try:
+            await self._send(send, **details, caption=self._with_preface(caption) or None, read_timeout=_UPLOAD_WAIT_S)
+        except NetworkError as error:
+            if not is_unconfirmed(error):
+                raise
+            log(logging.WARNING, "an upload was not confirmed", advice="it is not sent again, as it may yet arrive")
+        self.is_owed, self.preface = False, None
         await self._remove_status()
 
     async def _put(self, text: Html, buttons: InlineKeyboardMarkup | None) -> None:

@@ -17,13 +17,18 @@ from bot.chat.reply import Reply
 from bot.chat.sender import Sender
 from bot.chat.services import Services
 from bot.jobs.pool import Arguments, JobFunction, Result, Ticket, WorkerPool
-from bot.render.html import Html, join
-from bot.render.texts import Refusal, Texts
+from bot.render.html import Html, join, shorten
+from bot.render.texts import Refusal
+from hashprint.util.timefmt import clock
 from index.results import SearchResult
 
 _QUIET_S = 3.0  # a short job that waits less than this shows only the typing indicator
 _LONG_JOBS_PER_PERSON = 2
 _TEXT_FILE_LIMIT_BYTES = 1 << 20
+_TOO_LARGE_VIDEO = {
+    "file.over_cloud_limit": "video.over_cloud_limit",
+    "file.over_owner_limit": "video.over_owner_limit",
+}
 
 
 class Request:
@@ -36,16 +41,17 @@ class Request:
         *,
         message: Message | None = None,
         earlier_answer: SearchResult | None = None,
+        clip_key: str | None = None,
     ) -> None:
         self.services, self.settings = services, services.settings
         self.sender, self.reply, self.inputs = sender, reply, inputs
         self.message = message  # None for a button
         self.earlier_answer = earlier_answer  # the one under which the button was pressed
         self.arguments, self.text_file = inputs.arguments, inputs.text_file
-        self.texts = Texts.for_person(sender.language_code, self.settings.language)
+        self.texts = reply.texts
         self.say = self.texts.say
         self.arrived_at = time.monotonic()
-        self.clip_key: str | None = None
+        self.clip_key = clip_key  # of the clip's record, which buttons carry
         self.was_awaiting_file = False
         self.is_admitted = False
         self.is_long = False
@@ -53,27 +59,24 @@ class Request:
         self.task: asyncio.Task[None] | None = None
         self.downloads = contextlib.AsyncExitStack()
 
-    def audio(self, *, or_last_clip: bool = False) -> Attachment:
-        """The file in this message or in the one it replies to. See `audios` for when there is none."""
-        last = self.last_clip() if or_last_clip and not self.inputs.files else None
-        return self._remember(last) if last else self.audios(1)[0]
+    def audio(self) -> Attachment:
+        """The one file that the command is about. See `audios`."""
+        return self.audios(1)[0]
 
     def audios(self, count: int) -> list[Attachment]:
-        """`count` files. With too few, the person is asked for more, and the handler runs again when they come.
+        """`count` files: those in this message and in the one it replies to, or else the person's recent clips.
 
-        Call it before the first `await`, so that a file sent straight after the command finds it waiting.
+        With too few, the person is asked for more, and the handler runs again when they come. Call it before the
+        first `await`, so that a file sent straight after the command finds it waiting.
         """
-        files = self.inputs.files
+        files = self.inputs.files or self._recent_clips(count)
         if len(files) >= count:
-            self._remember(files[-1])
+            self.clip_key = self.services.history.add_clip(self.sender, files[-1])
             return list(files[-count:])
-        self.services.history.await_file(self.sender, replace(self.inputs, given_at=time.monotonic()))
+        self.services.history.await_file(self.sender, replace(self.inputs, files=files, given_at=time.monotonic()))
         how = self.say("ask.how_in_private" if self.sender.is_private else "ask.how_in_group")
         key = "ask.next_file" if files else "ask.file" if count == 1 else "ask.files"
         raise Refusal(key, command=self.inputs.command, count=count, how=how)
-
-    def last_clip(self) -> Attachment | None:
-        return self.services.history.last_clip(self.sender)
 
     async def download(self, file: Attachment) -> Path:
         """The path of the downloaded file, which is deleted when the handler returns.
@@ -81,7 +84,12 @@ class Request:
         One too large is refused first.
         """
         self._admit()
-        return await self.downloads.enter_async_context(self.services.downloads.fetch(file))
+        try:
+            return await self.downloads.enter_async_context(self.services.downloads.fetch(file))
+        except Refusal as refusal:
+            if file.is_video and refusal.key in _TOO_LARGE_VIDEO:
+                raise Refusal(_TOO_LARGE_VIDEO[refusal.key], **refusal.values) from None
+            raise
 
     async def read_text_file(self) -> bytes | None:
         if self.text_file is None:
@@ -123,9 +131,17 @@ class Request:
         self.stopped_by = reason
         return self.task.cancel()
 
-    def _remember(self, file: Attachment) -> Attachment:
-        self.clip_key = self.services.history.add_clip(self.sender, file)
-        return file
+    def _recent_clips(self, count: int) -> tuple[Attachment, ...]:
+        """Up to `count` of them, oldest first. The answer then says which they were."""
+        files = tuple(reversed(self.services.history.recent_clips(self.sender)[:count]))
+        if files:
+            clips = join(map(self._describe, files), "; ")
+            self.reply.preface = self.say("ask.used", count=len(files), clips=clips, command=self.inputs.command)
+        return files
+
+    def _describe(self, file: Attachment) -> Html:
+        name = shorten(file.name, 40) or self.say("ask.video" if file.is_video else "ask.recording")
+        return join([name, clock(file.duration_s)] if file.duration_s else [name], ", ")
 
     def _admit(self) -> None:
         if not self.is_admitted and not self.sender.is_admin:

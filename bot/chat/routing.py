@@ -1,28 +1,35 @@
 """Which handler an update is for, and with what. An update that gets no route gets silence."""
 
 import difflib
+import logging
+import re
 from dataclasses import replace
 from datetime import timedelta
 
-from telegram import CallbackQuery, Message, Update
+from telegram import CallbackQuery, Chat, MaybeInaccessibleMessage, Message, MessageEntity, Update, User
 from telegram.ext import filters
 
 from bot.chat.attachment import Attachment, attachment_of
+from bot.chat.guest_reply import GuestReply
 from bot.chat.history import Inputs
 from bot.chat.parsing import TypedCommand, parse_command, parse_press
 from bot.chat.registry import Command, Offer
 from bot.chat.reply import Reply
 from bot.chat.request import Handle, Request
-from bot.chat.sender import Sender, sender_of
+from bot.chat.sender import Sender, guest_of, sender_of
 from bot.chat.services import Services
-from bot.render.texts import Refusal
+from bot.logs import log
+from bot.render.texts import Refusal, Texts
 
 Route = tuple[Handle, Request]
 _EDIT_WINDOW = timedelta(minutes=10)
+_LINK = re.compile(r"https?://|www\.", re.IGNORECASE)
 
 
 def route_message(update: Update, services: Services[Request]) -> Route | None:
     message = update.message or update.edited_message
+    if message and (message.migrate_to_chat_id or message.migrate_from_chat_id):
+        _follow_migration(message, services)
     if message is None or filters.StatusUpdate.ALL.check_update(update):
         return None
     typed = parse_command(message.text or message.caption or "")
@@ -32,12 +39,12 @@ def route_message(update: Update, services: Services[Request]) -> Route | None:
         return None
     if update.edited_message and not (typed and (message.edit_date or message.date) - message.date <= _EDIT_WINDOW):
         return None  # only a command that was just corrected asks for anything new
-    sender = sender_of(message.from_user, message.sender_chat, message.chat, services.settings)
+    sender = _sender(message.from_user, message.sender_chat, message.chat, services)
     chosen = _choose_for_command(typed, message, sender, services) if typed else _choose(message, sender, services)
     if chosen is None:
         return None
     command, inputs = chosen
-    request = Request(services, sender, Reply(services.bot, services.limiter, message), inputs, message=message)
+    request = Request(services, sender, _reply(message, sender, services), inputs, message=message)
     if command.name in services.registry.commands:  # a hint leaves a command waiting for its file
         request.was_awaiting_file = services.history.stop_awaiting(sender)
     if not sender.is_allowed and not command.for_anyone:
@@ -53,7 +60,7 @@ def route_press(query: CallbackQuery, services: Services[Request]) -> Route | Re
     if query.message is None or pressed is None or pressed[0] not in services.registry.buttons:
         return Refusal("press.expired")
     button = services.registry.buttons[pressed[0]]
-    sender = sender_of(query.from_user, None, query.message.chat, services.settings)
+    sender = _sender(query.from_user, None, query.message.chat, services)
     if not sender.is_allowed or (button.admin and not sender.is_admin):
         return Refusal("press.not_allowed")
     clip = services.history.clip(pressed[1], sender.chat)
@@ -62,8 +69,43 @@ def route_press(query: CallbackQuery, services: Services[Request]) -> Route | Re
     inputs = Inputs(button.name, files=(clip.file,))
     if any(_is_same_work(other, sender, inputs) for other in services.active_requests):
         return Refusal("press.in_hand")
-    reply = Reply(services.bot, services.limiter, query.message)
-    return button.handle, Request(services, sender, reply, inputs, earlier_answer=clip.answer)
+    reply = _reply(query.message, sender, services)
+    return button.handle, Request(services, sender, reply, inputs, earlier_answer=clip.answer, clip_key=pressed[1])
+
+
+def route_guest(message: Message, services: Services[Request]) -> Route:
+    """The route for a mention in a chat that the bot is not in. Whatever the words, it asks to name the audio."""
+    sender = guest_of(message.from_user, message.sender_chat, message.chat, services.settings)
+    reply = GuestReply(services.bot, services.limiter, message, _texts(sender, services))
+    file = attachment_of(message) or _replied_file(message)
+    request = Request(services, sender, reply, Inputs("find", files=(file,) if file else ()), message=message)
+    if not sender.is_allowed:
+        return _refuse("access.private", person=sender.person), request
+    return services.registry.commands["find"].handle if file else _refuse("hint.mention"), request
+
+
+def _follow_migration(message: Message, services: Services[Request]) -> None:
+    """Keeps an allowed group allowed under its new id. Telegram announces the change in both chats."""
+    former, chat = message.migrate_from_chat_id or message.chat_id, message.migrate_to_chat_id or message.chat_id
+    if former in services.settings.allowed_chats:
+        services.history.store.add_supergroup(chat, former)
+        log(logging.WARNING, "an allowed group has a new id", advice="send /id there, and put that in allowed_chats")
+
+
+def _sender(user: User | None, on_behalf_of: Chat | None, chat: Chat, services: Services[Request]) -> Sender:
+    return sender_of(user, on_behalf_of, chat, services.settings, services.history.store.former_id(chat.id))
+
+
+def _texts(sender: Sender, services: Services[Request]) -> Texts:
+    return Texts.for_person(sender.language_code, services.settings.language)
+
+
+def _reply(to: MaybeInaccessibleMessage, sender: Sender, services: Services[Request]) -> Reply:
+    return Reply(services.bot, services.limiter, to, _texts(sender, services))
+
+
+def _replied_file(message: Message) -> Attachment | None:
+    return attachment_of(message.reply_to_message) or attachment_of(message.external_reply)
 
 
 def _is_same_work(other: Request, sender: Sender, inputs: Inputs) -> bool:
@@ -77,7 +119,7 @@ def _choose_for_command(
 ) -> tuple[Command[Request], Inputs] | None:
     if command := services.registry.commands.get(typed.name):
         own = attachment_of(message)
-        replied_to = attachment_of(message.reply_to_message) or attachment_of(message.external_reply)
+        replied_to = _replied_file(message)
         # An album's caption may be on its last file.
         if own and own.album and not replied_to and (last := services.history.last_clip(sender)):
             replied_to = last if last.album == own.album and last.file_id != own.file_id else None
@@ -98,10 +140,20 @@ def _choose(message: Message, sender: Sender, services: Services[Request]) -> tu
         if command.takes_text_file and sender.is_private and "\n" in (message.text or ""):
             # A list that was pasted after the command, or that Telegram cut in two for its length.
             return command, replace(awaiting, arguments=f"{awaiting.arguments}\n{message.text}".strip())
-    if not sender.is_private:
-        return None
-    if file:
+    words = message.text or message.caption or ""
+    is_mentioned = bool(re.search(rf"@{services.bot.username}\b", words, re.IGNORECASE)) and not message.forward_origin
+    author = message.reply_to_message.from_user if message.reply_to_message else None
+    replies_to_bot = author is not None and author.id == services.bot.id
+    if is_mentioned:
+        file = file or _replied_file(message)
+    if file and (sender.is_private or is_mentioned or replies_to_bot):
         return services.registry.commands["find"], Inputs("find", files=(file,))
+    if not sender.is_private:
+        return _only_saying("hint.mention") if is_mentioned else None
+    if message.media_group_id and not services.history.is_new_album(sender.chat, message.media_group_id):
+        return None
+    if _LINK.search(message.text or "") or message.parse_entities([MessageEntity.URL, MessageEntity.TEXT_LINK]):
+        return _only_saying("hint.link")
     return _only_saying("hint.text" if message.text else "hint.no_sound")
 
 

@@ -1,10 +1,12 @@
 """Who wrote, and what they may do. This is worked out again for every message and every press."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from telegram import Chat, User
 
 from bot.settings import SHARED_USER_IDS, Settings
+
+_NO_CHAT = Chat(0, Chat.GROUP)
 
 
 @dataclass(frozen=True)
@@ -22,15 +24,28 @@ class Sender:
         return self.is_admin and self.is_private
 
 
-def sender_of(user: User | None, on_behalf_of: Chat | None, chat: Chat, settings: Settings) -> Sender:
+def sender_of(
+    user: User | None, on_behalf_of: Chat | None, chat: Chat, settings: Settings, former_id: int | None = None
+) -> Sender:
+    """`former_id` is the chat's id before it became a supergroup, which the settings may still hold."""
     user_id = user.id if user and not on_behalf_of and user.id not in SHARED_USER_IDS else None
     is_admin = user_id in settings.admins
     is_open = not settings.allowed_users and not settings.allowed_chats
+    in_allowed_chat = not settings.allowed_chats.isdisjoint({chat.id, former_id})
     return Sender(
         person=user_id or (on_behalf_of or chat).id,
         chat=chat.id,
         is_private=chat.type == Chat.PRIVATE,
         is_admin=is_admin,
-        is_allowed=is_open or is_admin or user_id in settings.allowed_users or chat.id in settings.allowed_chats,
+        is_allowed=is_open or is_admin or user_id in settings.allowed_users or in_allowed_chat,
         language_code=user.language_code if user else None,
     )
+
+
+def guest_of(user: User | None, on_behalf_of: Chat | None, chat: Chat, settings: Settings) -> Sender:
+    """Someone who mentions the bot in a chat that it is not in.
+
+    That chat's id may coincide with that of a chat of ours, so it grants nothing and shares no clips.
+    """
+    sender = sender_of(user, on_behalf_of, _NO_CHAT, settings)
+    return replace(sender, person=sender.person or chat.id)

@@ -9,9 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-import httpx
-
-from bot.chat.transport.connection import client_options, token_of
+from bot.chat.transport.checkup import check_token, file_fault
 from bot.logs import redact
 from bot.render.summary import NEEDS_UPGRADE
 from bot.settings import Settings, cluster_of, load_settings, settings_file
@@ -58,33 +56,13 @@ def _settings(settings: Settings, file: Path) -> Iterator[Finding]:
 
 def _token(settings: Settings) -> Iterator[Finding]:
     try:
-        response = asyncio.run(_get_me(settings))
+        username = asyncio.run(check_token(settings))
     except HashprintError as error:
         yield Finding("token", "fault" if settings.token else "note", str(error))
-    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
-        cause = str(error) or type(error).__name__
-        yield Finding("token", "fault", f"{settings.api_url} cannot be reached ({cause}). Check api_url and proxy.")
-    else:
-        yield _judge_get_me(response, settings.api_url)
-
-
-async def _get_me(settings: Settings) -> httpx.Response:
-    url = f"{settings.api_url}/bot{token_of(settings)}/getMe"
-    async with httpx.AsyncClient(timeout=10, **client_options(settings)) as client:
-        return await client.post(url)
-
-
-def _judge_get_me(response: httpx.Response, api_url: str) -> Finding:
-    try:
-        answer = response.json()
-        if answer["ok"]:
-            return Finding("token", "ok", f"It belongs to @{answer['result']['username']}.")
-        if response.status_code in (401, 404):
-            return Finding("token", "fault", "The server refuses the token. Copy it again from @BotFather.")
-        return Finding("token", "fault", f"The server says: {answer['description']}. Try again later.")
-    except (ValueError, KeyError, TypeError):
-        message = f"{api_url} answers (HTTP {response.status_code}), but not as a Bot API server. Check api_url."
-        return Finding("token", "fault", message)
+        return
+    yield Finding("token", "ok", f"It belongs to @{username}.")
+    if advice := asyncio.run(file_fault(settings)):
+        yield Finding("server", "fault", advice)
 
 
 def _folders(settings: Settings, library: Engine) -> Iterator[Finding]:

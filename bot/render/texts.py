@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from babel import Locale
+
 from bot.render.html import Html, escape
 from hashprint.errors import HashprintError
 
@@ -58,20 +60,26 @@ class Texts:
     def say(self, key: str, /, **values: object) -> Html:
         """The message, filled in.
 
-        Values are escaped unless they are Html, and numbers get the language's decimal mark.
+        Values are escaped unless they are Html, and numbers get the language's decimal mark. A field such as
+        `{count:one=day|other=days}` gives the word for that number, by the language's plural rules.
         """
-        return Html(_Filler(self._template("format.decimal_mark")).format(self._template(key), **values))
+        language = self.language if key in catalogue(self.language) else "en"
+        return Html(_Filler(language, self._template("format.decimal_mark")).format(self._template(key), **values))
 
     def _template(self, key: str) -> str:
         return catalogue(self.language).get(key) or catalogue("en")[key]
 
 
 class _Filler(string.Formatter):
-    def __init__(self, decimal_mark: str) -> None:
+    def __init__(self, language: str, decimal_mark: str) -> None:
+        self._language = language
         self._decimal_mark = decimal_mark
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, Html):
             return value
+        if "other=" in format_spec:
+            forms = dict(form.split("=", 1) for form in format_spec.split("|"))
+            return forms.get(Locale.parse(self._language, sep="-").plural_form(value), forms["other"])
         text = format(value, format_spec)
         return escape(text.replace(".", self._decimal_mark) if isinstance(value, float) else text)

@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from tests.support.bot_api_http import LoopbackServer, Upload
-from tests.support.bot_api_rules import ApiError, bad_request, check, visible_text
+from tests.support.bot_api_rules import ApiError, bad_request, check, guest_fields, visible_text
 
 TOKEN = "4242:stand-in_SECRET-0123456789"
 BOT = {"id": 4242, "is_bot": True, "first_name": "Hashprint", "username": "Hashprint_bot"}
 CLOUD_LIMIT_BYTES = 20_971_520
+_SAME_OFFSET_HOLD_S = 3
 Found = TypeVar("Found")
 
 
@@ -48,6 +49,12 @@ class BotApi:
     def __init__(self, local_folder: Path | None = None) -> None:
         """With `local_folder` it acts as a server started with --local."""
         self.local_folder = local_folder
+        self.serves_files = not local_folder  # false also for one's own server that was started without --local
+        self.topic_icons: list[str] = []  # file ids
+        self.forbidden: dict[int, set[str]] = {}  # by group: "photo", "document" or "audio"
+        self.supergroups: dict[int, int] = {}  # by former id
+        self.guest_answers: dict[str, Sent] = {}  # by query id
+        self._last_offset: int | None = None
         self.sent: list[Sent] = []
         self.calls: list[tuple[str, dict[str, Any]]] = []  # those that succeeded; a download's method is "download"
         self.violations: list[str] = []  # requests that broke the API's rules
@@ -84,6 +91,15 @@ class BotApi:
             self.unconfirmed.append({"update_id": next(self.ids)} | update)
             self._changed.notify_all()
 
+    def upgrade(self, group: int, supergroup: int) -> None:
+        """Makes a group a supergroup, which is announced in both."""
+        self.supergroups[group] = supergroup
+        for chat, news in (
+            ({"id": group, "type": "group"}, {"migrate_to_chat_id": supergroup}),
+            ({"id": supergroup, "type": "supergroup"}, {"migrate_from_chat_id": group}),
+        ):
+            self.deliver(message={"message_id": next(self.ids), "date": int(time.time()), "chat": chat} | news)
+
     def calls_of(self, method: str, **wanted: Any) -> list[dict[str, Any]]:
         return [fields for name, fields in list(self.calls) if name == method and wanted.items() <= fields.items()]
 
@@ -97,7 +113,7 @@ class BotApi:
         return found
 
     def _respond(self, path: str, fields: dict[str, Any]) -> Any:
-        if path.startswith(f"/file/bot{TOKEN}/") and not self.local_folder:
+        if path.startswith(f"/file/bot{TOKEN}/") and self.serves_files:
             method, fields = "download", {"file_id": Path(path).stem}
         elif path.startswith(f"/bot{TOKEN}/"):
             method = path.rpartition("/")[2]
@@ -141,8 +157,21 @@ class BotApi:
         if self.webhook:
             raise ApiError(409, "Conflict: can't use getUpdates method while webhook is active")
         self.unconfirmed = [update for update in self.unconfirmed if update["update_id"] >= offset]
-        self._changed.wait_for(lambda: self.unconfirmed, timeout)
+        hold_s = _SAME_OFFSET_HOLD_S if offset == self._last_offset else 0
+        self._last_offset = offset
+        self._changed.wait_for(lambda: self.unconfirmed, max(timeout, hold_s))
         return self.unconfirmed[:100]
+
+    def _getForumTopicIconStickers(self) -> list[dict[str, Any]]:
+        return [{"file_id": file_id} for file_id in self.topic_icons]
+
+    def _answerGuestQuery(self, guest_query_id: str, result: dict[str, Any]) -> dict[str, Any]:
+        if guest_query_id in self.guest_answers:
+            self.violations.append("answerGuestQuery: answered twice")
+            raise bad_request("query is too old")
+        fields = guest_fields(result)
+        self.guest_answers[guest_query_id] = Sent(next(self.ids), "answerGuestQuery", fields, [visible_text(fields)])
+        return {"inline_message_id": guest_query_id}
 
     def _getFile(self, file_id: str) -> dict[str, Any]:
         if file_id not in self._files:
@@ -162,6 +191,10 @@ class BotApi:
 
     def _sendMessage(self, **fields: Any) -> dict[str, Any]:
         kind = next((name for name in ("photo", "document", "audio") if name in fields), "message")
+        if new_id := self.supergroups.get(fields["chat_id"]):
+            raise ApiError(400, "Bad Request: group chat was upgraded to a supergroup chat", migrate_to_chat_id=new_id)
+        if kind in self.forbidden.get(fields["chat_id"], ()):
+            raise bad_request(f"not enough rights to send {'music' if kind == 'audio' else kind + 's'} to the chat")
         self.sent.append(Sent(next(self.ids), f"send{kind.title()}", dict(fields), [visible_text(fields)]))
         return as_message(self.sent[-1])
 

@@ -9,6 +9,8 @@ _ADDRESS = {"message_thread_id", "direct_messages_topic_id", "reply_parameters",
 FIELDS: dict[str, tuple[set[str], set[str]]] = {
     "getMe": (set(), set()),
     "getUpdates": (set(), {"offset", "timeout", "allowed_updates"}),
+    "getForumTopicIconStickers": (set(), set()),
+    "answerGuestQuery": ({"guest_query_id", "result"}, set()),
     "getFile": ({"file_id"}, set()),
     "setWebhook": ({"url"}, {"allowed_updates", "secret_token"}),
     "deleteWebhook": (set(), {"drop_pending_updates"}),
@@ -23,7 +25,7 @@ FIELDS: dict[str, tuple[set[str], set[str]]] = {
     "answerCallbackQuery": ({"callback_query_id"}, {"text"}),
 }
 TEXT_FIELDS = {"text", "caption", "title", "performer", "url", "file_id", "callback_query_id", "action"}
-TEXT_FIELDS |= {"parse_mode", "language_code", "secret_token"}  # all others are sent as JSON
+TEXT_FIELDS |= {"parse_mode", "language_code", "secret_token", "guest_query_id"}  # all others are sent as JSON
 _UPLOAD_LIMITS = {"photo": 10 << 20, "document": 50 << 20, "audio": 50 << 20, "thumbnail": 200_000}
 _TAGS = {"b", "strong", "i", "em", "u", "ins", "s", "strike", "del", "a", "code", "pre", "blockquote", "tg-spoiler"}
 
@@ -36,6 +38,9 @@ class ApiError(Exception):
 
 def bad_request(reason: str) -> ApiError:
     return ApiError(400, f"Bad Request: {reason}")
+
+
+FILE_UNAVAILABLE = "wrong file_id or the file is temporarily unavailable"  # for any passing failure of a download
 
 
 class _Markup(HTMLParser):
@@ -70,12 +75,21 @@ def visible_text(fields: dict[str, Any]) -> str:
     return markup.text
 
 
+def guest_fields(result: dict[str, Any]) -> dict[str, Any]:
+    """A guest's answer, under the names that `sendMessage` has for the same."""
+    content = dict(result["input_message_content"])
+    return {"text": content.pop("message_text"), **content}
+
+
 def check(method: str, fields: dict[str, Any]) -> None:
     if method not in FIELDS:
         raise ApiError(404, f"Not Found: method {method}")
     required, optional = FIELDS[method]
     _demand(required <= set(fields), f"{method} needs {required - set(fields)}")
     _demand(set(fields) <= required | optional, f"{method} has no {set(fields) - required - optional}")
+    if method == "answerGuestQuery":
+        _demand({"type", "id", "title"} <= set(fields["result"]), "can't parse inline query result")
+        method, fields = "sendMessage", guest_fields(fields["result"])
     length = len(visible_text(fields).encode("utf-16-le")) // 2
     if method in ("sendMessage", "editMessageText"):
         _demand(bool(visible_text(fields).strip()), "message text is empty")

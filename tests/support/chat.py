@@ -18,7 +18,7 @@ from bot.chat.registry import Button, Command
 from bot.chat.services import Services
 from bot.settings import Settings
 from hashprint.audio.encode import VOICE_NOTE, encode
-from tests.support.bot_api import TOKEN, BotApi, Sent, as_message
+from tests.support.bot_api import BOT, TOKEN, BotApi, Sent, as_message
 from tests.support.music import RATE_HZ, clip
 
 ADMINS = range(100, 120)  # many, so that each test has an admin with a chat of their own
@@ -82,6 +82,13 @@ class Person:
         query = {"id": query_id, "from": self.user, "chat_instance": "1", "message": as_message(under)}
         self.api.deliver(callback_query=query | {"data": under.buttons[label] if label else data})
         return {"message_id": under.id, "after": int(query_id), "query_id": query_id}
+
+    def ask_as_guest(self, reply_to: Message | None = None) -> Sent:
+        """The answer to a mention of the bot in a chat that it is not in."""
+        query_id = f"guest-{next(self.api.ids)}"
+        mention = self.compose(text=f"@{BOT['username']}", reply_to_message=reply_to, guest_query_id=query_id)
+        self.api.deliver(guest_message=mention)
+        return self.api.wait_for(lambda: self.api.guest_answers.get(query_id))
 
     def replies(self, to: Message) -> list[Sent]:
         """Those that are there now."""

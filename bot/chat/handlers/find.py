@@ -10,15 +10,16 @@ from bot.jobs.tasks.identify import identify
 
 
 async def find(request: Request, method: str = "auto") -> None:
-    file = request.audio(or_last_clip=method != "auto")
+    file = request.audio()
     path = await request.download(file)
     found = await request.run(identify, path, method, with_cover=request.settings.cover_art)
-    await send_answer(request, replace(file, duration_s=found.duration_s), found.answer, picture=found.cover)
+    file = replace(file, duration_s=found.duration_s)
+    await send_answer(request, file, found.answer, picture=found.cover, is_quiet=found.is_quiet)
 
 
 HANDLERS = [
-    Command("find", find, order=10),
-    Command("hum", partial(find, method="melody"), order=11),
+    Command("find", find, order=10, everyday=True),
+    Command("hum", partial(find, method="melody"), order=11, everyday=True),
     Command("hashprint", partial(find, method="hashprint"), order=40),
     Command("landmark", partial(find, method="landmark"), order=40),
 ]

@@ -1,24 +1,40 @@
-"""/start, /help and /id."""
+"""/start, /help, /more and /id."""
 
+from bot.chat.history import RECENT_MINUTES
 from bot.chat.registry import Command
 from bot.chat.request import Request
-from bot.render.html import join
+from bot.render.html import Html, join
 
 
 async def start(request: Request) -> None:
-    paragraphs = [request.say("help.welcome"), request.say("help.more")]
+    paragraphs = [request.say("help.welcome"), request.say("help.groups", bot=request.services.bot.username)]
+    paragraphs.append(request.say("help.more"))
     if not request.settings.admins:
         paragraphs.append(request.say("help.first_run"))
     await request.reply.text(join(paragraphs, "\n\n"))
 
 
 async def help_(request: Request) -> None:
-    lines = [
+    groups = request.say("help.groups", bot=request.services.bot.username)
+    privacy = request.say("help.privacy", days=request.settings.history_days)
+    paragraphs = [request.say("help.welcome"), _commands(request, everyday=True), _how(request), groups, privacy]
+    await request.reply.text(join(paragraphs, "\n\n"))
+
+
+async def more(request: Request) -> None:
+    await request.reply.text(join([_commands(request, everyday=False), _how(request)], "\n\n"))
+
+
+def _commands(request: Request, *, everyday: bool) -> Html:
+    return join(
         request.say("help.command", name=command.name, description=request.say(f"menu.{command.name}"))
         for command in request.services.registry.commands_for(admin=request.sender.is_admin)
-    ]
-    privacy = request.say("help.privacy", days=request.settings.history_days)
-    await request.reply.text(join([request.say("help.welcome"), join(lines), request.say("help.how"), privacy], "\n\n"))
+        if command.everyday == everyday
+    )
+
+
+def _how(request: Request) -> Html:
+    return request.say("help.how", minutes=RECENT_MINUTES)
 
 
 async def id_(request: Request) -> None:
@@ -33,6 +49,7 @@ async def id_(request: Request) -> None:
 
 HANDLERS = [
     Command("id", id_, order=85, for_anyone=True),
-    Command("help", help_, order=86),
+    Command("help", help_, order=86, everyday=True),
+    Command("more", more, order=86, everyday=True),
     Command("start", start, order=87),
 ]

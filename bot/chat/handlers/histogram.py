@@ -11,7 +11,7 @@ from bot.render.tools import render_histograms
 
 
 async def histogram(request: Request) -> None:
-    file = request.audio(or_last_clip=True)
+    file = request.audio()
     path, run = await request.download(file), request.run_long if file.is_long else request.run
     await request.reply.photo(*await run(count_and_draw, path, request.texts))
 

@@ -31,4 +31,4 @@ async def forget(request: Request) -> None:
     await request.reply.text(request.say("history.forgotten" if is_erased else "history.not_forgotten"))
 
 
-HANDLERS = [Command("history", history, order=70), Command("forget", forget, order=71, for_anyone=True)]
+HANDLERS = [Command("history", history, order=70, everyday=True), Command("forget", forget, order=71, for_anyone=True)]

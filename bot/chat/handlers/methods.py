@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from functools import partial
 
-from bot.chat.answers import send_answer
+from bot.chat.answers import send_answer, sure_answer
 from bot.chat.registry import Button, Command, Offer
 from bot.chat.request import Request
 from bot.jobs.tasks.prints import answer_side_by_side, answer_with_picture, make_prints, missing_prints
+from bot.render.answer import track_name
+from bot.render.html import join
 from bot.render.texts import Refusal
 from bot.render.wording import subject_of
 from hashprint.errors import UsageError
@@ -20,6 +22,8 @@ from hashprint.methods.registry import (
     options_of,
 )
 
+_MOST_HOURS_FOR_ANYONE = 10
+
 
 async def search_by(request: Request, method: str) -> None:
     try:
@@ -29,7 +33,7 @@ async def search_by(request: Request, method: str) -> None:
         raise Refusal("methods.options" if options else "methods.no_options", method=method, options=options) from None
     if not request.arguments:
         name = as_kept(name, request.settings.methods)
-    file = request.audio(or_last_clip=True)
+    file = request.audio()
     path = await request.download(file)
     await ensure_prints(request, [name])
     answer, picture = await request.run(answer_with_picture, path, name, request.texts)
@@ -38,17 +42,25 @@ async def search_by(request: Request, method: str) -> None:
 
 async def side_by_side(request: Request) -> None:
     names = [as_kept(name, request.settings.methods) for name in SINGLE_METHODS]
-    path = await request.download(request.audio(or_last_clip=True))
+    file = request.audio()
+    path = await request.download(file)
     await ensure_prints(request, [name for name in names if method_named(name).prints])
-    await request.reply.text(await request.run(answer_side_by_side, path, names, request.texts))
+    paragraphs = [await request.run(answer_side_by_side, path, names, request.texts)]
+    if sure := sure_answer(request, file):
+        paragraphs.insert(0, request.say("methods.stands", track=track_name(sure.matches[0].track)))
+    await request.reply.text(join(paragraphs, "\n\n"))
 
 
 async def ensure_prints(request: Request, names: Sequence[str]) -> None:
     """Builds missing prints.
 
-    Anyone may ask for the default ones; options need an admin, as each set takes disk space.
+    That reads every track, so only an admin may ask for it in a large library, or with options, each of which takes
+    disk space.
     """
-    if missing := await request.run(missing_prints, names):
+    missing, library_hours = await request.run(missing_prints, names)
+    if missing:
+        if not request.sender.is_admin and library_hours > _MOST_HOURS_FOR_ANYONE:
+            raise Refusal("methods.too_large")
         if not request.sender.is_admin and not set(missing) <= {*EXTRA_PRINTS, *request.settings.methods}:
             raise Refusal("methods.admin_builds", method=missing[0])
         await request.run_indexing(make_prints, missing)
@@ -63,7 +75,10 @@ def _is_offered(offer: Offer, method: str = "") -> bool:
 _OWN_PRINTS = [name for name, method in METHODS.items() if method.prints]
 HANDLERS = [
     *(Command(name, partial(search_by, method=name), order=41) for name in _OWN_PRINTS),
-    *(Button(name, partial(search_by, method=name), partial(_is_offered, method=name), 61) for name in _OWN_PRINTS),
+    *(
+        Button(name, partial(search_by, method=name), partial(_is_offered, method=name), order=61, everyday=False)
+        for name in _OWN_PRINTS
+    ),
     Command("methods", side_by_side, order=42),
-    Button("methods", side_by_side, _is_offered, order=60),
+    Button("methods", side_by_side, _is_offered, order=60, everyday=False),
 ]

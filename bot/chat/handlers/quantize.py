@@ -17,7 +17,7 @@ async def quantize(request: Request) -> None:
     bits, factor = (int(numbers[1]), int(numbers[2] or 1)) if numbers else (0, 0)
     if bits not in BITS or factor not in FACTORS:
         raise Refusal("quantize.usage", most_bits=BITS[-1], most_factor=FACTORS[-1])
-    file = request.audio(or_last_clip=True)
+    file = request.audio()
     path, run = await request.download(file), request.run_long if file.is_long else request.run
     flac, caption = await run(quantize_file, path, bits, factor, request.texts)
     await request.reply.document(flac, f"{bits}-bit.flac", caption)

@@ -91,6 +91,6 @@ def _segment(job: Job, path: Path, name: str, wishes: MixRequest, texts: Texts) 
 
 
 HANDLERS = [
-    Command("segment", segment, order=20, takes_text_file=True),
+    Command("segment", segment, order=20, everyday=True, takes_text_file=True),
     Button("segment", segment, lambda offer: offer.file.is_long, order=5),
 ]

@@ -14,7 +14,7 @@ async def similar(request: Request) -> None:
     if request.earlier_answer:
         subject = request.earlier_answer.matches[0]
     else:
-        subject = await request.download(request.audio(or_last_clip=True))
+        subject = await request.download(request.audio())
     await ensure_prints(request, ["timbre"])
     await request.reply.text(await request.run(find_similar, subject, request.texts))
 

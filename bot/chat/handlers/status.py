@@ -45,4 +45,4 @@ def _answers(request: Request) -> Iterator[Html]:
         yield request.say("status.latency", median_s=median_s, p95_s=p95_s, p99_s=p99_s)
 
 
-HANDLERS = [Command("status", status, order=90, admin=True)]
+HANDLERS = [Command("status", status, order=90, everyday=True, admin=True)]

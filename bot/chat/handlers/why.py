@@ -6,28 +6,27 @@ from bot.chat.registry import Button, Offer
 from bot.chat.request import Request
 from bot.jobs.job import Job
 from bot.jobs.tasks.identify import check_still_indexed
-from bot.render.answer import track_name
+from bot.render.html import Html
 from bot.render.texts import Texts
+from bot.render.why import render_why
 from bot.render.wording import lists_candidates
 from hashprint.methods.registry import method_named
-from hashprint.util.timefmt import clock
-from index.results import Kind, RankedMatch
+from index.results import SearchResult
 
 
 async def why(request: Request) -> None:
     assert request.earlier_answer
-    match = request.earlier_answer.matches[0]
-    kind, picture = await request.run(draw, await request.download(request.audio()), match, request.texts)
-    caption = request.say(f"why.{kind}", track=track_name(match.track), place=clock(match.offset_s))
-    await request.reply.photo(picture, caption)
+    clip = await request.download(request.audio())
+    await request.reply.photo(*await request.run(draw, clip, request.earlier_answer, request.texts))
 
 
-def draw(job: Job, clip: Path, match: RankedMatch, texts: Texts) -> tuple[Kind, bytes]:
+def draw(job: Job, clip: Path, answer: SearchResult, texts: Texts) -> tuple[bytes, Html]:
     from bot.render.plots.why import draw_why
     from index.search.identify import read_clip
 
-    match = check_still_indexed(job, match)
-    return draw_why(job.library.generation(), read_clip(clip), match, texts.language)
+    match = check_still_indexed(job, answer.matches[0])
+    drawn = draw_why(job.library.generation(), read_clip(clip), match, texts.language)
+    return drawn.picture, render_why(answer, drawn.kind, drawn.score_ratio, texts)
 
 
 def _is_offered(offer: Offer) -> bool:

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 import httpx
 from telegram import LinkPreviewOptions
 from telegram.constants import ParseMode
+from telegram.error import EndPointNotFound, InvalidToken
 from telegram.ext import Defaults, ExtBot
 from telegram.request import HTTPXRequest
 
@@ -16,13 +17,16 @@ from bot.chat.transport.socks import guard_handshake
 from bot.settings import Settings, settings_file
 from hashprint.errors import UsageError
 
-UPDATE_KINDS = ["message", "edited_message", "callback_query"]
+UPDATE_KINDS = ["message", "edited_message", "callback_query", "guest_message"]
 
 
 class Bot(ExtBot[str]):
     async def call(self, method: str, fields: dict[str, Any], *, wait_s: float) -> Any:
-        """The result as the server gave it. `do_api_request` is the same, but warns of every method that it knows."""
-        return await self._post(method, fields, read_timeout=wait_s)
+        """The result as the server gave it, not parsed."""
+        try:
+            return await self.do_api_request(method, fields, read_timeout=wait_s)
+        except EndPointNotFound as error:  # its reading of a 401 or 404, but these methods exist
+            raise InvalidToken("Unauthorized or not found") from error
 
 
 def token_of(settings: Settings) -> str:
@@ -50,6 +54,8 @@ def client_options(settings: Settings) -> dict[str, Any]:
 def build_bot(settings: Settings, limiter: RateLimiter) -> Bot:
     # The rate limiter accepts `retry_after` as either of its types.
     warnings.filterwarnings("ignore", message=r".*attribute `retry_after` will be of type")
+    # `Bot.call` asks for methods that the library has wrappers for, on purpose.
+    warnings.filterwarnings("ignore", message=r"Please use 'Bot\.get(Updates|File)'")
     return Bot(
         token_of(settings),
         base_url=lambda token: f"{settings.api_url}/bot{token}",

@@ -6,13 +6,14 @@ import os
 import tempfile
 import zlib
 from collections.abc import AsyncIterator
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from urllib.parse import quote
 
 import httpx
 from telegram.error import BadRequest, NetworkError, RetryAfter, TelegramError
 
 from bot.chat.attachment import Attachment
+from bot.chat.transport.checkup import FOLDER_HIDDEN, NOT_LOCAL, is_local_path
 from bot.chat.transport.connection import Bot, client_options
 from bot.chat.transport.limiter import persist
 from bot.logs import log
@@ -42,7 +43,7 @@ class Downloads:
     async def fetch(self, file: Attachment) -> AsyncIterator[Path]:
         self._check_size(file.size_bytes, from_cloud=self._settings.uses_cloud)
         place, size_bytes = await self._locate(file)
-        if place.startswith("/") or PureWindowsPath(place).is_absolute():
+        if is_local_path(place):
             yield self._on_local_server(Path(place))
             return
         self._check_size(size_bytes or file.size_bytes, from_cloud=not self._settings.local_server)
@@ -88,8 +89,7 @@ class Downloads:
     def _on_local_server(self, path: Path) -> Path:
         """The path of a local server's own file, which is read in place and left there."""
         if self._settings.uses_cloud or not os.access(path, os.R_OK):
-            advice = "run the bot where it can read the Bot API server's folder, under the same path"
-            log(logging.ERROR, "the local server's file cannot be read", folder=str(path.parent), advice=advice)
+            log(logging.ERROR, "the local server's file cannot be read", folder=str(path.parent), advice=FOLDER_HIDDEN)
             raise Refusal("file.local_server_hidden")
         self._check_size(path.stat().st_size, from_cloud=False)
         return path
@@ -98,6 +98,9 @@ class Downloads:
         """Downloads in chunks, because `File.download_to_drive` holds the whole file in memory."""
         try:
             async with self._client.stream("GET", f"{self._bot.base_file_url}/{quote(place)}") as response:
+                if response.status_code == httpx.codes.NOT_FOUND and not self._settings.uses_cloud:
+                    log(logging.ERROR, "download failed", reason="HTTP 404", advice=NOT_LOCAL)
+                    raise Refusal("file.server_gives_none")
                 _check_status(response)
                 with path.open("wb") as file:
                     async for piece in response.aiter_bytes():

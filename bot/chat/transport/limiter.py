@@ -18,7 +18,8 @@ from bot.service.rate_limit import SlidingWindow
 
 ONCE = "once"  # as `rate_limit_args`, for a call that would be stale by the time it was tried again
 _PATIENCE_S = 86_400  # as long as Telegram keeps a message for us
-_FILE_CALLS = ("getFile", "download", "sendPhoto", "sendDocument", "sendAudio")
+_UPLOADS = ("sendPhoto", "sendDocument", "sendAudio")
+_FILE_CALLS = ("getFile", "download", *_UPLOADS)
 _FILE_ATTEMPTS = 7
 _FIRST_PAUSE_S = 0.25
 _LONGEST_PAUSE_S = 15
@@ -48,7 +49,7 @@ async def persist(what: str, attempt: Callable[[], Awaitable[Result]]) -> Result
         except TelegramError as error:
             wait_s = pause_s(error, failures)
             strikes += what in _FILE_CALLS and not isinstance(error, RetryAfter) and not _is_server_away(error)
-            if isinstance(error, _FINAL) or strikes >= _FILE_ATTEMPTS or time.monotonic() + wait_s > deadline:
+            if _is_final(what, error) or strikes >= _FILE_ATTEMPTS or time.monotonic() + wait_s > deadline:
                 raise
             log(logging.WARNING, "call failed", call=what, reason=str(error), retry_in_s=wait_s)
         failures += 1
@@ -59,6 +60,18 @@ def is_cancelled() -> bool:
     """Whether this task was cancelled. Endless loops must check: an HTTP call's time-out can swallow a cancellation."""
     task = asyncio.current_task()
     return task is not None and task.cancelling() > 0
+
+
+def is_unconfirmed(error: TelegramError) -> bool:
+    """Whether the whole request went out, and only the wait for its result ran out."""
+    return isinstance(error.__cause__, httpx.ReadTimeout)
+
+
+def _is_final(what: str, error: TelegramError) -> bool:
+    if what == "getFile" and "temporarily unavailable" in error.message:
+        return False  # the server reports every passing failure of its own download as this 400
+    # The server is still passing a slow upload on, so a second one would arrive too.
+    return isinstance(error, _FINAL) or (what in _UPLOADS and is_unconfirmed(error))
 
 
 def _is_server_away(error: TelegramError) -> bool:

@@ -12,6 +12,8 @@ from index.results import RankedMatch, SearchResult
 
 _EXCERPT_S = 20
 _EXCERPT_RATE_HZ = 44_100
+_LEVEL_RATE_HZ, _LEVEL_FRAME_SAMPLES = 8000, 800
+_QUIET_RMS = 10 ** (-45 / 20)  # of full scale; mastered music is near -12 dB
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class Identified:
     answer: SearchResult
     duration_s: float  # of the whole file, searched or not; Telegram gives none for a document, as mixes often are
     cover: bytes | None
+    is_quiet: bool  # measured only when there is no match
 
 
 def warm_up(job: Job) -> None:
@@ -37,7 +40,19 @@ def identify(job: Job, path: Path, method: str, *, with_cover: bool) -> Identifi
     facts = FileFacts()
     answer = job.library.identify(path, method=method, facts=facts)
     cover = cover_art(Path(answer.matches[0].track.path)) if with_cover and answer.verdict == "match" else None
-    return Identified(answer, max(facts.claimed_s or 0, facts.decoded_s), cover)
+    is_quiet = answer.verdict == "none" and bool(answer.matches) and _is_quiet(path)
+    return Identified(answer, max(facts.claimed_s or 0, facts.decoded_s), cover, is_quiet)
+
+
+def _is_quiet(path: Path) -> bool:
+    """Whether even the loudest tenth of the clip is faint, so that a knock on the phone does not count."""
+    import numpy as np
+
+    from index.search.identify import read_opening
+
+    samples = read_opening(path, _LEVEL_RATE_HZ)
+    frames = np.pad(samples, (0, -len(samples) % _LEVEL_FRAME_SAMPLES)).reshape(-1, _LEVEL_FRAME_SAMPLES)
+    return bool(np.percentile(frames.std(axis=1), 90) < _QUIET_RMS)
 
 
 def check_still_indexed(job: Job, match: RankedMatch) -> RankedMatch:

@@ -12,9 +12,11 @@ from bot.render.texts import Texts
 from index.results import RankedMatch, SearchResult
 
 
-def missing_prints(job: Job, names: Sequence[str]) -> list[str]:
-    kept = job.library.generation().extra_prints
-    return [name for name in names if name not in kept]
+def missing_prints(job: Job, names: Sequence[str]) -> tuple[list[str], float]:
+    """Those that the index lacks, and the hours of music that making them would read."""
+    generation = job.library.generation()
+    missing = [name for name in names if name not in generation.extra_prints]
+    return missing, sum(file.duration_s for file in generation.files) / 3600 if missing else 0.0
 
 
 def make_prints(job: Job, names: Sequence[str]) -> None:

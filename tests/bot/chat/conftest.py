@@ -51,7 +51,7 @@ EXTRA = [
     Command("long", partial(_wait, pool="run_long")),
     Command("say", _say),
     Command("mute", _say_nothing),
-    Button("mute", _say_nothing, lambda offer: True, admin=True),
+    Button("mute", _say_nothing, lambda offer: True, order=1, admin=True),
 ]
 _LABELS = {f"{'menu' if isinstance(each, Command) else 'button'}.{each.name}": each.name for each in EXTRA}
 

@@ -1,4 +1,5 @@
 import io
+import re
 
 import pytest
 from PIL import Image
@@ -26,10 +27,18 @@ def test_listen_sends_twenty_seconds_from_the_matched_place(chat, answered, data
     assert len(read(io.BytesIO(excerpt.file), RATE_HZ)) / RATE_HZ == pytest.approx(20, abs=0.2)
 
 
+def test_an_answer_has_three_buttons_and_the_methods_sit_behind_one(answered):
+    person, answer = answered
+    assert list(answer.buttons) == ["Why?", "▶ Listen", "More…"]
+    behind = person.answer(person.press(answer, "More…")).buttons
+    assert list(behind) == ["Similar", "All methods", "Codebook", "Entropy", "MFCC"]
+
+
 def test_why_sends_a_picture_in_the_language_of_who_presses(chat, answered):
     person, answer = answered
     evidence = person.answer(person.press(answer, "Why?"))
-    assert evidence.method == "sendPhoto" and "Song 3" in evidence.text
+    assert evidence.method == "sendPhoto"
+    assert float(re.match(r"Artist 3 – Song 3 fits your clip ([\d.]+) times as well as the best", evidence.text)[1]) > 2
     assert min(Image.open(io.BytesIO(evidence.file)).size) >= 500
     russian = chat.person(person.id, language="ru")
     translated = russian.answer(russian.press(answer, "Why?"))
@@ -70,7 +79,7 @@ def test_a_press_that_is_too_old_to_acknowledge_is_still_answered(rough):
 
 
 def test_cover_art_comes_with_the_answer_and_tags_stay_text(api, tmp_path):
-    tags = {"title": "<b>Rock & {roll}", "artist": "Кино"}
+    tags = {"album": "A < B", "title": "<b>Rock & {roll}", "artist": "Кино"}
     write_song(tmp_path / "music" / "other.flac", 2)
     (track := tmp_path / "music" / "a.flac").write_bytes(
         media(song(1), "flac", "flac", RATE_HZ, tags=tags, cover=noisy_picture(64))
@@ -80,13 +89,12 @@ def test_cover_art_comes_with_the_answer_and_tags_stay_text(api, tmp_path):
         person = Person(api)
         answer = person.answer(person.send_file(voice_note(1)))
         assert answer.method == "sendPhoto" and answer.text.startswith("✅ It's Кино – <b>Rock & {roll}.")
+        assert answer.text.splitlines()[1] == "Album: A < B"
         assert person.answer(person.press(answer, "▶ Listen")).fields["thumbnail"] == answer.file
         track.unlink()
         assert "no longer" in person.answer(person.press(answer, "▶ Listen")).text
 
         track.write_bytes(media(song(1)[:RATE_HZ], "flac", "flac", RATE_HZ, cover=noisy_picture(64)))
         api.fail("sendPhoto", bad_request("not enough rights to send photos to the chat"))
-        api.fail("sendDocument", bad_request("not enough rights to send documents to the chat"))
         other = Person(api)
         assert other.answer(other.send_file(voice_note(1))).method == "sendMessage"
-        assert api.failed["sendDocument"] == 1

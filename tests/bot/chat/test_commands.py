@@ -1,3 +1,4 @@
+import re
 import time
 
 import pytest
@@ -14,11 +15,12 @@ def test_the_menu_and_help_show_admin_commands_only_to_admins(chat):
         calls = chat.api.wait_for(lambda: chat.api.calls_of("setMyCommands", **wanted))
         return {entry["command"]: entry["description"] for entry in calls[0]["commands"]}
 
-    assert "reindex" not in menu() and "find" in menu()
-    assert menu(language_code="ru", scope={"type": "chat", "chat_id": 100})["reindex"].startswith("Обновить")
-    assert all(f"/{name} – " in chat.person().ask("/help") for name in ("find", "history", "forget"))
-    assert "/reindex" not in chat.person().ask("/help")
-    assert "/reindex" in chat.admin().ask("/help")
+    assert list(menu()) == ["find", "hum", "segment", "history", "help", "more"]
+    assert menu(language_code="ru", scope={"type": "chat", "chat_id": 100})["status"].startswith("Коллекция")
+    first, rest = (re.findall(r"(?m)^/(\w+) – ", chat.person().ask(command)) for command in ("/help", "/more"))
+    assert first == list(menu())
+    assert sorted(first + rest) == sorted(each.name for each in chat.services.registry.commands_for(admin=False))
+    assert "/reindex" in chat.admin().ask("/more")
     assert "voice note" in chat.person().ask("/start")
 
 
@@ -28,6 +30,8 @@ def test_the_menu_and_help_show_admin_commands_only_to_admins(chat):
         ({"text": "what is this song"}, "not by words"),
         ({"text": "/histroy"}, "Did you mean /history?"),
         ({"text": "/qqq"}, "/help lists"),
+        ({"text": "this one? https://example.org/watch"}, "don't open links"),
+        ({"text": "example.org/a", "entities": [{"type": "url", "offset": 0, "length": 13}]}, "don't open links"),
         ({"photo": [PICTURE]}, "nothing to listen to"),
         ({"sticker": STICKER}, "nothing to listen to"),
         ({"dice": {"emoji": "🎲", "value": 1}}, "nothing to listen to"),
@@ -37,6 +41,35 @@ def test_the_menu_and_help_show_admin_commands_only_to_admins(chat):
 def test_anything_else_in_private_gets_a_hint(chat, fields, hint):
     person = chat.person()
     assert hint in person.answer(person.send(**fields)).text
+
+
+def test_an_album_of_photos_gets_one_reply(chat):
+    person = chat.person(media_group_id="photos")
+    messages = [person.send(photo=[PICTURE]) for _ in range(3)]
+    chat.settle()
+    assert [len(person.replies(message)) for message in messages] == [1, 0, 0]
+
+
+def test_a_bare_command_takes_the_recent_clip_and_says_so(rough, monkeypatch):
+    person = rough.person()
+    person.answer(person.send_file(b"a", "audio", caption="/one", file_name="<a>.mp3"))
+    used, _, answer = person.ask("/one").splitlines()
+    assert used == "I used your last clip (<a>.mp3, 0:08). For another, reply to it with /one."
+    assert answer == repr(("", ["a"], None))
+    assert "I used your last clip" in person.ask("/two")
+    assert person.answer(person.send_file(b"b")).text == repr(("", ["a", "b"], None))
+
+    other = rough.person()
+    other.answer(other.send_file(b"a", caption="/one"))
+    monkeypatch.setattr("bot.chat.history.RECENT_MINUTES", -1)
+    assert other.ask("/one").startswith("/one needs audio")
+
+
+@pytest.mark.parametrize("command", ["/find", "/hum", "/segment", "/monitor", "/histogram", "/quantize 4", "/compare"])
+def test_every_command_keeps_that_rule(chat, command):
+    person = chat.person()
+    person.send_file(b"not audio")
+    assert person.ask(command).startswith("I used your last clip (audio, 0:08).")
 
 
 def test_a_group_hears_nothing_unless_it_asks(chat):

@@ -5,7 +5,7 @@ import time
 import pytest
 
 from tests.support.bot_api_http import HangUp
-from tests.support.bot_api_rules import ApiError, bad_request
+from tests.support.bot_api_rules import FILE_UNAVAILABLE, ApiError, bad_request
 from tests.support.chat import voice_note
 
 BAD_GATEWAY = ApiError(502, "Bad Gateway")
@@ -94,6 +94,36 @@ def test_a_call_that_times_out_is_made_again(rough, monkeypatch):
     rough.api.fault = stall_once
     assert "Song 3" in one_answer(rough, person, person.send_file(voice_note(3)))
     answered.set()
+
+
+def test_a_download_that_the_server_failed_for_now_is_tried_again(rough):
+    person = rough.person()
+    rough.api.fail("getFile", bad_request(FILE_UNAVAILABLE), bad_request(FILE_UNAVAILABLE))
+    assert "Song 3" in one_answer(rough, person, person.send_file(voice_note(3)))
+
+
+def test_a_slow_upload_is_sent_once(rough, monkeypatch):
+    def stall(method, fields):
+        if method == "sendDocument":
+            attempts.append(method)
+            accepted.wait(90)
+
+    monkeypatch.setattr("bot.chat.reply._UPLOAD_WAIT_S", 0.2)
+    person, attempts, accepted, rough.api.fault = rough.person(), [], threading.Event(), stall
+    message = person.send_file(voice_note(3, 12, 2), caption="/quantize 4")
+    rough.settle()
+    accepted.set()
+    assert person.answer(message).method == "sendDocument"
+    assert len(attempts) == len(person.replies(message)) == 1
+
+
+def test_a_fault_in_routing_is_answered(rough, monkeypatch):
+    monkeypatch.setattr("bot.chat.routing._choose", lambda *_: 1 / 0)
+    member = rough.person(group=-42)
+    chatter = member.send("hello")
+    assert "произошла ошибка" in rough.person(language="ru").ask("hello")
+    rough.settle()
+    assert not member.replies(chatter)
 
 
 def test_a_file_that_never_comes_is_reported(rough):

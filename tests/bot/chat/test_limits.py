@@ -18,6 +18,12 @@ def test_a_file_over_the_clouds_limit_is_refused_before_any_download(chat):
     assert "Song 3" in person.answer(person.send_file(voice_note(3), "audio", file_size=CLOUD_LIMIT_BYTES)).text
 
 
+def test_a_large_video_gets_advice_for_a_video(chat):
+    person = chat.person()
+    text = person.answer(person.send_file(b"x", "video", file_size=CLOUD_LIMIT_BYTES + 1)).text
+    assert "Trim it" in text and "ffmpeg" not in text
+
+
 def test_a_large_file_of_unstated_size_gets_the_same_refusal(rough):
     person = rough.person()
     file = person.file(b"x", "document", file_size=CLOUD_LIMIT_BYTES + 1)

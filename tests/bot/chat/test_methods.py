@@ -9,6 +9,7 @@ import soundfile
 from hashprint.audio.encode import WAV, encode
 from tests.support.chat import running_bot, voice_note
 from tests.support.music import RATE_HZ, clip
+from tests.support.versions import hummed
 
 
 def test_the_methods_are_built_once_and_answer_however_they_are_asked(api, own_data):
@@ -22,11 +23,12 @@ def test_the_methods_are_built_once_and_answer_however_they_are_asked(api, own_d
 
         on_last_clip = person.answer(person.send("/entropy"))
         as_reply = person.answer(person.send("/mfcc", reply_to=note))
-        by_button = person.answer(person.press(as_reply, "Codebook"))
+        more = person.answer(person.press(as_reply, "More…"))
+        by_button = person.answer(person.press(more, "Codebook"))
         for sent, method in ((on_last_clip, "entropy"), (as_reply, "mfcc"), (by_button, "codebook")):
-            assert (sent.method, sent.text.splitlines()[0]) == ("sendPhoto", "✅ It's Artist 3 – Song 3.")
+            assert sent.method == "sendPhoto" and "✅ It's Artist 3 – Song 3." in sent.text
             assert f"Method: {method}" in sent.text
-        assert "MFCC" not in as_reply.buttons
+        assert "MFCC" not in more.buttons
         assert generations == sorted(own_data.glob("store/*/*.json")) != []
 
         similar = person.answer(person.press(by_button, "Similar")).text
@@ -37,6 +39,22 @@ def test_the_methods_are_built_once_and_answer_however_they_are_asked(api, own_d
         assert "only an admin" in person.ask("/entropy rest")
         admin = chat.admin()
         assert "entropy-rest" in admin.answer(admin.send_file(voice_note(3), caption="/entropy rest")).text
+
+
+def test_a_weaker_methods_doubt_leaves_a_sure_answer_standing(chat):
+    person = chat.person()
+    note = person.send_file(hummed(1))
+    person.answer(note)
+    assert person.ask("/landmark", reply_to=note).startswith("✅ It's still Artist 1 – Song 1.\nThe landmark method")
+    assert len(person.ask("/history").splitlines()) == 2
+
+
+def test_only_an_admin_starts_a_job_on_the_whole_of_a_large_library(rough, monkeypatch):
+    monkeypatch.setattr("bot.chat.handlers.methods._MOST_HOURS_FOR_ANYONE", 0.01)
+    person = rough.person()
+    answer = person.answer(person.send_file(voice_note(3)))
+    assert "Ask the bot's admin" in person.answer(person.press(answer, "Similar")).text
+    assert not rough.services.pools.index.running
 
 
 @pytest.mark.parametrize(

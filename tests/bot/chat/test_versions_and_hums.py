@@ -11,16 +11,17 @@ def test_a_performance_is_called_one_and_why_draws_its_notes(chat):
     answer = person.answer(person.send_file(performed(2)))
     assert answer.text.startswith("✅ It's a live version or a cover of Artist 2 – Song 2, two semitones down.\n")
     why = person.answer(person.press(answer, "Why?"))
-    assert (why.method, why.text.startswith("The notes of your clip")) == ("sendPhoto", True)
+    assert (why.method, "The notes of your clip" in why.text) == ("sendPhoto", True)
+    assert re.match(r"Artist 2 – Song 2 is .* times as likely as", why.text)
 
 
 def test_a_hum_needs_no_command_and_why_draws_its_line(chat):
     person = chat.person()
     answer = person.answer(person.send_file(hummed(1)))
-    assert re.match(r"✅ That's the tune of Artist 1 – Song 1\.\n\n1\. Artist 1 – Song 1 · 0:1[123] ", answer.text)
-    assert "MFCC" not in answer.buttons
+    assert re.match(r"✅ That's the tune of Artist 1 – Song 1\.\n.*\nPlace in the track: 0:1[123] ", answer.text)
+    assert "More…" not in answer.buttons
     why = person.answer(person.press(answer, "Why?"))
-    assert (why.method, why.text.startswith("Your tune as a line")) == ("sendPhoto", True)
+    assert (why.method, "Your tune as a line" in why.text) == ("sendPhoto", True)
 
 
 def test_hum_forces_the_melody_search(chat):
@@ -32,7 +33,7 @@ def test_hum_forces_the_melody_search(chat):
 def test_an_unknown_hum_gets_five_guesses_and_advice_for_a_hum(chat):
     person = chat.person()
     answer = person.answer(person.send_file(hummed(99)))
-    assert len(re.findall(r"^\d\. Artist .* · \d:\d\d · ", answer.text, re.MULTILINE)) == 5
+    assert len(re.findall(r"^\d\. Artist .* · \d:\d\d", answer.text, re.MULTILINE)) == 5
     assert "hum another part" in answer.text and "closer" not in answer.text and "✅" not in answer.text
     assert "Why?" in answer.buttons
 
@@ -40,7 +41,7 @@ def test_an_unknown_hum_gets_five_guesses_and_advice_for_a_hum(chat):
 def test_talk_is_not_a_melody(chat):
     person = chat.person()
     for text in (person.answer(person.send_file(talk())).text, person.ask("/hum")):
-        assert text.startswith("❌ No match: I hear no tune") and "Song" not in text
+        assert "❌ No match: I hear no tune" in text and "Song" not in text
 
 
 def test_too_few_notes_get_advice(chat):

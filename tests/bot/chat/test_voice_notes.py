@@ -13,21 +13,31 @@ from tests.support.media import media, silent_film
 from tests.support.music import RATE_HZ, clip
 
 
-def test_the_verdict_leads_and_five_lines_follow(chat):
+def test_a_sure_answer_is_a_card_with_the_other_four_folded(chat):
     person = chat.person()
     message = person.send_file(voice_note(3))
-    verdict, _, *lines = person.answer(message).text.splitlines()
+    answer = person.answer(message)
+    verdict, album, place, _, *lines = answer.text.splitlines()
     chat.settle()
-    assert verdict == "✅ It's Artist 3 – Song 3."
-    assert lines[0].startswith("1. Artist 3 – Song 3 · 0:12 · ")
-    assert [bool(re.fullmatch(r"\d\. Artist \d – Song \d · \d:\d\d · \d+%", line)) for line in lines] == [True] * 5
+    assert (verdict, album) == ("✅ It's Artist 3 – Song 3.", "Album: Composed")
+    assert place == "Place in the track: 0:12 of 0:40"
+    assert [bool(re.fullmatch(r"\d\. Artist \d – Song \d · \d:\d\d", line)) for line in lines] == [True] * 4
+    assert re.search(r"<blockquote expandable>.*\n2\. .*\n5\. .*</blockquote>$", answer.fields["text"], re.DOTALL)
     assert len(person.replies(message)) == 1
 
 
-def test_unknown_music_gets_advice_and_no_guesses(chat):
+@pytest.mark.parametrize(
+    ("make", "advice"),
+    [
+        (lambda: voice_note(99), "probably not in the collection"),
+        (lambda: voice_note(99, 12, 3), "too short to tell"),
+        (lambda: encode(clip(99) / 200, RATE_HZ, FLAC), "very quiet"),
+    ],
+)
+def test_no_match_gets_the_advice_that_fits_and_no_guesses(chat, make, advice):
     person = chat.person()
-    answer = person.answer(person.send_file(voice_note(99)))
-    assert "No match" in answer.text and "closer" in answer.text and "longer" in answer.text
+    answer = person.answer(person.send_file(make()))
+    assert "No match" in answer.text and advice in answer.text
     assert "Song" not in answer.text
     assert not {"Why?", "▶ Listen"} & set(answer.buttons)
 
@@ -81,7 +91,8 @@ def test_a_change_of_speed_is_reported(chat):
     person = chat.person()
     faster = encode(change_speed(clip(4, 10, 14), 1.06), RATE_HZ, VOICE_NOTE)
     assert re.search(
-        r"Song 4\.\nHere it is played [567]% faster, a semitone up", person.answer(person.send_file(faster)).text
+        r"Song 4\.\nAlbum.*\nPlace.*\nHere it is played [567]% faster, a semitone up",
+        person.answer(person.send_file(faster)).text,
     )
 
 
@@ -90,7 +101,7 @@ def test_a_method_works_on_the_last_clip(chat, method):
     person = chat.person()
     person.answer(person.send_file(voice_note(2)))
     answer = person.ask(f"/{method}")
-    assert "1. Artist 2" in answer and answer.endswith(f"Method: {method}.")
+    assert "It's Artist 2" in answer and answer.endswith(f"Method: {method}.")
 
 
 def test_a_document_is_offered_as_a_mix_by_its_real_length(chat):

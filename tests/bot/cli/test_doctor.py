@@ -3,7 +3,8 @@ from contextlib import closing
 
 import pytest
 
-from tests.support.bot_api import TOKEN
+from tests.support.bot_api import BOT, TOKEN
+from tests.support.bot_api_rules import ApiError
 from tests.support.socks_proxy import PASSWORD, SocksProxy
 from tests.support.terminal import hashprint
 
@@ -37,7 +38,7 @@ def test_without_a_token_it_says_how_to_get_one_and_calls_nobody(monkeypatch, ap
 @pytest.mark.parametrize(
     ("name", "value", "check", "advice"),
     [
-        ("TOKEN", "4242:another-secret", "token", "refuses the token"),
+        ("TOKEN", "4242:another-secret", "token", "refused the token"),
         ("TOKEN", "'4242:quoted-secret'", "token", "without quotes"),
         ("MUSIC", "/no/such/music", "music", "does not exist"),
         ("DATA", __file__, "data", "cannot be written"),
@@ -53,7 +54,29 @@ def test_a_server_that_is_down_is_not_blamed_on_the_token(api):
     api.close()
     message = faults()["token"]
     api.reopen()
-    assert "cannot be reached" in message
+    assert "cannot be reached" in message and "Start the server" in message
+
+
+def test_a_wrong_api_id_is_not_blamed_on_the_token(api):
+    api.fail("getMe", ApiError(401, "Unauthorized: invalid api-id/api-hash"))
+    assert "my.telegram.org" in faults()["token"]
+
+
+@pytest.mark.parametrize("result", [b"<html>", b"[]", True, BOT | {"id": None}])
+def test_another_kind_of_server_is_named(api, result):
+    api._getMe = lambda: result
+    assert "not as a Bot API server" in faults()["token"]
+
+
+def test_a_server_without_local_is_found_by_fetching_a_file(api, tmp_path):
+    api.topic_icons = [api.add_file(b"icon")]
+    assert faults() == {}
+    api.serves_files = False
+    assert "--local" in faults()["server"]
+    api.local_folder = tmp_path
+    assert faults() == {}
+    api._getFile = lambda file_id: {"file_path": str(tmp_path / "elsewhere")}
+    assert "same path" in faults()["server"]
 
 
 def test_a_proxy_that_fails_is_named(api, monkeypatch):

@@ -53,11 +53,19 @@ def test_every_message_that_the_code_names_exists():
         (0.92, 0.1, "en", "played 8% slower"),
         (1.0, -0.5, "en", "played a quarter tone down"),
         (1.0, 1.5, "ru", "звучит на 1,5 полутона выше"),
+        (1.0, 5.0, "ru", "звучит на 5 полутонов выше"),
         (1.01, 0.2, "en", None),
     ],
 )
 def test_a_change_is_put_in_words(tempo, pitch_semitones, language, words):
     assert describe_change(tempo, pitch_semitones, Texts(language)) == words
+
+
+@pytest.mark.parametrize(
+    ("language", "words"), [("en", "1 day"), ("en", "21 days"), ("ru", "21 день"), ("ru", "3 дня"), ("ru", "12 дней")]
+)
+def test_a_count_gets_its_plural_form(language, words):
+    assert f" {words}" in Texts(language).say("help.privacy", days=int(words.split()[0]))
 
 
 def test_a_doubtful_answer_says_so_and_names_stay_text():

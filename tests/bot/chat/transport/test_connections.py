@@ -1,5 +1,6 @@
 import json
 import socket
+import threading
 from contextlib import closing
 
 import httpx
@@ -72,6 +73,38 @@ def test_a_socks_proxy_carries_everything_and_may_stall_or_hang_up(api, own_data
             person = Person(api)
             assert "Song 3" in person.answer(person.send_file(voice_note(3))).text
     assert not proxy.faults
+
+
+@pytest.mark.parametrize(
+    ("fault", "advice"),
+    [(ApiError(401, "Unauthorized: invalid api-id/api-hash"), "my.telegram.org"), (None, "not as a Bot API server")],
+)
+def test_a_server_that_cannot_be_used_is_explained_at_the_start(api, tmp_path, fault, advice):
+    api._getMe = lambda: {"status": "up"}
+    api.fail("getMe", *filter(None, [fault]))
+    with pytest.raises(UsageError, match=advice):
+        running_bot(api, tmp_path).__enter__()
+
+
+def test_a_server_that_comes_late_and_lacks_local_is_explained_and_a_stop_asks_once(api, own_data, caplog):
+    def advised(words):
+        return any(words in getattr(record, "fields", {}).get("advice", "") for record in caplog.records)
+
+    def reopen_once_missed():
+        api.wait_for(lambda: advised("Start the server"))
+        api.reopen()
+
+    api.serves_files, api.topic_icons = False, [api.add_file(b"icon")]
+    api.close()
+    threading.Thread(target=reopen_once_missed).start()
+    polls = []
+    api.fault = lambda method, fields: method == "getUpdates" and polls.append(fields["timeout"])
+    with running_bot(api, own_data):
+        api.wait_for(lambda: advised("--local"))
+        person = Person(api)
+        assert "set up wrongly" in person.answer(person.send_file(voice_note(3))).text
+        api.wait_for(lambda: not api.unconfirmed)  # so the server holds the next call, which has the same offset
+    assert api.wait_for(lambda: polls.count(0)) == 1
 
 
 def test_a_proxy_of_an_unknown_kind_in_the_environment_is_named(monkeypatch):

@@ -1,0 +1,29 @@
+"""The answer in a chat that the bot is not in. Telegram takes a single message there."""
+
+from telegram import InlineKeyboardMarkup, InlineQueryResultArticle, InputTextMessageContent, Message
+
+from bot.chat.reply import Reply
+from bot.chat.transport.connection import Bot
+from bot.chat.transport.limiter import RateLimiter
+from bot.render.html import escape, split
+from bot.render.texts import Texts
+
+
+class GuestReply(Reply):
+    """Only a text: a guest cannot upload a picture, and could not answer a button with a message."""
+
+    def __init__(self, bot: Bot, limiter: RateLimiter, to: Message, texts: Texts) -> None:
+        super().__init__(bot, limiter, to, texts)
+        self._query_id = to.guest_query_id or ""
+
+    def show_work(self) -> None:
+        """Shows nothing, since that would use up the one message."""
+
+    async def text(self, text: str, buttons: InlineKeyboardMarkup | None = None) -> None:
+        self.is_sending = True
+        content = InputTextMessageContent(split(escape(text))[0])
+        await self._bot.answer_guest_query(self._query_id, InlineQueryResultArticle("answer", "Hashprint", content))
+        self.is_owed = False
+
+    async def illustrated(self, text: str, picture: bytes, buttons: InlineKeyboardMarkup | None = None) -> None:
+        await self.text(text)
