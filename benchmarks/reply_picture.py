@@ -19,18 +19,21 @@ import numpy as np
 from matplotlib.font_manager import FontProperties, findfont
 from PIL import Image, ImageDraw, ImageFont
 
-from bot.cli.demo import _SONG_S, _compose_songs
+from bot.cli.demo import _SONG_S, _SONGS
 from bot.render.texts import Texts, languages
-from hashprint.simulate.conditions import RATE_HZ, read_condition
-from hashprint.simulate.degrade import voice_note
+from hashprint.audio.encode import VOICE_NOTE, encode
+from hashprint.simulate.conditions import read_condition
 from hashprint.simulate.songs import compose
 from hashprint.simulate.versions import hum, perform
 from index.engine import Engine
 from tests.support.bot_api import BotApi, Sent
 from tests.support.chat import Person, running_bot
+from tests.support.media import media
+from tests.support.music import RATE_HZ
 
 Screen = list[Sent | str]  # a string is what the person sent
 
+_PLAYED = 4
 _HEARD_AS = "speed:1.06+reverb:0.5+babble:5+highpass:200"
 _WIDTH, _BUBBLE, _MARGIN, _LINE = 720, 620, 20, 38  # pixels, two to each point of a phone 360 points wide
 _FOLDED_LINES = 3  # of an expandable quote
@@ -38,9 +41,29 @@ _WALL, _OWN, _BUTTON, _QUOTE, _ACCENT = "#dce8f0", "#dff7c8", "#bcd3e3", "#eaf3f
 _NO_EMOJI = str.maketrans({"✅": "✔", "❌": "✘", "🤔": "?"})  # the font has none
 
 
+def write_songs(folder: Path) -> None:
+    """The demo's songs. The one that is played has an album and a cover."""
+    for number, (artist, title) in enumerate(_SONGS):
+        tags = {"artist": artist, "title": title} | ({"album": "Overtones"} if number == _PLAYED else {})
+        cover = _cover() if number == _PLAYED else None
+        song = media(compose(number, _SONG_S, RATE_HZ), "flac", "flac", RATE_HZ, tags=tags, cover=cover)
+        (folder / f"{number}.flac").write_bytes(song)
+
+
+def _cover() -> bytes:
+    """The first harmonics of a string, as a PNG."""
+    image, along = Image.new("RGB", (1200, 1200), "#1d2b4a"), np.linspace(0, 1, 400)
+    for harmonic, colour in enumerate(["#f6c453", "#f29559", "#e86a6a", "#b56fb5", "#6fa8dc"], 1):
+        for swing in np.linspace(-75, 75, 6):
+            heights = 200 * harmonic + swing * np.sin(np.pi * harmonic * along)
+            ImageDraw.Draw(image).line(list(zip(120 + 960 * along, heights, strict=True)), colour, 5, "curve")
+    image.resize((600, 600), Image.Resampling.LANCZOS).save(file := io.BytesIO(), "PNG")
+    return file.getvalue()
+
+
 def converse(person: Person, texts: Texts) -> list[Screen]:
     def note(samples: np.ndarray) -> Screen:
-        sent = person.send_file(voice_note(samples, RATE_HZ))
+        sent = person.send_file(encode(samples / max(1, np.abs(samples).max()), RATE_HZ, VOICE_NOTE))
         return [f"▶ ▂▅▃▆▂▄▇▃▅▂  0:{len(samples) // RATE_HZ:02}", person.answer(sent)]
 
     def press(screen: Screen, button: str) -> Sent:
@@ -50,25 +73,27 @@ def converse(person: Person, texts: Texts) -> list[Screen]:
     def typed(text: str) -> Screen:
         return [text, person.answer(person.send(text))]
 
-    played = compose(4, _SONG_S, RATE_HZ)[21 * RATE_HZ : 32 * RATE_HZ]
+    played = compose(_PLAYED, _SONG_S, RATE_HZ)[21 * RATE_HZ : 32 * RATE_HZ]
     noisy = note(read_condition(_HEARD_AS).apply(played, np.random.default_rng(0)))
     cover = note(perform(2, 12, 15, RATE_HZ, semitones=-2, tempo=1))
     hummed = note(hum(1, 12, 13, RATE_HZ, semitones=2.6, tempo=0.9))
-    weaker = typed("/landmark")
+    weaker, too_short = typed("/landmark"), typed("/segment")
+    typed("/cancel")
     unknown = compose(99, _SONG_S, RATE_HZ)[10 * RATE_HZ : 20 * RATE_HZ]
     return [
-        [*noisy, *note(unknown)],
+        noisy,
         [press(noisy, "why")],
-        [*hummed, *cover],
-        [*typed("/help"), *typed("https://example.org/song")],
-        [press(noisy, "more"), *weaker, *note(unknown[: 3 * RATE_HZ]), *note(unknown / 200)],
+        [*hummed, *cover, *note(unknown[: 3 * RATE_HZ])],
+        [*typed("/help"), *typed("https://example.org/song"), *too_short],
+        [press(noisy, "more"), *weaker, *note(unknown), *note(unknown / 200)],
         [press(hummed, "why")],
     ]
 
 
 @cache
 def _font(is_bold: bool = False) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(findfont(FontProperties("DejaVu Sans", weight="bold" if is_bold else "normal")), 26)
+    properties = FontProperties(family="DejaVu Sans", weight="bold" if is_bold else "normal")
+    return ImageFont.truetype(findfont(properties), 26)
 
 
 def _wrap(markup: str, width: int) -> Iterator[list[tuple[float, str, bool]]]:
@@ -153,7 +178,7 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, closing(BotApi()) as api:
         (music := Path(folder, "music")).mkdir()
-        _compose_songs(music, seed=0)
+        write_songs(music)
         Engine(data := Path(folder, "data")).update([music])
         with running_bot(api, data) as chat:
             for language in languages() if options.all else ["en"]:

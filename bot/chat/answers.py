@@ -39,9 +39,8 @@ async def send_answer(
 
 def sure_answer(request: Request, file: Attachment) -> SearchResult | None:
     """The main search's earlier match for this file, if it had one."""
-    saved = (
-        clip.answer for clip in request.services.history.clips(request.sender) if clip.file.file_id == file.file_id
-    )
+    clips = request.services.history.clips(request.sender)
+    saved = (clip.answer for clip in clips if clip.file.identity == file.identity)
     earlier = filter(None, (request.earlier_answer, *saved))
     return next((answer for answer in earlier if (answer.verdict, answer.method) == ("match", "auto")), None)
 
@@ -63,9 +62,10 @@ def arrange_buttons(request: Request, offer: Offer) -> tuple[list[str], list[str
 def keyboard(request: Request, names: list[str]) -> InlineKeyboardMarkup | None:
     """Those buttons, for the request's clip."""
     assert request.clip_key
+    labels = ["more_alone"] if names == [MORE] else names  # under "No match", "More" would promise guesses
     buttons = [
-        InlineKeyboardButton(plain(request.say(f"button.{name}")), callback_data=press_data(name, request.clip_key))
-        for name in names
+        InlineKeyboardButton(plain(request.say(f"button.{label}")), callback_data=press_data(name, request.clip_key))
+        for name, label in zip(names, labels, strict=True)
     ]
     width = _MOST_BUTTONS if len(buttons) <= _MOST_BUTTONS else 2  # the methods have long names
     rows = [buttons[first : first + width] for first in range(0, len(buttons), width)]

@@ -32,6 +32,12 @@ class Attachment:
     looks_like_text: bool = False
     album: str | None = None  # shared by files that were sent together
     is_video: bool = False
+    unique_id: str = ""  # missing from the records of the first release
+
+    @property
+    def identity(self) -> str:
+        """The same for every message that holds this file. Its `file_id` may differ each time."""
+        return self.unique_id or self.file_id
 
     @property
     def is_long(self) -> bool:
@@ -55,4 +61,5 @@ def attachment_of(message: Message | ExternalReplyInfo | None) -> Attachment | N
         looks_like_text=says_text and duration is None,
         album=getattr(message, "media_group_id", None),
         is_video=file is getattr(message, "video", None) or described.get("mime_type", "").startswith("video/"),
+        unique_id=file.file_unique_id,
     )

@@ -13,6 +13,7 @@ from telegram import CallbackQuery, ReplyParameters, Update
 from telegram.error import TelegramError
 
 from bot.chat.errors import apology_for
+from bot.chat.guest_reply import answer_guest
 from bot.chat.parsing import parse_command
 from bot.chat.request import Handle, Request
 from bot.chat.routing import Route, route_guest, route_message, route_press
@@ -130,6 +131,8 @@ class Dispatcher:
             match raw:
                 case {"callback_query": {"id": str(query_id)} as query}:
                     await bot.answer_callback_query(query_id, plain(apology(query)))
+                case {"guest_message": {"guest_query_id": str(query_id)} as mention}:
+                    await answer_guest(bot, query_id, apology(mention))
                 case {"message": {"message_id": int(number), "chat": {"id": int(chat)}} as message}:
                     typed = parse_command(str(message.get("text") or message.get("caption")))
                     if chat > 0 or (typed and typed.bot_name in (None, bot.username.lower())):

@@ -53,6 +53,9 @@ def _explain(error: Exception, request: Request) -> Html | None:
         return request.say("reindex.busy")
     if isinstance(error, CancelledError):
         return request.say("stopped.cancelled")
+    is_too_short = isinstance(error, AudioError) and error.code.endswith("too_short")
+    if is_too_short and (question := request.ask_for_longer_clip()):
+        return question
     if isinstance(error, AudioError) and request.texts.has(f"audio_error.{error.code}"):
         return request.say(f"audio_error.{error.code}")
     if not isinstance(error, HashprintError):

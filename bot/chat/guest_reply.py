@@ -9,6 +9,11 @@ from bot.render.html import escape, split
 from bot.render.texts import Texts
 
 
+async def answer_guest(bot: Bot, query_id: str, text: str) -> None:
+    content = InputTextMessageContent(split(escape(text))[0])
+    await bot.answer_guest_query(query_id, InlineQueryResultArticle("answer", "Hashprint", content))
+
+
 class GuestReply(Reply):
     """Only a text: a guest cannot upload a picture, and could not answer a button with a message."""
 
@@ -21,8 +26,7 @@ class GuestReply(Reply):
 
     async def text(self, text: str, buttons: InlineKeyboardMarkup | None = None) -> None:
         self.is_sending = True
-        content = InputTextMessageContent(split(escape(text))[0])
-        await self._bot.answer_guest_query(self._query_id, InlineQueryResultArticle("answer", "Hashprint", content))
+        await answer_guest(self._bot, self._query_id, text)
         self.is_owed = False
 
     async def illustrated(self, text: str, picture: bytes, buttons: InlineKeyboardMarkup | None = None) -> None:

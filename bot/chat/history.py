@@ -64,7 +64,7 @@ class History:
         files: dict[str, Attachment] = {}
         for clip in filter(None, map(_restore, records)):
             if clip.answer or not clip.file.looks_like_text:
-                files.setdefault(clip.file.file_id, clip.file)
+                files.setdefault(clip.file.identity, clip.file)
         return list(files.values())
 
     def is_new_album(self, chat: int, album: str) -> bool:

@@ -1,9 +1,12 @@
-"""Commands and button presses as they come from people's clients, which may send anything."""
+"""Commands, links and button presses as they come from people's clients, which may send anything."""
 
 import re
 from dataclasses import dataclass
 
+from telegram import Message, MessageEntity
+
 _COMMAND = re.compile(r"\s*/(\w{1,64})(?:@(\w{1,64}))?(?![\w/@])", re.ASCII)
+_LINK = re.compile(r"(?:https?://|www\.)\S+", re.IGNORECASE)
 _PRESS = re.compile(r"([a-z0-9_]{1,32}):([A-Za-z0-9_-]{1,31})")
 
 
@@ -19,6 +22,19 @@ def parse_command(text: str) -> TypedCommand | None:
     if found is None:
         return None
     return TypedCommand(found[1].lower(), found[2] and found[2].lower(), text[found.end() :].strip())
+
+
+def is_link(text: str) -> bool:
+    return bool(_LINK.fullmatch(text))
+
+
+def has_link(message: Message | None) -> bool:
+    """Whether a person's message holds a link."""
+    if message is None or (message.from_user and message.from_user.is_bot and not message.sender_chat):
+        return False
+    kinds = {entity.type for entity in (*message.entities, *message.caption_entities)}
+    is_marked = not kinds.isdisjoint({MessageEntity.URL, MessageEntity.TEXT_LINK})
+    return is_marked or bool(_LINK.search(message.text or message.caption or ""))
 
 
 def press_data(button_name: str, clip_key: str) -> str:

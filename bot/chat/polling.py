@@ -19,7 +19,7 @@ from bot.chat.transport.limiter import is_cancelled, is_unconfirmed, pause_s
 from bot.logs import log
 
 _LONG_POLL_S = 25
-_CONFIRM_WAIT_S = 0.5
+_CONFIRM_WAIT_S, _CONFIRM_LIMIT_S = 0.5, 2  # for the result, and for the whole call
 _OFFSET_LIFE_S = 86_400  # after a quiet week Telegram restarts its update ids, perhaps below an old offset
 _ADVICE: dict[type[Exception], str] = {
     Conflict: "another program polls with this token or has set a webhook: stop it, or give each its own bot",
@@ -59,7 +59,7 @@ class _Poller:
         """Confirms the last updates, which would otherwise come again at the next start."""
         for _ in range(3 if self._offset is not None else 0):
             try:
-                await asyncio.wait_for(self._ask(0, wait_s=_CONFIRM_WAIT_S), 2)
+                await asyncio.wait_for(self._ask(0, wait_s=_CONFIRM_WAIT_S), _CONFIRM_LIMIT_S)
             except TimeoutError:
                 continue
             except TelegramError as error:

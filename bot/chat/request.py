@@ -11,6 +11,7 @@ from telegram import Message
 
 from bot.chat.attachment import Attachment
 from bot.chat.history import Inputs
+from bot.chat.parsing import has_link
 from bot.chat.progress import render_progress
 from bot.chat.registry import Button, Command
 from bot.chat.reply import Reply
@@ -58,6 +59,7 @@ class Request:
         self.stopped_by: str | None = None  # the key of the message that says why
         self.task: asyncio.Task[None] | None = None
         self.downloads = contextlib.AsyncExitStack()
+        self._taken_clips: tuple[Attachment, ...] = ()
 
     def audio(self) -> Attachment:
         """The one file that the command is about. See `audios`."""
@@ -69,14 +71,21 @@ class Request:
         With too few, the person is asked for more, and the handler runs again when they come. Call it before the
         first `await`, so that a file sent straight after the command finds it waiting.
         """
+        if not self.inputs.files and self.message and has_link(self.message.reply_to_message):
+            raise Refusal("hint.link")
         files = self.inputs.files or self._recent_clips(count)
         if len(files) >= count:
             self.clip_key = self.services.history.add_clip(self.sender, files[-1])
             return list(files[-count:])
-        self.services.history.await_file(self.sender, replace(self.inputs, files=files, given_at=time.monotonic()))
-        how = self.say("ask.how_in_private" if self.sender.is_private else "ask.how_in_group")
         key = "ask.next_file" if files else "ask.file" if count == 1 else "ask.files"
-        raise Refusal(key, command=self.inputs.command, count=count, how=how)
+        raise Refusal(key, command=self.inputs.command, count=count, how=self._await_file(files))
+
+    def ask_for_longer_clip(self) -> Html | None:
+        """Waits for another file if the command took a recent clip, which it was then hardly meant for."""
+        if len(self._taken_clips) != 1:
+            return None
+        self.reply.preface, clip = None, self._describe(self._taken_clips[0])
+        return self.say("ask.longer", command=self.inputs.command, clip=clip, how=self._await_file(()))
 
     async def download(self, file: Attachment) -> Path:
         """The path of the downloaded file, which is deleted when the handler returns.
@@ -131,9 +140,14 @@ class Request:
         self.stopped_by = reason
         return self.task.cancel()
 
+    def _await_file(self, files: tuple[Attachment, ...]) -> Html:
+        """How to send the next file, which will be added to these."""
+        self.services.history.await_file(self.sender, replace(self.inputs, files=files, given_at=time.monotonic()))
+        return self.say("ask.how_in_private" if self.sender.is_private else "ask.how_in_group")
+
     def _recent_clips(self, count: int) -> tuple[Attachment, ...]:
         """Up to `count` of them, oldest first. The answer then says which they were."""
-        files = tuple(reversed(self.services.history.recent_clips(self.sender)[:count]))
+        files = self._taken_clips = tuple(reversed(self.services.history.recent_clips(self.sender)[:count]))
         if files:
             clips = join(map(self._describe, files), "; ")
             self.reply.preface = self.say("ask.used", count=len(files), clips=clips, command=self.inputs.command)

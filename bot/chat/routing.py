@@ -6,13 +6,13 @@ import re
 from dataclasses import replace
 from datetime import timedelta
 
-from telegram import CallbackQuery, Chat, MaybeInaccessibleMessage, Message, MessageEntity, Update, User
+from telegram import CallbackQuery, Chat, MaybeInaccessibleMessage, Message, Update, User
 from telegram.ext import filters
 
 from bot.chat.attachment import Attachment, attachment_of
 from bot.chat.guest_reply import GuestReply
 from bot.chat.history import Inputs
-from bot.chat.parsing import TypedCommand, parse_command, parse_press
+from bot.chat.parsing import TypedCommand, has_link, is_link, parse_command, parse_press
 from bot.chat.registry import Command, Offer
 from bot.chat.reply import Reply
 from bot.chat.request import Handle, Request
@@ -23,7 +23,6 @@ from bot.render.texts import Refusal, Texts
 
 Route = tuple[Handle, Request]
 _EDIT_WINDOW = timedelta(minutes=10)
-_LINK = re.compile(r"https?://|www\.", re.IGNORECASE)
 
 
 def route_message(update: Update, services: Services[Request]) -> Route | None:
@@ -81,7 +80,7 @@ def route_guest(message: Message, services: Services[Request]) -> Route:
     request = Request(services, sender, reply, Inputs("find", files=(file,) if file else ()), message=message)
     if not sender.is_allowed:
         return _refuse("access.private", person=sender.person), request
-    return services.registry.commands["find"].handle if file else _refuse("hint.mention"), request
+    return services.registry.commands["find"].handle if file else _refuse(_hint_for_mention(message)), request
 
 
 def _follow_migration(message: Message, services: Services[Request]) -> None:
@@ -108,6 +107,10 @@ def _replied_file(message: Message) -> Attachment | None:
     return attachment_of(message.reply_to_message) or attachment_of(message.external_reply)
 
 
+def _hint_for_mention(message: Message) -> str:
+    return "hint.link" if has_link(message) or has_link(message.reply_to_message) else "hint.mention"
+
+
 def _is_same_work(other: Request, sender: Sender, inputs: Inputs) -> bool:
     """Whether the other request is the same one, as after a second press of a button."""
     is_same = (other.sender, other.inputs.command, other.inputs.files) == (sender, inputs.command, inputs.files)
@@ -120,9 +123,11 @@ def _choose_for_command(
     if command := services.registry.commands.get(typed.name):
         own = attachment_of(message)
         replied_to = _replied_file(message)
+        if is_link(typed.arguments) and not (own or replied_to):
+            return _only_saying("hint.link")
         # An album's caption may be on its last file.
         if own and own.album and not replied_to and (last := services.history.last_clip(sender)):
-            replied_to = last if last.album == own.album and last.file_id != own.file_id else None
+            replied_to = last if last.album == own.album and last.identity != own.identity else None
         return command, _with_files(Inputs(command.name, typed.arguments), command, replied_to, own)
     if not sender.is_private and typed.bot_name is None:
         return None  # it may be another bot's
@@ -144,15 +149,15 @@ def _choose(message: Message, sender: Sender, services: Services[Request]) -> tu
     is_mentioned = bool(re.search(rf"@{services.bot.username}\b", words, re.IGNORECASE)) and not message.forward_origin
     author = message.reply_to_message.from_user if message.reply_to_message else None
     replies_to_bot = author is not None and author.id == services.bot.id
-    if is_mentioned:
+    if is_mentioned or (sender.is_private and message.text and not replies_to_bot):  # "what is this?"
         file = file or _replied_file(message)
     if file and (sender.is_private or is_mentioned or replies_to_bot):
         return services.registry.commands["find"], Inputs("find", files=(file,))
     if not sender.is_private:
-        return _only_saying("hint.mention") if is_mentioned else None
+        return _only_saying(_hint_for_mention(message)) if is_mentioned else None
     if message.media_group_id and not services.history.is_new_album(sender.chat, message.media_group_id):
         return None
-    if _LINK.search(message.text or "") or message.parse_entities([MessageEntity.URL, MessageEntity.TEXT_LINK]):
+    if has_link(message):
         return _only_saying("hint.link")
     return _only_saying("hint.text" if message.text else "hint.no_sound")
 

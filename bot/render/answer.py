@@ -8,8 +8,8 @@ from index.results import IndexedTrack, RankedMatch, SearchResult, is_same_song
 
 _NOTICEABLE_TEMPO = 0.015  # the search resolves tempo to about 1%
 _MOST_ALSO = 3
-_SHORT_CLIP_S = 5
-_LEAST_SHOWN_CONFIDENCE = 0.01
+_SHORT_CLIP_S = 7
+_LEAST_SHOWN_CONFIDENCE, _MOST_SHOWN_CONFIDENCE = 0.01, 0.99  # they are not calibrated beyond these
 
 
 def plain_answer(answer: SearchResult, language: str = "en") -> str:
@@ -95,7 +95,9 @@ def _card(answer: SearchResult, texts: Texts) -> Html:
         lines.append(texts.say("answer.changed", change=change))
     lines += _also(best, texts)
     if others := _lines(answer, texts)[1:]:
-        lines.append(texts.say("answer.others", confidence=float(best.confidence), lines=join(others)))
+        key = "answer.very_sure" if best.confidence > _MOST_SHOWN_CONFIDENCE else "answer.sure"
+        sure = texts.say(key, confidence=float(min(best.confidence, _MOST_SHOWN_CONFIDENCE)))
+        lines.append(texts.say("answer.others", sure=sure, lines=join(others)))
     return join(lines)
 
 

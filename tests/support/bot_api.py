@@ -5,6 +5,7 @@ import threading
 import time
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,6 +16,7 @@ from tests.support.bot_api_rules import ApiError, bad_request, check, guest_fiel
 TOKEN = "4242:stand-in_SECRET-0123456789"
 BOT = {"id": 4242, "is_bot": True, "first_name": "Hashprint", "username": "Hashprint_bot"}
 CLOUD_LIMIT_BYTES = 20_971_520
+PATIENCE_S = 300  # long jobs run at a low priority, so on a busy machine they take many times as long
 _SAME_OFFSET_HOLD_S = 3
 Found = TypeVar("Found")
 
@@ -91,6 +93,10 @@ class BotApi:
             self.unconfirmed.append({"update_id": next(self.ids)} | update)
             self._changed.notify_all()
 
+    def together(self) -> AbstractContextManager[object]:
+        """What is delivered inside it reaches the bot in one batch."""
+        return self._changed
+
     def upgrade(self, group: int, supergroup: int) -> None:
         """Makes a group a supergroup, which is announced in both."""
         self.supergroups[group] = supergroup
@@ -103,7 +109,7 @@ class BotApi:
     def calls_of(self, method: str, **wanted: Any) -> list[dict[str, Any]]:
         return [fields for name, fields in list(self.calls) if name == method and wanted.items() <= fields.items()]
 
-    def wait_for(self, find: Callable[[], Found | None], timeout_s: float = 90) -> Found:
+    def wait_for(self, find: Callable[[], Found | None], timeout_s: float = PATIENCE_S) -> Found:
         deadline = time.monotonic() + timeout_s
         while not (found := find()):
             assert not self.violations, self.violations

@@ -18,7 +18,7 @@ from bot.chat.registry import Button, Command
 from bot.chat.services import Services
 from bot.settings import Settings
 from hashprint.audio.encode import VOICE_NOTE, encode
-from tests.support.bot_api import BOT, TOKEN, BotApi, Sent, as_message
+from tests.support.bot_api import BOT, PATIENCE_S, TOKEN, BotApi, Sent, as_message
 from tests.support.music import RATE_HZ, clip
 
 ADMINS = range(100, 120)  # many, so that each test has an admin with a chat of their own
@@ -104,12 +104,12 @@ class Person:
         """Less a status message, which always ends by offering /cancel."""
         return [sent for sent in self.replies(to) if not sent.text.endswith(("/cancel stops it.", ": /cancel."))]
 
-    def answers(self, to: Message, count: int, timeout_s: float = 90) -> list[Sent]:
+    def answers(self, to: Message, count: int, timeout_s: float = PATIENCE_S) -> list[Sent]:
         """Waits for that many finished replies."""
         self.api.wait_for(lambda: len(self.finished_replies(to)) >= count, timeout_s)
         return self.finished_replies(to)
 
-    def answer(self, to: Message, timeout_s: float = 90) -> Sent:
+    def answer(self, to: Message, timeout_s: float = PATIENCE_S) -> Sent:
         return self.answers(to, 1, timeout_s)[0]
 
     def ask(self, text: str | None, **fields: Any) -> str:
@@ -162,7 +162,7 @@ def running_bot(api: BotApi, data: Path, extra: Sequence[Command | Button] = (),
 
     thread = threading.Thread(target=lambda: asyncio.run(run()), daemon=True)
     thread.start()
-    services, loop, stop = started.result(90)
+    services, loop, stop = started.result(PATIENCE_S)
     try:
         yield Chat(api, services)
     finally:

@@ -6,8 +6,10 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 from bot.jobs.job import Job
+from bot.jobs.tasks.indexing import update_index
 from hashprint.errors import ClusterError, HashprintError
 
 
@@ -66,3 +68,9 @@ def wait_at(job: Job, gate: Path) -> None:
 
 def index_for_ever(job: Job, *args: object, **kwargs: object) -> None:
     wait_at(job, job.library.data / "no-such-gate")
+
+
+def index_when_let(job: Job, *args: Any, **kwargs: Any) -> object:
+    """Indexes once the file "gate" exists beside the data folder."""
+    wait_at(job, job.library.data.with_name("gate"))
+    return update_index(job, *args, **kwargs)

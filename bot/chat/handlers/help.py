@@ -7,18 +7,16 @@ from bot.render.html import Html, join
 
 
 async def start(request: Request) -> None:
-    paragraphs = [request.say("help.welcome"), request.say("help.groups", bot=request.services.bot.username)]
-    paragraphs.append(request.say("help.more"))
+    paragraphs = [request.say("help.welcome"), _elsewhere(request), request.say("help.more")]
     if not request.settings.admins:
         paragraphs.append(request.say("help.first_run"))
     await request.reply.text(join(paragraphs, "\n\n"))
 
 
 async def help_(request: Request) -> None:
-    groups = request.say("help.groups", bot=request.services.bot.username)
     privacy = request.say("help.privacy", days=request.settings.history_days)
-    paragraphs = [request.say("help.welcome"), _commands(request, everyday=True), _how(request), groups, privacy]
-    await request.reply.text(join(paragraphs, "\n\n"))
+    paragraphs = [request.say("help.welcome"), _commands(request, everyday=True), _how(request), _elsewhere(request)]
+    await request.reply.text(join([*paragraphs, privacy], "\n\n"))
 
 
 async def more(request: Request) -> None:
@@ -31,6 +29,11 @@ def _commands(request: Request, *, everyday: bool) -> Html:
         for command in request.services.registry.commands_for(admin=request.sender.is_admin)
         if command.everyday == everyday
     )
+
+
+def _elsewhere(request: Request) -> Html:
+    bot = request.services.bot
+    return request.say("help.guest" if bot.bot.supports_guest_queries else "help.groups", bot=bot.username)
 
 
 def _how(request: Request) -> Html:

@@ -15,7 +15,7 @@ async def history(request: Request) -> None:
     lines: dict[tuple[str, int], Html] = {}  # a clip that was asked about again takes one line
     for clip in request.services.history.clips(request.sender):
         if clip.answer and clip.answer.verdict != "none":
-            lines.setdefault((clip.file.file_id, clip.answer.matches[0].track.id), _line(request, clip))
+            lines.setdefault((clip.file.identity, clip.answer.matches[0].track.id), _line(request, clip))
     heading = request.say("history.heading" if lines else "history.empty")
     await request.reply.text(join([heading, *list(lines.values())[:_LINES]]))
 

@@ -82,6 +82,7 @@ def rough(extra: object, _rough_bot: Callable[[], Chat]) -> Iterator[Chat]:
     chat = _rough_bot()
     menus = (1 + len(ADMINS)) * (1 + len(languages()))
     chat.api.wait_for(lambda: len(chat.api.calls_of("setMyCommands")) == menus)  # while the labels are there
+    chat.api.wait_for(lambda: not chat.services.auto_reindex.is_starting)  # its job would be ahead in the queue
     yield chat
     chat.api.fault = lambda method, fields: None
     chat.settle()

@@ -38,7 +38,7 @@ def test_why_sends_a_picture_in_the_language_of_who_presses(chat, answered):
     person, answer = answered
     evidence = person.answer(person.press(answer, "Why?"))
     assert evidence.method == "sendPhoto"
-    assert float(re.match(r"Artist 3 – Song 3 fits your clip ([\d.]+) times as well as the best", evidence.text)[1]) > 2
+    assert float(re.match(r"Artist 3 – Song 3 fits your clip ([\d.]+) times as well as the next", evidence.text)[1]) > 2
     assert min(Image.open(io.BytesIO(evidence.file)).size) >= 500
     russian = chat.person(person.id, language="ru")
     translated = russian.answer(russian.press(answer, "Why?"))

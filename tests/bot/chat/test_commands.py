@@ -3,6 +3,7 @@ import time
 
 import pytest
 
+from tests.support.bot_api import BOT
 from tests.support.chat import voice_note
 
 GROUP = -1001
@@ -32,6 +33,8 @@ def test_the_menu_and_help_show_admin_commands_only_to_admins(chat):
         ({"text": "/qqq"}, "/help lists"),
         ({"text": "this one? https://example.org/watch"}, "don't open links"),
         ({"text": "example.org/a", "entities": [{"type": "url", "offset": 0, "length": 13}]}, "don't open links"),
+        ({"text": "/segment https://example.org/mix"}, "don't open links"),
+        ({"photo": [PICTURE], "caption": "out now: www.example.org"}, "don't open links"),
         ({"photo": [PICTURE]}, "nothing to listen to"),
         ({"sticker": STICKER}, "nothing to listen to"),
         ({"dice": {"emoji": "🎲", "value": 1}}, "nothing to listen to"),
@@ -41,6 +44,19 @@ def test_the_menu_and_help_show_admin_commands_only_to_admins(chat):
 def test_anything_else_in_private_gets_a_hint(chat, fields, hint):
     person = chat.person()
     assert hint in person.answer(person.send(**fields)).text
+
+
+@pytest.mark.parametrize("words", ["/find", "@hashprint_bot"])
+def test_asking_about_someones_link_gets_the_answer_about_links(chat, words):
+    member = chat.person(group=GROUP - 5)
+    assert "don't open links" in member.ask(words, reply_to=member.compose(text="https://example.org/watch"))
+
+
+def test_a_question_under_a_clip_is_answered_but_not_thanks_under_the_bots_own_audio(chat):
+    person = chat.person()
+    clip = person.compose(**person.file(voice_note(3)))
+    assert "Song 3" in person.ask("what is this?", reply_to=clip)
+    assert "not by words" in person.ask("thanks", reply_to=clip | {"from": BOT})
 
 
 def test_an_album_of_photos_gets_one_reply(chat):
@@ -70,6 +86,13 @@ def test_every_command_keeps_that_rule(chat, command):
     person = chat.person()
     person.send_file(b"not audio")
     assert person.ask(command).startswith("I used your last clip (audio, 0:08).")
+
+
+def test_a_command_waits_for_another_file_if_the_recent_clip_is_too_short_for_it(chat):
+    person = chat.person()
+    person.answer(person.send_file(voice_note(3)))
+    assert person.ask("/segment").startswith("Your last clip (audio, 0:08) is too short for /segment")
+    assert "too little for a mix" in person.answer(person.send_file(voice_note(2))).text
 
 
 def test_a_group_hears_nothing_unless_it_asks(chat):

@@ -2,7 +2,7 @@
 
 import re
 
-from tests.support.bot_api import as_message
+from tests.support.bot_api import BOT, as_message
 from tests.support.chat import Person, running_bot, voice_note
 
 
@@ -39,6 +39,7 @@ def test_a_mention_under_audio_is_answered_in_a_group_that_the_bot_is_in(chat):
 
 
 def test_a_guest_answers_once_and_only_a_sender_who_is_allowed(api, own_data):
+    api._getMe = lambda: BOT | {"supports_guest_queries": True}
     with running_bot(api, own_data, allowed_users=[5], allowed_chats=[-5]) as chat:
         listed, stranger = Person(api, 5, group=-77), Person(api, 6, group=-5)  # a guest's chat id proves nothing
         audio = listed.compose(**listed.file(voice_note(3)))
@@ -49,5 +50,6 @@ def test_a_guest_answers_once_and_only_a_sender_who_is_allowed(api, own_data):
         assert "Mention me in a reply" in listed.ask_as_guest().text
         assert "not audio" in listed.ask_as_guest(listed.compose(**listed.file(b"%PDF " * 100, "document"))).text
         api.wait_for(lambda: not chat.services.active_requests)
-    assert not api.sent and not api.calls_of("sendChatAction")
+        assert not api.sent and not api.calls_of("sendChatAction")
+        assert "reply to any audio with @Hashprint_bot" in Person(api, 5).ask("/help")
     assert "guest_message" in api.calls_of("getUpdates")[0]["allowed_updates"]

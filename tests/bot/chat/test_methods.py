@@ -45,6 +45,7 @@ def test_a_weaker_methods_doubt_leaves_a_sure_answer_standing(chat):
     person = chat.person()
     note = person.send_file(hummed(1))
     person.answer(note)
+    note = note | person.file(hummed(1), file_unique_id=note["voice"]["file_unique_id"])  # with a new file_id
     assert person.ask("/landmark", reply_to=note).startswith("✅ It's still Artist 1 – Song 1.\nThe landmark method")
     assert len(person.ask("/history").splitlines()) == 2
 

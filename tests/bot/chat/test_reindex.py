@@ -16,7 +16,8 @@ def wait_until_named(api, seed):
     api.wait_for(is_named)
 
 
-def test_the_life_of_an_index(api, tmp_path, music_folder, extra):
+def test_the_life_of_an_index(api, tmp_path, music_folder, extra, monkeypatch):
+    monkeypatch.setattr("bot.service.reindex.update_index", chat_jobs.index_when_let)
     music = tmp_path / "music"
     music.mkdir()
     for seed in (1, 2, 3):
@@ -25,6 +26,7 @@ def test_the_life_of_an_index(api, tmp_path, music_folder, extra):
     sent_while_down = early.send_file(voice_note(1))
     with running_bot(api, tmp_path / "data", music=music, admins=[100, 101, 102]) as chat:
         assert "still indexing" in early.answer(sent_while_down).text
+        (tmp_path / "gate").touch()
         wait_until_named(api, 1)
         api.wait_for(lambda: not chat.services.pools.index.running)
 
@@ -32,7 +34,8 @@ def test_the_life_of_an_index(api, tmp_path, music_folder, extra):
         shutil.copy(music_folder / "song4.flac", music)
         (music / "<broken>.mp3").write_bytes(b"junk")
         admin = chat.admin()
-        first, second = admin.send("/reindex"), admin.send("/reindex full")
+        with api.together():
+            first, second = admin.send("/reindex"), admin.send("/reindex full")
         assert "being updated already" in admin.answer(second).text
         summary = admin.answer(first)
         assert "Added: 1, changed: 0, moved: 0, removed: 1, failed: 1" in summary.text

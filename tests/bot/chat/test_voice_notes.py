@@ -17,10 +17,10 @@ def test_a_sure_answer_is_a_card_with_the_other_four_folded(chat):
     person = chat.person()
     message = person.send_file(voice_note(3))
     answer = person.answer(message)
-    verdict, album, place, _, *lines = answer.text.splitlines()
+    verdict, album, place, sure, *lines = answer.text.splitlines()
     chat.settle()
     assert (verdict, album) == ("✅ It's Artist 3 – Song 3.", "Album: Composed")
-    assert place == "Place in the track: 0:12 of 0:40"
+    assert (place, sure) == ("Place in the track: 0:12 of 0:40", "I am over 99% sure. Runners-up:")
     assert [bool(re.fullmatch(r"\d\. Artist \d – Song \d · \d:\d\d", line)) for line in lines] == [True] * 4
     assert re.search(r"<blockquote expandable>.*\n2\. .*\n5\. .*</blockquote>$", answer.fields["text"], re.DOTALL)
     assert len(person.replies(message)) == 1
@@ -39,7 +39,7 @@ def test_no_match_gets_the_advice_that_fits_and_no_guesses(chat, make, advice):
     answer = person.answer(person.send_file(make()))
     assert "No match" in answer.text and advice in answer.text
     assert "Song" not in answer.text
-    assert not {"Why?", "▶ Listen"} & set(answer.buttons)
+    assert list(answer.buttons) == ["Try other methods"]
 
 
 def test_the_answer_is_in_the_persons_language(chat):

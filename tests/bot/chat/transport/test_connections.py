@@ -10,7 +10,7 @@ from bot.chat.transport.connection import build_bot
 from bot.chat.transport.limiter import RateLimiter
 from bot.settings import Settings
 from hashprint.errors import UsageError
-from tests.support.bot_api import TOKEN
+from tests.support.bot_api import PATIENCE_S, TOKEN
 from tests.support.bot_api_http import free_ports
 from tests.support.bot_api_rules import ApiError, check
 from tests.support.chat import Person, running_bot, voice_note
@@ -86,7 +86,7 @@ def test_a_server_that_cannot_be_used_is_explained_at_the_start(api, tmp_path, f
         running_bot(api, tmp_path).__enter__()
 
 
-def test_a_server_that_comes_late_and_lacks_local_is_explained_and_a_stop_asks_once(api, own_data, caplog):
+def test_a_server_that_comes_late_and_lacks_local_is_explained(api, own_data, caplog):
     def advised(words):
         return any(words in getattr(record, "fields", {}).get("advice", "") for record in caplog.records)
 
@@ -97,14 +97,22 @@ def test_a_server_that_comes_late_and_lacks_local_is_explained_and_a_stop_asks_o
     api.serves_files, api.topic_icons = False, [api.add_file(b"icon")]
     api.close()
     threading.Thread(target=reopen_once_missed).start()
-    polls = []
-    api.fault = lambda method, fields: method == "getUpdates" and polls.append(fields["timeout"])
     with running_bot(api, own_data):
         api.wait_for(lambda: advised("--local"))
         person = Person(api)
         assert "set up wrongly" in person.answer(person.send_file(voice_note(3))).text
+
+
+def test_a_stop_just_after_a_message_does_not_wait_out_the_servers_hold(api, own_data, monkeypatch):
+    monkeypatch.setattr("tests.support.bot_api._SAME_OFFSET_HOLD_S", PATIENCE_S)
+    monkeypatch.setattr("bot.chat.polling._CONFIRM_LIMIT_S", PATIENCE_S)
+    polls = []
+    api.fault = lambda method, fields: method == "getUpdates" and polls.append(fields["timeout"])
+    with running_bot(api, own_data):
+        Person(api).ask("/id")
         api.wait_for(lambda: not api.unconfirmed)  # so the server holds the next call, which has the same offset
     assert api.wait_for(lambda: polls.count(0)) == 1
+    assert not api.calls_of("getUpdates", timeout=0)
 
 
 def test_a_proxy_of_an_unknown_kind_in_the_environment_is_named(monkeypatch):
