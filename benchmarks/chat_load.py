@@ -167,6 +167,9 @@ def run(scratch: Path, api: BotApi, count: int) -> dict[str, bool]:
     once = sum(len(replies) == 1 for replies in answers)
     firsts = [(each, replies[0]) for each, replies in zip(asked, answers, strict=True)]
     same = sum(sent.text == each.alone for each, sent in firsts)
+    for each, replies in zip(asked, answers, strict=True):
+        if [sent.text for sent in replies] != [each.alone]:
+            print(f"in chat {each.person.chat['id']}: {[sent.text for sent in replies]}, but alone {each.alone!r}")
     waits_s = [sent.changed_at - each.sent_at for each, sent in firsts]
     half_mb, log = memory_mb[len(memory_mb) // 2 - 1], (scratch / "serve.log").read_text()
     failures = api.failed.total()

@@ -9,7 +9,7 @@ from typing import Any
 
 from telegram import InlineKeyboardMarkup, InputFile, MaybeInaccessibleMessage, Message, ReplyParameters
 from telegram.constants import ChatAction
-from telegram.error import BadRequest, NetworkError, TelegramError
+from telegram.error import BadRequest, ChatMigrated, NetworkError, TelegramError
 
 from bot.chat.transport.connection import Bot
 from bot.chat.transport.limiter import ONCE, RateLimiter, is_cancelled, is_unconfirmed
@@ -139,7 +139,7 @@ class Reply:
 
     async def _put(self, text: Html, buttons: InlineKeyboardMarkup | None) -> None:
         if self._status_id is not None:
-            with contextlib.suppress(BadRequest):  # the person deleted it
+            with contextlib.suppress(BadRequest, ChatMigrated):  # it was deleted, or left behind in the former group
                 await self._edit(text, reply_markup=buttons)
                 self._status_id, self.is_owed = None, False
                 return
@@ -203,6 +203,6 @@ class Reply:
         async with self._showing:
             if self._status_id is None:
                 sent = await self._send(self._bot.send_message, text=status)
-                self._status_id = sent.message_id
+                self._chat, self._status_id = sent.chat_id, sent.message_id  # the group may have a new id by now
             else:
                 await self._edit(status, rate_limit_args=ONCE)

@@ -197,8 +197,7 @@ class BotApi:
 
     def _sendMessage(self, **fields: Any) -> dict[str, Any]:
         kind = next((name for name in ("photo", "document", "audio") if name in fields), "message")
-        if new_id := self.supergroups.get(fields["chat_id"]):
-            raise ApiError(400, "Bad Request: group chat was upgraded to a supergroup chat", migrate_to_chat_id=new_id)
+        self._refuse_if_upgraded(fields["chat_id"])
         if kind in self.forbidden.get(fields["chat_id"], ()):
             raise bad_request(f"not enough rights to send {'music' if kind == 'audio' else kind + 's'} to the chat")
         self.sent.append(Sent(next(self.ids), f"send{kind.title()}", dict(fields), [visible_text(fields)]))
@@ -219,7 +218,12 @@ class BotApi:
         self._find(chat_id, message_id, "delete").is_deleted = True
         return True
 
+    def _refuse_if_upgraded(self, chat_id: int) -> None:
+        if new_id := self.supergroups.get(chat_id):
+            raise ApiError(400, "Bad Request: group chat was upgraded to a supergroup chat", migrate_to_chat_id=new_id)
+
     def _find(self, chat_id: int, message_id: int, verb: str) -> Sent:
+        self._refuse_if_upgraded(chat_id)
         for sent in reversed(self.sent):
             if (sent.fields["chat_id"], sent.id) == (chat_id, message_id) and not sent.is_deleted:
                 return sent

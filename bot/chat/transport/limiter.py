@@ -124,6 +124,8 @@ class RateLimiter(BaseRateLimiter[str]):
             try:
                 return await call()
             except ChatMigrated as moved:
+                if "message_id" in data:
+                    raise  # in the supergroup that id is another message's
                 data["chat_id"] = moved.new_chat_id
                 return await call()
             except RetryAfter as error:

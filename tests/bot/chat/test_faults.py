@@ -158,6 +158,26 @@ def test_a_group_that_became_a_supergroup_is_followed(rough):
     assert member.answer(member.send("/id")).fields["chat_id"] == -10041
 
 
+@pytest.mark.parametrize(("group", "has_status_first"), [(-43, False), (-44, True)])
+def test_a_status_becomes_the_answer_only_in_the_chat_where_it_is(rough, tmp_path, group, has_status_first):
+    def note_edits(method, fields):
+        if method == "editMessageText" and fields["chat_id"] == group - 10_000:
+            edited.add(fields["message_id"])
+
+    member, edited, rough.api.fault = rough.person(group=group), set(), note_edits
+    if not has_status_first:
+        rough.api.upgrade(group, group - 10_000)
+    job = member.send(f"/short {tmp_path}/gate")
+    (status,) = rough.api.wait_for(lambda: member.replies(job))
+    if has_status_first:
+        rough.api.upgrade(group, group - 10_000)
+    (tmp_path / "gate").touch()
+    member.answer(job)
+    rough.settle()
+    assert [sent.text for sent in member.replies(job) if sent.fields["chat_id"] != group] == ["Through."]
+    assert edited == (set() if has_status_first else {status.id})  # there the old id would be another message's
+
+
 @pytest.mark.parametrize("is_deleted", [True, False])
 def test_the_answer_survives_a_deleted_status_and_an_edit_that_arrived_unconfirmed(rough, tmp_path, is_deleted):
     person = rough.person()
