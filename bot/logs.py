@@ -17,14 +17,13 @@ def log(level: int, event: str, *, error: BaseException | None = None, **fields:
 
 
 def redact(text: str, settings: Settings) -> str:
-    """The text with the token, the webhook's secret and the proxy's password blanked out."""
+    """The text with the token, the webhook's secret, the web key and the proxy's password blanked out."""
     secrets = []
     if settings.token:
         token = settings.token.get_secret_value().strip()
         # The colon is written in several ways in addresses and folder names.
         secrets += [token, token.partition(":")[2]]
-    if settings.webhook_secret:
-        secrets.append(settings.webhook_secret.get_secret_value())
+    secrets += [secret.get_secret_value() for secret in (settings.webhook_secret, settings.web_key) if secret]
     if settings.proxy:
         secrets.append(urlsplit(settings.proxy.get_secret_value()).password or "")
     pattern = "|".join(re.escape(secret) for secret in secrets if len(secret) >= 4)

@@ -109,6 +109,11 @@ class Settings(BaseModel):
     webhook_port: Port = 8080
     webhook_secret: SecretStr | None = None
 
+    web_host: Annotated[str, Field(min_length=1)] = "127.0.0.1"
+    web_port: Annotated[int, Field(ge=0, le=65_535)] | None = None  # 0: any free one
+    web_key: SecretStr | None = None
+    web_url: str | None = None
+
     workers: Annotated[int, Field(ge=1, le=64)] = 2
     max_file_mb: Annotated[int, Field(ge=1, le=4000)] = 2000
     requests_per_minute: Count = 60
@@ -145,6 +150,20 @@ class Settings(BaseModel):
     def _web_address(cls, url: str | None) -> str | None:
         return None if url is None else _check_url(url, "https", "http").rstrip("/")
 
+    @field_validator("web_url")
+    @classmethod
+    def _page_address(cls, url: str | None) -> str | None:
+        if url is not None and (re.search("[?#@]", _check_url(url, "https", "http")) or not url.isascii()):
+            raise ValueError("give the page's plain address in Latin letters, such as https://music.example.org")
+        return url and url.rstrip("/")
+
+    @field_validator("web_key")
+    @classmethod
+    def _bearable(cls, key: SecretStr | None) -> SecretStr | None:
+        if key is not None and not re.fullmatch(r"[ -~]{1,256}", key.get_secret_value()):
+            raise ValueError("use 1 to 256 Latin letters, digits and punctuation marks")
+        return key
+
     @field_validator("proxy")
     @classmethod
     def _proxy_address(cls, proxy: SecretStr | None) -> SecretStr | None:
@@ -166,6 +185,11 @@ class Settings(BaseModel):
             if parts.scheme != "https" or (parts.port or 443) not in _CLOUD_WEBHOOK_PORTS:
                 raise ValueError("webhook_url: Telegram calls only https:// addresses on port 443, 80, 88 or 8443")
         return self
+
+    @property
+    def serves_web(self) -> bool:
+        """Whether `hashprint serve` runs the page and the API beside the bot."""
+        return self.web_port is not None or self.web_url is not None
 
     @property
     def uses_cloud(self) -> bool:

@@ -22,6 +22,7 @@ from bot.chat.handlers import find_handlers
 from bot.chat.registry import Command
 from bot.cli.app import build_app
 from bot.settings import Settings
+from bot.web.app import api_app
 from hashprint.methods.registry import METHODS
 from tests.support import terminal
 from tests.support.chat import voice_note
@@ -165,6 +166,44 @@ def test_json_fields():
     records = {run: terminal.hashprint(*run.split(), "--json").records for run in JSON_RUNS}
     fields = ((run.split()[0], record) for run in JSON_RUNS for record in records[run])
     check("json", [f"{verb} {line}" for verb, record in fields for line in field_lines(record)])
+
+
+def schema_lines(schema, components, path=""):
+    """As `field_lines`, from a JSON schema; with the values that a field may take."""
+    if "$ref" in schema:
+        schema = components[schema["$ref"].rpartition("/")[2]]
+    for other in schema.get("anyOf", ()):
+        yield from schema_lines(other, components, path)
+    if path and schema.get("type") not in (None, "null"):
+        yield f"{path[:-1]} is {schema['type']}"
+    yield from (f"{path[:-1]} may be {value}" for value in schema.get("enum", ()))
+    for key, inner in schema.get("properties", {}).items():
+        yield from schema_lines(inner, components, f"{path}{key}.")
+    if "items" in schema:
+        yield from schema_lines(schema["items"], components, f"{path[:-1]}[].")
+
+
+def operation_lines(operation, components):
+    for one in operation.get("parameters", ()):
+        yield from (f"takes {line}" for line in schema_lines(one["schema"], components, f"{one['name']}."))
+    for body in operation.get("requestBody", {}).get("content", {}).values():
+        yield from (f"takes {line}" for line in schema_lines(body["schema"], components))
+    yield from (f"answers {status}" for status in operation["responses"] if status.startswith("2"))
+
+
+def test_http_routes_and_fields():
+    """From the API's description, to which tests/bot/web/test_api.py holds the real replies."""
+    description = api_app().openapi()
+    components = description["components"]["schemas"]
+    offered = [
+        f"{verb.upper()} {path} {line}"
+        for path, operations in description["paths"].items()
+        for verb, operation in operations.items()
+        for line in operation_lines(operation, components)
+    ]
+    for reply in ("Answer", "Status", "Job", "Error"):
+        offered += [f"{reply} {line}" for line in schema_lines(components[reply], components)]
+    check("http", offered)
 
 
 @pytest.mark.usefixtures("_beside_every_kind_of_input")

@@ -25,6 +25,7 @@ _CLIP_S = 10
 _SONG_S = 45
 _HUM_HEARD_AS = "reverb:0.15+white:25+length:20"
 _HUMMED_S, _HUM_SEMITONES, _HUM_TEMPO = 13, -3.3, 0.88
+_MIXED_SONGS, _FADE_S = (5, 0, 7, 2, 8), 6
 _SONGS = (
     ("The Sine Waves", "Morning Tram"),
     ("Hamming Quartet", "Nearest Neighbour"),
@@ -78,6 +79,23 @@ def run_demo(music: Path | None, *, seed: int = 0, progress: ProgressCallback | 
             return demo
         hummed, start_s, note = _hum([track for track in library.generation().tracks if track != played], seed, rng)
         return replace(demo, hum=DemoHum(at_home(hummed), start_s, answer_to(note)))
+
+
+def write_samples(folder: Path) -> Path:
+    """The folder of the composed songs, made in `folder` beside a noisy clip, a hum and a mix of them."""
+    (music := folder / "music").mkdir()
+    _compose_songs(music, 0)
+    rng, fade = np.random.default_rng(0), np.linspace(0, 1, _FADE_S * RATE_HZ, dtype=np.float32)
+    mix, *others = (compose(number, _SONG_S, RATE_HZ) for number in _MIXED_SONGS)
+    clip = mix[_CLIP_S * RATE_HZ : 2 * _CLIP_S * RATE_HZ]
+    voice = hum(1, 0, _HUMMED_S, RATE_HZ, semitones=_HUM_SEMITONES, tempo=_HUM_TEMPO)
+    for name, samples, heard_as in (("clip", clip, _HEARD_AS), ("hum", voice, _HUM_HEARD_AS)):
+        (folder / f"{name}.oga").write_bytes(voice_note(read_condition(heard_as).apply(samples, rng), RATE_HZ))
+    for song in others:
+        overlap = mix[-len(fade) :] * (1 - fade) + song[: len(fade)] * fade
+        mix = np.concatenate([mix[: -len(fade)], overlap, song[len(fade) :]])
+    (folder / "mix.flac").write_bytes(encode(mix, RATE_HZ, FLAC))
+    return music
 
 
 def _compose_songs(folder: Path, seed: int) -> dict[str, str]:

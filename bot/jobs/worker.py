@@ -18,7 +18,7 @@ from index.workers.process import CANCEL, HEADER, Finished, frame, start_command
 _START_LIMIT_S = 600  # loading a large index from a slow disk
 _JOBS_PER_PROCESS = 2000  # bounds whatever the codecs leak
 _KILLED = -9  # the exit status after SIGKILL
-_SECRETS = {f"{PREFIX}{name}" for name in ("TOKEN", "WEBHOOK_SECRET", "PROXY")}
+_SECRETS = {f"{PREFIX}{name}" for name in ("TOKEN", "WEBHOOK_SECRET", "WEB_KEY", "PROXY")}
 
 
 class Worker:

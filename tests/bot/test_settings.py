@@ -59,6 +59,8 @@ def test_the_file_reads_the_same_however_it_was_saved(load, tmp_path, encoding):
         ("proxy = 'ftp://me:SECRET@127.0.0.1'", "socks5://"),
         ("webhook_url = 'https://127.0.0.1:8080/'", "443, 80, 88 or 8443"),
         ("webhook_secret = 'a SECRET'", "Latin letters"),
+        ("web_key = 'ключ SECRET'", "Latin letters"),
+        ("web_url = 'https://me:SECRET@127.0.0.1'", "plain address"),
         ("token = 1:SECRET", "not valid TOML"),
     ],
 )

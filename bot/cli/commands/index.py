@@ -1,7 +1,6 @@
 """`hashprint index`"""
 
 from contextlib import closing
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +9,7 @@ import typer
 from bot.cli.options import ClusterOption, ConfigOption, DataOption, JsonOption
 from bot.cli.progress import indexing_bar
 from bot.cli.terminal import counted, say, say_json, warn
-from bot.render.exports import failure_json
+from bot.render.index_exports import summary_json
 from hashprint.util.timefmt import clock
 from index.results import UpdateSummary
 
@@ -66,8 +65,7 @@ def command(
             progress=progress,
         )
     if as_json:
-        failed = list(map(failure_json, summary.failed))
-        say_json(asdict(summary) | {"failed": failed, "elapsed_s": round(summary.elapsed_s, 2)})
+        say_json(summary_json(summary))
     else:
         _report(summary)
     if summary.failed or summary.missing_folders:

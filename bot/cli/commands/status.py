@@ -2,12 +2,11 @@
 
 import time
 from pathlib import Path
-from typing import Any
 
 from bot.cli.opening import open_library
 from bot.cli.options import ConfigOption, DataOption, JsonOption
 from bot.cli.terminal import counted, say, say_json
-from bot.render.exports import failure_json
+from bot.render.index_exports import status_json
 from bot.render.summary import NEEDS_UPGRADE
 from index.results import Status
 
@@ -22,24 +21,9 @@ def command(data: DataOption = None, config: ConfigOption = None, as_json: JsonO
     library = open_library(data, config)
     status = library.status()
     if as_json:
-        say_json(_status_json(status, library.data))
+        say_json(status_json(status, library.data))
     else:
         _report(status, library.data)
-
-
-def _status_json(status: Status, data: Path) -> dict[str, Any]:
-    return {
-        "data": str(data),
-        "tracks": status.tracks,
-        "duration_s": round(status.hours * 3600, 1),
-        "size_bytes": status.size_bytes,
-        "updated_at": status.updated_at,
-        "folders": status.folders,
-        "extra_prints": status.extra_prints,
-        "failed": list(map(failure_json, status.failed)),
-        "kernel": status.kernel,
-        "needs_upgrade": status.needs_upgrade,
-    }
 
 
 def _report(status: Status, data: Path) -> None:

@@ -48,3 +48,7 @@ def read_status(job: Job) -> Status | None:
         return job.library.status()
     except NoIndexError:
         return None
+
+
+def count_tracks(job: Job) -> int:
+    return job.library.generation().track_count

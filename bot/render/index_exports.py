@@ -1,0 +1,28 @@
+"""The index's state, and an update's outcome, as JSON."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from bot.render.exports import failure_json
+from index.results import Status, UpdateSummary
+
+
+def status_json(status: Status, data: Path) -> dict[str, Any]:
+    return {
+        "data": str(data),
+        "tracks": status.tracks,
+        "duration_s": round(status.hours * 3600, 1),
+        "size_bytes": status.size_bytes,
+        "updated_at": status.updated_at,
+        "folders": status.folders,
+        "extra_prints": status.extra_prints,
+        "failed": list(map(failure_json, status.failed)),
+        "kernel": status.kernel,
+        "needs_upgrade": status.needs_upgrade,
+    }
+
+
+def summary_json(summary: UpdateSummary) -> dict[str, Any]:
+    failed = list(map(failure_json, summary.failed))
+    return asdict(summary) | {"failed": failed, "elapsed_s": round(summary.elapsed_s, 2)}

@@ -1,0 +1,86 @@
+"""Upload links: the chat gives one out, and the web server takes the file for it."""
+
+import asyncio
+import contextlib
+import secrets
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from bot.render.texts import Refusal
+
+LIFETIME_S = 15 * 60  # to begin the upload, which may then take longer
+_LINKS_PER_PERSON = 2
+
+
+@dataclass(eq=False)
+class UploadLink:
+    person: int
+    token: str
+
+    def __post_init__(self) -> None:
+        self._path: Path | None = None
+        self._is_open = True
+        self._is_taken = False
+        self._changed = asyncio.Event()
+
+    @property
+    def is_usable(self) -> bool:
+        return self._is_open and not self._is_taken and self._path is None
+
+    @contextlib.contextmanager
+    def taken(self) -> Iterator[None]:
+        """Holds the link for one upload. If that breaks off, the link can be used again."""
+        self._is_taken = True
+        try:
+            yield
+        finally:
+            self._is_taken = False
+            self._changed.set()
+
+    def deliver(self, path: Path) -> bool:
+        """Hands over the file, which the link then deletes. False if nobody waits for it any more."""
+        if self._is_open:
+            self._path = path
+        return self._is_open
+
+    async def file(self) -> Path:
+        """The uploaded file. Raises Refusal if none comes in time."""
+        deadline = asyncio.get_running_loop().time() + LIFETIME_S
+        while self._path is None:
+            self._changed.clear()
+            try:
+                async with asyncio.timeout_at(None if self._is_taken else deadline):
+                    await self._changed.wait()
+            except TimeoutError:
+                if self.is_usable:
+                    raise Refusal("link.expired") from None
+        return self._path
+
+    def close(self) -> None:
+        self._is_open = False
+        if self._path:
+            self._path.unlink(missing_ok=True)
+
+
+class UploadLinks:
+    def __init__(self) -> None:
+        self._links: dict[str, UploadLink] = {}
+
+    @contextlib.contextmanager
+    def issue(self, person: int) -> Iterator[UploadLink]:
+        """A new link. It and its file last as long as the context."""
+        if sum(link.person == person for link in self._links.values()) >= _LINKS_PER_PERSON:
+            raise Refusal("limit.long_jobs", limit=_LINKS_PER_PERSON)
+        link = UploadLink(person, secrets.token_urlsafe(24))
+        self._links[link.token] = link
+        try:
+            yield link
+        finally:
+            del self._links[link.token]
+            link.close()
+
+    def find(self, token: str) -> UploadLink | None:
+        """The link with this token, if it can be used now."""
+        link = self._links.get(token)
+        return link if link and link.is_usable else None

@@ -1,0 +1,111 @@
+"""What our own page asks for beyond the API: its words, an answer's card and buttons, and the chat's upload."""
+
+import base64
+import secrets
+from functools import cache
+
+from babel import Locale
+from fastapi import APIRouter, Response
+
+from bot.jobs.tasks.identify import cut_excerpt, identify
+from bot.jobs.tasks.indexing import count_tracks
+from bot.jobs.tasks.why import explain as explain_match
+from bot.render.html import plain
+from bot.render.texts import Refusal, catalogue, languages
+from bot.service.links import UploadLink
+from bot.web.call import Call, ThisCall
+from bot.web.card import card_of
+from bot.web.errors import explain
+from bot.web.guards import bearer_token
+from bot.web.replies import Json
+from hashprint.errors import DamagedIndexError, NoIndexError
+from index.results import SearchResult
+
+router = APIRouter(prefix="/page", include_in_schema=False)
+
+_KEPT_ANSWERS = 500
+
+
+@router.get("/texts")
+async def texts(call: ThisCall) -> Json:
+    language = call.texts.language
+    messages = catalogue("en") | catalogue(language)
+    ours = {key.removeprefix("page."): message for key, message in messages.items() if key.startswith("page.")}
+    return Json({"language": language, "languages": _language_names(), "texts": ours})
+
+
+@router.get("/state")
+async def state(call: ThisCall) -> Json:
+    tracks, notice = None, None
+    try:
+        tracks = await call.run(count_tracks)
+    except (NoIndexError, DamagedIndexError) as error:
+        notice = explain(error, call.site, call.texts).message
+    return Json({"tracks": tracks, "notice": notice, "limit_mb": call.settings.max_file_mb})
+
+
+@router.post("/answers")
+async def answer(call: ThisCall) -> Json:
+    async with call.upload() as upload:
+        found = await call.run(identify, upload.path, "auto", with_cover=call.settings.cover_art)
+    answers, key = call.site.answers, secrets.token_hex(12)
+    answers[key] = found.answer
+    if len(answers) > _KEPT_ANSWERS:
+        answers.popitem(last=False)
+    extras = {"id": key, "cover": found.cover and _data_url("image/jpeg", found.cover)}
+    return Json(card_of(found, call.texts) | extras | {"may_listen": call.settings.listen})
+
+
+@router.post("/answers/{id}/why")
+async def why(call: ThisCall, id: str) -> Json:
+    earlier = _answer(call, id)
+    async with call.upload() as upload:  # the clip again, since none is kept
+        picture, caption = await call.run(explain_match, upload.path, earlier, call.texts)
+    return Json({"picture": _data_url("image/png", picture), "caption": plain(caption).split("\n\n")})
+
+
+@router.get("/answers/{id}/excerpt")
+async def excerpt(call: ThisCall, id: str) -> Response:
+    if not call.settings.listen:
+        raise Refusal("web_error.listen_off")
+    if (earlier := _answer(call, id)).verdict == "none":
+        raise Refusal("web_error.no_answer")
+    mp3, _ = await call.run(cut_excerpt, earlier.matches[0])
+    return Response(mp3, media_type="audio/mpeg")
+
+
+@router.get("/upload")
+async def check_link(call: ThisCall) -> Json:
+    _link(call)
+    return Json({"limit_mb": call.settings.max_file_mb})
+
+
+@router.post("/upload", status_code=204)
+async def upload_for_chat(call: ThisCall) -> None:
+    link = _link(call)
+    with link.taken():
+        async with call.upload() as upload:
+            upload.is_kept = link.deliver(upload.path)
+    if not upload.is_kept:
+        raise Refusal("web_error.link")
+
+
+def _link(call: Call) -> UploadLink:
+    if link := call.site.links.find(bearer_token(call.request.headers)):
+        return link
+    raise Refusal("web_error.link")
+
+
+def _answer(call: Call, key: str) -> SearchResult:
+    if (earlier := call.site.answers.get(key)) and earlier.matches:
+        return earlier
+    raise Refusal("web_error.no_answer")
+
+
+def _data_url(kind: str, content: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+
+
+@cache
+def _language_names() -> dict[str, str]:
+    return {code: (Locale.parse(code, sep="-").display_name or code).capitalize() for code in languages()}

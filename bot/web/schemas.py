@@ -1,0 +1,172 @@
+"""The API's requests and replies, for its OpenAPI description. bot/render makes the replies; tests compare them."""
+
+from typing import Annotated, Any, Literal, Self
+
+from fastapi import APIRouter, Depends
+from fastapi.security import HTTPBearer
+from pydantic import BaseModel, ConfigDict, Field
+
+from bot.web.jobs import JobKind
+from bot.web.uploads import Upload
+from index.results import Kind, Verdict
+
+ExportForm = Literal["cue", "csv", "labels", "chapters", "m3u", "plot"]
+_Name = Annotated[str, Field(max_length=1000)]
+
+
+class _Form(BaseModel):
+    """The fields beside the file, which the routes read themselves so as to stream it."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    @classmethod
+    def of(cls, upload: Upload) -> Self:
+        return cls.model_validate({name: raw.decode(errors="replace") for name, raw in upload.fields.items()})
+
+    @classmethod
+    def described(cls) -> dict[str, Any]:
+        file = {"type": "string", "format": "binary", "description": "Audio or video in any usual format."}
+        properties = {"file": file} | cls.model_json_schema()["properties"]
+        schema = {"type": "object", "required": ["file"], "properties": properties}
+        return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}
+
+
+class ClipForm(_Form):
+    method: Literal["auto", "performance", "melody"] = "auto"
+
+
+class RecordingForm(_Form):
+    pass
+
+
+class MixForm(_Form):
+    tracks: int | None = Field(None, description="How many tracks. Estimated if left out.")
+    tracklist: str | None = Field(None, description="Text, a DJ program's export, M3U or cue; as text or as a file.")
+    shortest: float | None = Field(None, description="The shortest track, in seconds.")
+    longest: float | None = Field(None, description="The longest track, in seconds.")
+
+
+class Correction(BaseModel):
+    start_s: float = Field(ge=0, allow_inf_nan=False)
+    artist: _Name
+    title: _Name
+
+
+class Corrections(BaseModel):
+    segments: list[Correction] = Field(description="All of the result's segments, in order, with their starts rising.")
+
+
+class Error(BaseModel):
+    error: str
+
+
+class Track(BaseModel):
+    path: str
+    title: str
+    artist: str
+    album: str
+
+
+class ShiftedTrack(Track):
+    tempo: float
+    pitch_semitones: float
+
+
+class Match(ShiftedTrack):
+    offset_s: float
+    confidence: float
+    kind: Kind
+    also: list[Track]
+
+
+class Answer(BaseModel):
+    query: str
+    verdict: Verdict
+    matches: list[Match]
+    reranked: bool
+
+
+class Segment(BaseModel):
+    start_s: float
+    end_s: float
+    confidence: float
+    artist: str
+    title: str
+    bpm: float | None
+    key: str
+    camelot: str
+    match: ShiftedTrack | None
+    in_s: float | None
+    out_s: float | None
+
+
+class Tracklist(BaseModel):
+    query: str
+    segments: list[Segment]
+    notes: list[str]
+
+
+class Play(ShiftedTrack):
+    start_s: float
+    end_s: float
+    offset_s: float
+    confidence: float
+
+
+class Plays(BaseModel):
+    query: str
+    plays: list[Play]
+    notes: list[str]
+
+
+class Failure(BaseModel):
+    path: str
+    code: str
+    error: str
+
+
+class Update(BaseModel):
+    tracks: int
+    added: int
+    changed: int
+    moved: int
+    removed: int
+    copies: int
+    failed: list[Failure]
+    damaged: list[str]
+    folders: list[str]
+    missing_folders: list[str]
+    learned: bool
+    repaired: bool
+    elapsed_s: float
+    exclude: list[str]
+
+
+class Status(BaseModel):
+    data: str
+    tracks: int
+    duration_s: float
+    size_bytes: int
+    updated_at: float
+    folders: list[str]
+    extra_prints: list[str]
+    failed: list[Failure]
+    kernel: str
+    needs_upgrade: bool
+
+
+class Job(BaseModel):
+    id: str
+    kind: JobKind
+    state: Literal["queued", "running", "done", "failed"]
+    progress: float | None = Field(description="From 0 to 1, where it is known.")
+    time_left_s: float | None
+    result: Tracklist | Plays | Update | None
+    error: str | None
+
+
+def api_router() -> APIRouter:
+    """A router whose routes are described as needing the key, which the guard checks."""
+    refused: dict[str, Any] = {"model": Error, "description": "Refused. `error` says why, and what to do."}
+    bearer = HTTPBearer(auto_error=False, description="The `web_key` setting, if there is one.")
+    return APIRouter(prefix="/api/v1", dependencies=[Depends(bearer)], responses={"4XX": refused})

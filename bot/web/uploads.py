@@ -1,0 +1,96 @@
+"""Receiving a form with one large file, straight to disk and within the limits on size and time."""
+
+import asyncio
+import contextlib
+import logging
+import os
+import tempfile
+import zlib
+from collections.abc import AsyncIterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO
+
+from fastapi import Request
+from starlette.requests import ClientDisconnect
+
+from bot.logs import log
+from bot.render.texts import Refusal
+from bot.settings import Settings
+from bot.web.form import FIELDS_LIMIT_BYTES, FormReader
+
+_PATIENCE_S = 30.0  # an upload may fall this far behind the slowest pace
+_SLOWEST_BYTES_PER_S = 4000
+_MOST_UPLOADS = 200
+
+
+@dataclass
+class Upload:
+    path: Path
+    name: str = ""  # the client's name for the file
+    fields: dict[str, bytes] = field(default_factory=dict)
+    is_kept: bool = False  # by someone who will delete it
+
+
+class Uploads:
+    def __init__(self, settings: Settings, address: str) -> None:
+        self._limit_mb = settings.max_file_mb
+        self._deadlines: set[asyncio.Timeout] = set()
+        # Names only this server's files, so that it can clear what a crash left.
+        self._prefix = f"hashprint-web-{zlib.crc32(os.fsencode(f'{settings.data} {address}')):08x}-"
+        for leftover in Path(tempfile.gettempdir()).glob(f"{self._prefix}*"):
+            with contextlib.suppress(OSError):
+                leftover.unlink()
+
+    @contextlib.asynccontextmanager
+    async def receive(self, request: Request) -> AsyncIterator[Upload]:
+        upload = None
+        try:
+            try:
+                descriptor, name = tempfile.mkstemp(prefix=self._prefix)
+                upload = Upload(Path(name))
+                with os.fdopen(descriptor, "wb") as file:
+                    upload.name, upload.fields = await self._read(request, file)
+            except TimeoutError:
+                raise Refusal("web_error.too_slow") from None
+            except ClientDisconnect:
+                raise Refusal("web_error.broken_off") from None
+            except OSError as error:
+                log(logging.ERROR, "an upload cannot be saved", reason=error.strerror, advice="free or move TMPDIR")
+                raise Refusal("web_error.no_room") from None
+            yield upload
+        finally:
+            if upload and not upload.is_kept:
+                upload.path.unlink(missing_ok=True)
+
+    def stop(self) -> None:
+        for deadline in list(self._deadlines):
+            self._cut_off(deadline)
+
+    async def _read(self, request: Request, file: BinaryIO) -> tuple[str, dict[str, bytes]]:
+        limit_bytes, too_large = self._limit_mb << 20, Refusal("web_error.too_large", limit_mb=self._limit_mb)
+        request.state.body_limit_bytes = limit_bytes + 2 * FIELDS_LIMIT_BYTES
+        if int(request.headers.get("content-length", 0)) > limit_bytes + FIELDS_LIMIT_BYTES:
+            raise too_large
+        form, now = FormReader(request.headers.get("content-type", ""), file), asyncio.get_running_loop().time
+        if len(self._deadlines) >= _MOST_UPLOADS:  # the slowest makes way, so that stalled ones keep nobody out
+            self._cut_off(min(self._deadlines, key=lambda deadline: deadline.when() or 0))
+        due = now() + _PATIENCE_S
+        async with asyncio.timeout_at(due) as deadline:
+            self._deadlines.add(deadline)
+            try:
+                async for chunk in request.stream():
+                    form.feed(chunk)
+                    if file.tell() > limit_bytes:
+                        raise too_large
+                    if deadline in self._deadlines and not deadline.expired():
+                        due = min(due + len(chunk) / _SLOWEST_BYTES_PER_S, now() + _PATIENCE_S)
+                        deadline.reschedule(due)
+            finally:
+                self._deadlines.discard(deadline)
+        return form.finish()
+
+    def _cut_off(self, deadline: asyncio.Timeout) -> None:
+        self._deadlines.discard(deadline)
+        if not deadline.expired():
+            deadline.reschedule(0)
