@@ -1,6 +1,6 @@
 """Every play of a library item in a long recording or a live stream."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from hashprint.arrays import Samples
@@ -8,6 +8,7 @@ from hashprint.audio.decode import FileFacts, Source, stream
 from hashprint.fingerprint.params import RATE_HZ
 from index.monitor.follow import follow
 from index.monitor.play import Play
+from index.monitor.starts import telling_starts
 
 if TYPE_CHECKING:
     from index.search.searcher import OpenIndex
@@ -29,4 +30,12 @@ def monitor(
                 progress(facts.decoded_s, facts.claimed_s)
             yield block
 
-    return follow(generation, blocks(), shortest_s=_SHORTEST_ITEM_S)
+    return monitor_blocks(generation, blocks())
+
+
+def monitor_blocks(
+    generation: "OpenIndex", blocks: Iterable[Samples], on_start: Callable[[Play], None] | None = None
+) -> Iterator[Play]:
+    """Each play soon after it ends, from samples at `RATE_HZ`. `on_start` is told of it soon after it starts."""
+    heard = telling_starts(generation, blocks, on_start) if on_start else blocks
+    return follow(generation, heard, shortest_s=_SHORTEST_ITEM_S)
