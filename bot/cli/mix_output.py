@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from bot.cli.output import check_output, write_whole
 from bot.cli.terminal import counted, say_bytes, warn
+from bot.render.mix_files import mix_files
 from hashprint.errors import UsageError
 from hashprint.mixes.metrics import Accuracy, accuracy, errors_s
-from hashprint.tracklists.cue import write_cues
-from hashprint.tracklists.entry import Entry
 from hashprint.tracklists.parse import load_tracklist
-from hashprint.tracklists.playlist import is_writable, write_m3u
+from hashprint.tracklists.playlist import is_writable
 from hashprint.util.text import one_line
 from hashprint.util.timefmt import clock
 
@@ -94,7 +93,9 @@ def _details(segment: MixSegment) -> list[str]:
 def write_all(mix: Mix, source: Path, targets: Mapping[str, Path], split: Path | None) -> None:
     title = mix.title or source.stem
     for form, path in targets.items():
-        first, *further = _contents(form, mix, source, title, is_file=path != STANDARD_OUTPUT)
+        if form == "m3u":
+            _warn_of_missing_files(mix)
+        first, *further = mix_files(form, mix, source.name, is_file=path != STANDARD_OUTPUT)
         if further and path == STANDARD_OUTPUT:
             raise UsageError("A cue sheet holds at most 99 tracks, so this mix needs several. Give --cue a file name.")
         _write(path, first)
@@ -107,27 +108,10 @@ def write_all(mix: Mix, source: Path, targets: Mapping[str, Path], split: Path |
         warn(f"Wrote {counted(len(split_mix(source, mix.entries, title, split)), 'file')} to {split}.")
 
 
-def _contents(form: str, mix: Mix, source: Path, title: str, *, is_file: bool) -> list[bytes]:
-    from bot.render import exports
-
-    if form == "plot":
-        from bot.render.plots.mix import draw_mix
-
-        return [draw_mix(mix, title)]
-    if form == "m3u":
-        return [_playlist(mix)]
-    if form == "cue":
-        return [sheet.encode() for sheet in write_cues(mix.entries, source.name, title)]
-    text = {"csv": exports.mix_csv, "labels": exports.audacity_labels, "chapters": exports.chapters}[form](mix)
-    # Without the mark, Excel reads names in the machine's own code page.
-    return [text.encode("utf-8-sig" if form == "csv" and is_file and not text.isascii() else "utf-8")]
-
-
-def _playlist(mix: Mix) -> bytes:
-    tracks = [segment.play.track for segment in mix.segments if segment.play and is_writable(segment.play.track.path)]
-    if len(tracks) < len(mix.segments):
-        warn(f"The playlist holds {len(tracks)} of {counted(len(mix.segments), 'track')}: it has no file for the rest.")
-    return write_m3u((track.path, Entry(track.artist, track.title), track.duration_s) for track in tracks)
+def _warn_of_missing_files(mix: Mix) -> None:
+    held = sum(is_writable(segment.play.track.path) for segment in mix.segments if segment.play)
+    if held < len(mix.segments):
+        warn(f"The playlist holds {held} of {counted(len(mix.segments), 'track')}: it has no file for the rest.")
 
 
 def _write(path: Path, content: bytes) -> None:
