@@ -44,6 +44,11 @@ def identify(job: Job, path: Path, method: str, *, with_cover: bool) -> Identifi
     return Identified(answer, max(facts.claimed_s or 0, facts.decoded_s), cover, is_quiet)
 
 
+def identify_plainly(job: Job, path: Path, method: str) -> SearchResult:
+    """The search result alone, for a program, which needs no cover and no advice."""
+    return job.library.identify(path, method=method)
+
+
 def _is_quiet(path: Path) -> bool:
     """Whether even the loudest tenth of the clip is faint, so that a knock on the phone does not count."""
     import numpy as np

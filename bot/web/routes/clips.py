@@ -2,7 +2,7 @@
 
 import time
 
-from bot.jobs.tasks.identify import identify as identify_clip
+from bot.jobs.tasks.identify import identify_plainly
 from bot.jobs.tasks.indexing import read_status
 from bot.render.exports import answer_json
 from bot.render.index_exports import status_json
@@ -21,11 +21,11 @@ async def identify(call: ThisCall) -> Json:
     async with call.upload() as upload:
         method, arrived_at = schemas.ClipForm.of(upload).method, time.monotonic()
         try:
-            found = await call.run(identify_clip, upload.path, method, with_cover=False)
+            answer = await call.run(identify_plainly, upload.path, method)
         except AudioError as error:
             return Json({"query": upload.name, "error": explain(error, call.site, call.texts).message}, 422)
-    call.site.stats.add_answer(found.answer.verdict, time.monotonic() - arrived_at)
-    return Json({"query": upload.name} | answer_json(found.answer))
+    call.site.stats.add_answer(answer.verdict, time.monotonic() - arrived_at)
+    return Json({"query": upload.name} | answer_json(answer))
 
 
 @router.get("/status", response_model=schemas.Status)
