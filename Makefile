@@ -1,5 +1,7 @@
 # make demo                 compose a small collection, index it, and name a noisy clip
 # make demo MUSIC=folder    the same on your own music
+# make web                  open the web page on that collection
+# make web MUSIC=folder     the same on your own music, whose index is kept for the next time
 # make test                 run the tests
 # make lint                 ruff, mypy and the rules for imports
 # make install              only set up; the command is then .venv/bin/hashprint
@@ -17,10 +19,18 @@ export PIP_DISABLE_PIP_VERSION_CHECK := 1
 export DEMO_MUSIC := $(value MUSIC)
 unexport MUSIC
 
-.PHONY: demo test lint install
+.PHONY: demo web test lint install
 
 demo: $(INSTALLED)
 	@"$(BIN)/hashprint" demo $${DEMO_MUSIC:+"$$DEMO_MUSIC"}
+
+# Each folder has an index of its own. A few unreadable files fail `index`, so `status` decides whether to go on.
+web: $(INSTALLED)
+	@test -n "$$DEMO_MUSIC" || exec "$(BIN)/hashprint" web --demo --open; \
+	data="$(VENV)/web-$$(printf %s "$$DEMO_MUSIC" | cksum | cut -d ' ' -f 1)"; \
+	export HASHPRINT_DATA="$$data" HASHPRINT_MUSIC="$$DEMO_MUSIC"; \
+	"$(BIN)/hashprint" index; test $$? -le 1 && "$(BIN)/hashprint" status >/dev/null 2>&1 && \
+	exec "$(BIN)/hashprint" web --open
 
 test: $(INSTALLED)
 	OPENBLAS_NUM_THREADS=1 "$(BIN)/python" -m pytest -n auto --maxprocesses 4 --dist loadfile

@@ -59,3 +59,4 @@ def command(
     else:
         say("\nTo see a hum named too, run the demo without a folder: it can hum only the songs that it composes.")
     say("\nNext: `hashprint index FOLDER` indexes your music, and `hashprint serve` starts the bot.")
+    say("To try it with a microphone first: `hashprint web --demo --open`.")
