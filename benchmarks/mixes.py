@@ -5,26 +5,23 @@ python benchmarks/mixes.py DATA
 
 import argparse
 import tempfile
-from functools import partial
 from pathlib import Path
 from statistics import mean
 from unittest.mock import patch
 
+from simulated_club import lacking
 from simulated_mix import SimulatedMix, simulate
 
 from hashprint.audio.decode import FileFacts
-from hashprint.mixes import boundaries
-from hashprint.mixes.costs import CostWeights
+from hashprint.mixes.costs import WEIGHTS
 from hashprint.mixes.metrics import accuracy, errors_s
 from hashprint.mixes.options import MixRequest
 from index.engine import Engine
 from index.mixes.tracklist import segment_mix
-from index.monitor import follow
 from index.monitor.monitor import monitor
-from index.search.identify import search
 from index.search.searcher import OpenIndex
 
-_SQUARE_ALONE = CostWeights(square=0.4, repetition=0, contrast=0, timbre=0, level_drop=0)
+_SQUARE_ALONE = dict.fromkeys(WEIGHTS, 0.0) | {"square": 0.4}
 
 
 def report(
@@ -33,14 +30,14 @@ def report(
     """Prints one row. The library has every `every`th pair of a mix's tracks; the others are right if unnamed."""
     errors, counts, names = [], [], []
     for mix in mixes:
-        lacking = frozenset(track.id for at, track in enumerate(mix.tracks) if at // 2 % every)
-        with patch.object(follow, "search", partial(search, held_out=lacking)):
+        hidden = frozenset(track.id for at, track in enumerate(mix.tracks) if at // 2 % every)
+        with lacking(hidden):
             found = segment_mix(mix.path, MixRequest(len(mix.tracks) if counted else None), generation).segments
         errors += errors_s([segment.start_s for segment in found], mix.starts_s)
         counts.append(len(found) == len(mix.tracks))
         for track, start_s in zip(mix.tracks, mix.starts_s, strict=True):
             play = [segment for segment in found if segment.start_s <= start_s + 90][-1].play
-            names.append((play and play.track) == (None if track.id in lacking else track))
+            names.append((play and play.track) == (None if track.id in hidden else track))
     table = accuracy(errors)
     within = "".join(f"{table.within[tolerance_s]:7.0%}" for tolerance_s in (30, 10, 5))
     named = f"{mean(names):7.0%}" if generation else ""
@@ -69,7 +66,7 @@ def main() -> None:
         mixes = [simulate(Path(folder, f"{seed}.mp3"), generation.tracks, 9 + seed % 7, seed) for seed in seeds]
         heading = f"{sum(len(mix.tracks) - 1 for mix in mixes)} boundaries"
         print(f"{heading:38} median   mean   30 s   10 s    5 s  count  named")
-        with patch.object(boundaries, "CostWeights", lambda: _SQUARE_ALONE):
+        with patch.dict(WEIGHTS, _SQUARE_ALONE):
             report("the 2013 cost alone, count given", mixes, None, counted=True)
         report("no library, count given", mixes, None, counted=True)
         report("no library, count unknown", mixes, None, counted=False)

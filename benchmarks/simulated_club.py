@@ -2,18 +2,23 @@
 
 import sys
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
-from scipy.signal import butter, oaconvolve, sosfilt
+from scipy.signal import butter, oaconvolve, sosfilt, sosfiltfilt
 
 from hashprint.arrays import Samples
 from hashprint.audio.decode import read
 from hashprint.fingerprint.params import RATE_HZ
 from hashprint.simulate.degrade import add_noise, babble, change_speed, change_tempo
+from index.monitor import follow
 from index.results import IndexedTrack
+from index.search.identify import search
 
 _TRACKS = 8
 _PITCH_FADER = 0.085
@@ -52,7 +57,7 @@ def dance_records(library: Sequence[IndexedTrack]) -> list[Record]:
         spectrum = np.fft.rfft(onsets - onsets.mean(), size)
         bins_per_bpm = size * _ONSET_HOP / RATE_HZ / 60
         beats = np.arange(round(112 * bins_per_bpm), round(160 * bins_per_bpm))
-        strength = sum(np.abs(spectrum[multiple * beats]) for multiple in (1, 2, 4))
+        strength = np.abs(spectrum[np.outer((1, 2, 4), beats)]).sum(axis=0)
         beat = beats[strength.argmax()]
         bpm = float(beat / bins_per_bpm)
         first = round(-np.angle(spectrum[beat]) / (2 * np.pi) % 1 * 60 / bpm * RATE_HZ)
@@ -81,8 +86,13 @@ def simulate_club(records: Sequence[Record], seed: int) -> ClubMix:
         mix[at : at + len(voice)] = mix[at : at + len(voice)] / 2 + 1.5 * voice
     tracks = [record.track for record in chosen]
     times_s = ([at / RATE_HZ for at in times] for times in (starts, ins, [*outs, len(mix)]))
-    lacking = frozenset([tracks[rng.integers(_TRACKS)].id])
-    return ClubMix(mix.clip(-1, 1), _in_hall(mix, rng), tracks, lacking, bpm, *times_s)
+    unknown = frozenset([tracks[rng.integers(_TRACKS)].id])
+    return ClubMix(mix.clip(-1, 1), _in_hall(mix, rng), tracks, unknown, bpm, *times_s)
+
+
+def lacking(track_ids: frozenset[int]) -> AbstractContextManager[object]:
+    """Within it, mixes are followed as if the library did not have those tracks."""
+    return patch.object(follow, "search", partial(search, held_out=track_ids))
 
 
 def _choose(records: Sequence[Record], rng: np.random.Generator) -> tuple[float, list[Record]]:
@@ -112,16 +122,19 @@ def _deck(record: Record, bpm: float, bar: int, rng: np.random.Generator) -> Sam
     sound = bars[order].ravel()
     if trick == "sweep":
         for number, hertz in enumerate(np.geomspace(80, 3000, min(12, count - middle)), middle):
-            sound[number * bar : (number + 1) * bar] = _filtered(bars[order[number]], hertz, "highpass")
+            sound[number * bar : (number + 1) * bar] = _high_passed(bars[order[number]], hertz)
     return sound * np.float32(rng.uniform(0.1, 0.15) / sound.std())
 
 
 def _blend(outgoing: Samples, incoming: Samples, swap: int, rng: np.random.Generator) -> Samples:
-    """The overlap. Each fader moves for a part of it, and only one track at a time has its bass."""
+    """The overlap. Each fader moves for a part of it. The bass is swapped at once, or over up to half of it."""
     time = np.linspace(0, 1, len(outgoing), dtype=np.float32)
-    rise, fall = rng.uniform(0.15, 0.4, 2)
-    outgoing = np.concatenate([outgoing[:swap], _filtered(outgoing, rng.uniform(150, 300), "highpass")[swap:]])
-    incoming = np.concatenate([_filtered(incoming, rng.uniform(150, 300), "highpass")[:swap], incoming[swap:]])
+    rise, fall = rng.uniform(0.15, 0.4, 2).tolist()
+    swapped = ((time - time[swap]) / float(rng.choice([1e-4, 1e-4, 0.1, 0.25, 0.5])) + 0.5).clip(0, 1)
+    outgoing, incoming = (
+        sound * bass + _high_passed(sound, rng.uniform(150, 300), both_ways=True) * (1 - bass)
+        for sound, bass in ((outgoing, 1 - swapped), (incoming, swapped))
+    )
     return (outgoing * ((1 - time) / fall).clip(0, 1) + incoming * (time / rise).clip(0, 1)).astype(np.float32)
 
 
@@ -129,13 +142,16 @@ def _in_hall(mix: Samples, rng: np.random.Generator) -> Samples:
     """Through overdriven speakers, a long echo, a crowd 5 to 10 dB down, and a microphone with little bass."""
     time_s = np.arange(2 * RATE_HZ) / RATE_HZ
     response = rng.standard_normal(len(time_s)) * 10 ** (-3 * time_s / rng.uniform(1.4, 2.2))
-    response[0] = np.linalg.norm(response) / 2
+    response[0] = np.linalg.norm(response) * rng.uniform(0.5, 1)  # a fifth to half of the energy comes directly
     heard = oaconvolve(np.tanh(3 * mix), response.astype(np.float32))[: len(mix)]
-    voices = babble(37 * RATE_HZ, RATE_HZ, rng)
-    crowd = np.resize(voices, len(mix)) + np.resize(voices[: 29 * RATE_HZ + 1][::-1], len(mix))
-    heard = _filtered(add_noise(heard, crowd, rng.uniform(5, 10)), 120, "highpass")
+    voices, piece = babble(40 * RATE_HZ, RATE_HZ, rng), 3 * RATE_HZ
+    places = rng.integers(len(voices) - piece, size=len(mix) // piece + 1)  # so that the crowd has no period
+    crowd = np.concatenate([voices[at : at + piece] for at in places])[: len(mix)]
+    heard = _high_passed(add_noise(heard, crowd, rng.uniform(5, 10)), rng.uniform(60, 140))
     return (heard * (0.1 / heard.std())).clip(-1, 1)
 
 
-def _filtered(sound: Samples, hertz: float, kind: str) -> Samples:
-    return np.asarray(sosfilt(butter(4, hertz, kind, fs=RATE_HZ, output="sos"), sound), np.float32)
+def _high_passed(sound: Samples, hertz: float, *, both_ways: bool = False) -> Samples:
+    """Fourth order. Filtered both ways, it stays in phase with the sound, so the two can be blended."""
+    sections = butter(2 if both_ways else 4, hertz, "highpass", fs=RATE_HZ, output="sos")
+    return np.asarray((sosfiltfilt if both_ways else sosfilt)(sections, sound), np.float32)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hashprint.arrays import Samples
 from hashprint.audio.decode import read
 from hashprint.audio.encode import Encoding, encode
 from hashprint.simulate.degrade import change_tempo
@@ -25,7 +26,16 @@ class SimulatedMix:
 
 
 def simulate(path: Path, library: Sequence[IndexedTrack], count: int, seed: int) -> SimulatedMix:
-    """Three to seven minutes of each track, up to 4% faster or slower, with crossfades of 8 to 30 s."""
+    """A mix of plain crossfades, written to `path` as MP3."""
+    mix, tracks, starts_s = crossfade(library, count, seed, _RATE_HZ)
+    path.write_bytes(encode(mix, _RATE_HZ, _MP3))
+    return SimulatedMix(path, tracks, starts_s)
+
+
+def crossfade(
+    library: Sequence[IndexedTrack], count: int, seed: int, rate_hz: int
+) -> tuple[Samples, list[IndexedTrack], list[float]]:
+    """The sound, tracks and starts. Each plays for 3 to 7 minutes, within 4% of its tempo, and fades for 8 to 30 s."""
     rng = np.random.default_rng(seed)
     long_enough = [track for track in library if track.duration_s >= _SHORTEST_TRACK_S]
     if len(long_enough) < count:
@@ -33,11 +43,10 @@ def simulate(path: Path, library: Sequence[IndexedTrack], count: int, seed: int)
     tracks = [long_enough[at] for at in rng.permutation(len(long_enough))[:count]]
     mix, starts_s = np.zeros(0, np.float32), []
     for track in tracks:
-        sound = read(Path(track.path), _RATE_HZ, start_s=5, limit_s=min(track.duration_s - 20, rng.uniform(190, 420)))
-        sound = change_tempo(sound / (8 * sound.std()), _RATE_HZ, rng.uniform(0.96, 1.04))
-        turn = np.linspace(0, np.pi / 2, min(len(mix), round(rng.uniform(8, 30) * _RATE_HZ)), dtype=np.float32)
+        sound = read(Path(track.path), rate_hz, start_s=5, limit_s=min(track.duration_s - 20, rng.uniform(190, 420)))
+        sound = change_tempo(sound / (8 * sound.std()), rate_hz, rng.uniform(0.96, 1.04))
+        turn = np.linspace(0, np.pi / 2, min(len(mix), round(rng.uniform(8, 30) * rate_hz)), dtype=np.float32)
         alone, fading = np.split(mix, [len(mix) - len(turn)])
-        starts_s.append((len(alone) + len(turn) / 2) / _RATE_HZ)
+        starts_s.append((len(alone) + len(turn) / 2) / rate_hz)
         mix = np.concatenate([alone, fading * np.cos(turn) + sound[: len(turn)] * np.sin(turn), sound[len(turn) :]])
-    path.write_bytes(encode(mix.clip(-1, 1), _RATE_HZ, _MP3))
-    return SimulatedMix(path, tracks, starts_s)
+    return mix.clip(-1, 1), tracks, starts_s

@@ -1,18 +1,17 @@
-"""Fits `CostWeights` in hashprint/mixes/costs.py and `_LATENESS_S` in boundaries.py, on mixes of an index's tracks.
+"""Fits `WEIGHTS` in hashprint/mixes/costs.py and `_LATENESS_S` in boundaries.py, on plain mixes and club mixes.
 
-    python benchmarks/fit/mixes.py DATA [--mixes 12] [--tracks 12] [--seed 100]
+    python benchmarks/fit/mixes.py DATA DANCE_DATA [--mixes 24] [--seed 100]
 
-The weights maximise the likelihood of the true boundaries, each to within one tile, among all ways to cut the mix.
-The lateness is the median error of the boundaries before it is subtracted, with the current weights. The default seed
-gives other mixes than those that benchmarks/mixes.py measures. The terms overlap, so a few mixes do not settle them.
+The weights maximise the likelihood of the true boundaries, each to within about a tile, among all ways to cut the mix.
+The lateness is the median error in plain mixes before it is subtracted, with the current weights. The default seed
+gives other mixes than those that benchmarks/mixes.py and club_mixes.py measure.
 """
 
 import argparse
 import math
 import sys
-import tempfile
 from collections.abc import Sequence
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -20,50 +19,69 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 
-from hashprint.audio.decode import stream
 from hashprint.fingerprint.params import RATE_HZ
 from hashprint.mixes.boundaries import _LATENESS_S, Guidance, _forbid, _length_prior, find_boundaries
-from hashprint.mixes.costs import FORBIDDEN, CostWeights, boundary_scores, track_scores
+from hashprint.mixes.costs import FORBIDDEN, WEIGHTS, boundary_terms, mirrored, track_terms
 from hashprint.mixes.features import describe
-from hashprint.mixes.lengths import LONGEST_S, SHORTEST_S
+from hashprint.mixes.lengths import SHORTEST_S
 from hashprint.mixes.tiles import TILE_S, Tiles
-from hashprint.mixes.viterbi import Problem, log_evidence
+from hashprint.mixes.viterbi_jit import compiled_accumulate
 from index.engine import Engine
 
 sys.path.append(str(Path(__file__).parents[1]))
-from simulated_mix import simulate
+from simulated_club import dance_records, simulate_club
+from simulated_mix import crossfade
 
-_TOLERANCE_TILES = 1
+_TOLERANCE_TILES = 1.5
+_LONGEST_TILES = math.ceil(450 / TILE_S)  # no simulated track is longer
+_SHRINKAGE = 0.5  # the terms overlap; this keeps them from cancelling each other with large weights
 
-Values = NDArray[Any]  # float64, which `Problem` takes too: float32 is too coarse for a numerical gradient
+Values = NDArray[Any]
 
 
 @dataclass(frozen=True)
 class Trial:
-    """One mix. Its scores are linear in the weights, so each weight's term is computed once."""
+    """One mix. Its scores are linear in the weights, so each term is computed once."""
 
-    track_terms: Values  # (end, length, weights)
-    boundary_terms: Values  # (gaps, weights)
+    track_terms: Values  # (terms, end, length)
+    boundary_terms: Values  # (terms, gaps)
     prior: Values  # (end, length): of the tracks' lengths, or FORBIDDEN
-    truth: Values  # (finished tracks, gaps): 0 where the true cut may pass, else FORBIDDEN
+    true_tracks: Values  # FORBIDDEN for a track that runs across a true boundary
+    true_gaps: Values  # the log of how near each gap is to one
 
-    def log_likelihood(self, weights: Values) -> float:
-        tracks, curve = self.track_terms @ weights + self.prior, self.boundary_terms @ weights
-        return log_evidence(Problem(tracks, curve + self.truth)) - log_evidence(Problem(tracks, curve[None]))
+    def loss(self, weights: Values) -> Values:
+        """Minus the log likelihood of the true cut, followed by its gradient."""
+        of_tracks, of_gaps = np.split(weights.astype(np.float32), [len(self.track_terms)])
+        tracks, curve = np.tensordot(of_tracks, self.track_terms, 1) + self.prior, of_gaps @ self.boundary_terms
+        return self._moments(tracks, curve) - self._moments(tracks + self.true_tracks, curve + self.true_gaps)
+
+    def _moments(self, tracks: Values, curve: Values) -> Values:
+        """The log evidence, followed by each term's expected sum."""
+        before = compiled_accumulate(tracks, curve[None], 0, True)[0]
+        after = compiled_accumulate(mirrored(tracks), curve[None, ::-1].copy(), 0, True)[0, ::-1]
+        starts = np.arange(len(tracks))[:, None] - np.arange(tracks.shape[1])
+        logs = np.where(starts >= 0, before[starts.clip(0)] + tracks + after[:, None] - before[-1], FORBIDDEN)
+        chances = np.exp(logs.clip(-30)).astype(np.float32)
+        expected = np.tensordot(self.track_terms, chances, 2), self.boundary_terms @ chances.sum(axis=1)
+        return np.concatenate([before[-1:], *expected])
 
 
 def trial_of(tiles: Tiles, starts_s: Sequence[float]) -> Trial:
-    longest_tiles = min(math.ceil(LONGEST_S / TILE_S), len(tiles))
-    units = [CostWeights(*row) for row in np.eye(len(astuple(CostWeights()))).tolist()]
-    lengths_s = np.arange(longest_tiles + 1).clip(1) * TILE_S
-    prior = np.tile(_length_prior(lengths_s, len(tiles) * TILE_S / len(starts_s)), (len(tiles) + 1, 1))
+    gaps, lengths = np.arange(len(tiles) + 1), np.arange(_LONGEST_TILES + 1)
+    prior = np.tile(_length_prior(lengths.clip(1) * TILE_S, len(tiles) * TILE_S / len(starts_s)), (len(gaps), 1))
     _forbid(prior, int(SHORTEST_S / TILE_S), [0, len(tiles)])
-    true_gaps = np.rint([0, *((start_s + _LATENESS_S) / TILE_S for start_s in starts_s[1:]), len(tiles)])
+    past = gaps[:, None] - np.array(starts_s[1:]) / TILE_S
+    distances = np.abs(past).min(axis=1)
+    distances[[0, -1]] = 0
+    since = np.where(past > _TOLERANCE_TILES, past, np.inf).min(axis=1)
+    curves = np.stack(list(boundary_terms(tiles).values()), dtype=np.float32)
+    curves[:, [0, -1]] = 0
     return Trial(
-        np.stack([track_scores(tiles, longest_tiles, unit) for unit in units], axis=-1, dtype=float),
-        np.stack([boundary_scores(tiles, unit) for unit in units], axis=-1, dtype=float),
-        prior.astype(float),
-        np.where(np.abs(np.arange(len(tiles) + 1) - true_gaps[:, None]) <= _TOLERANCE_TILES, 0, FORBIDDEN),
+        np.stack(list(track_terms(tiles, _LONGEST_TILES).values()), dtype=np.float32),
+        curves,
+        prior,
+        np.where(lengths > since[:, None] + _TOLERANCE_TILES, FORBIDDEN, 0).astype(np.float32),
+        np.where(distances <= _TOLERANCE_TILES, -(distances**2) / 2, FORBIDDEN).astype(np.float32),
     )
 
 
@@ -73,18 +91,28 @@ def lateness_s(tiles: Tiles, starts_s: Sequence[float]) -> list[float]:
     return [min(found_s - start_s, key=abs) for start_s in starts_s[1:]]
 
 
-def report(trials: Sequence[Trial], late_s: Sequence[float]) -> None:
-    def loss(weights: Values) -> float:
-        return -sum(trial.log_likelihood(weights) for trial in trials) / len(late_s)
+def report(plain: Sequence[tuple[Tiles, list[float]]], club: Sequence[tuple[Tiles, list[float]]]) -> None:
+    trials = [trial_of(tiles, [start_s + _LATENESS_S for start_s in starts_s]) for tiles, starts_s in plain]
+    trials += [trial_of(*mix) for mix in club]
+    count = sum(len(starts_s) - 1 for _, starts_s in (*plain, *club))
+    # The terms' sizes differ a hundredfold, so each is fitted in units of how much it varies.
+    spreads = [
+        [*4 * np.diff(one.track_terms[:, 60:, 50]).std(axis=1), *one.boundary_terms.std(axis=1)] for one in trials
+    ]
+    units = np.mean(spreads, axis=0)
+    units[units == 0] = 1
 
-    current = np.array(astuple(CostWeights()))
-    # In multiples of the current weights, whose sizes differ a hundredfold.
-    factors = minimize(lambda x: loss(x * current), np.ones(len(current)), method="L-BFGS-B", tol=1e-4).x
-    print(f"{f'{len(late_s)} boundaries':28}{'current':>9}{'fitted':>9}")
+    def loss(scaled: Values) -> tuple[float, Values]:
+        total = np.sum([trial.loss(scaled / units) for trial in trials], axis=0)
+        return (total[0] + _SHRINKAGE * scaled @ scaled) / count, (total[1:] / units + 2 * _SHRINKAGE * scaled) / count
+
+    current = np.array(list(WEIGHTS.values()))
+    fitted = minimize(loss, current * units, jac=True, method="L-BFGS-B", tol=1e-4)
+    print(f"{f'{count} boundaries':28}{'current':>9}{'fitted':>9}")
     for name, before, after in (
-        *zip(asdict(CostWeights()), current, factors * current, strict=True),
-        ("_LATENESS_S", _LATENESS_S, np.median(late_s)),
-        ("log loss for each boundary", loss(current), loss(factors * current)),
+        *zip(WEIGHTS, current, fitted.x / units, strict=True),
+        ("_LATENESS_S", _LATENESS_S, np.median([late_s for mix in plain for late_s in lateness_s(*mix)])),
+        ("log loss for each boundary", loss(current * units)[0], fitted.fun),
     ):
         print(f"{name:28}{before:9.3f}{after:9.3f}")
 
@@ -92,20 +120,23 @@ def report(trials: Sequence[Trial], late_s: Sequence[float]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, metavar="DATA")
-    parser.add_argument("--mixes", type=int, default=12)
-    parser.add_argument("--tracks", type=int, default=12, help="in each mix")
+    parser.add_argument("dance_data", type=Path, metavar="DANCE_DATA")
+    parser.add_argument(
+        "--mixes", type=int, default=24, help="club mixes, each direct and in a hall; half as many plain"
+    )
     parser.add_argument("--seed", type=int, default=100)
     options = parser.parse_args()
-    if options.mixes < 1 or options.tracks < 2:
-        parser.error("the fit needs at least one mix of two tracks")
-    library, trials, late_s = Engine(options.data).generation().tracks, [], []
-    with tempfile.TemporaryDirectory() as folder:
-        for seed in range(options.seed, options.seed + options.mixes):
-            mix = simulate(Path(folder, "mix.mp3"), library, options.tracks, seed)
-            tiles = describe(stream(mix.path, RATE_HZ))
-            trials.append(trial_of(tiles, mix.starts_s))
-            late_s += lateness_s(tiles, mix.starts_s)
-    report(trials, late_s)
+    if options.mixes < 2:
+        parser.error("the fit needs at least two mixes")
+    seeds = range(options.seed, options.seed + options.mixes)
+    library = Engine(options.data).generation().tracks
+    records = dance_records(Engine(options.dance_data).generation().tracks)
+    plain = (crossfade(library, 12, seed, RATE_HZ) for seed in seeds[: len(seeds) // 2])
+    club = (simulate_club(records, seed) for seed in seeds)
+    report(
+        [(describe([sound]), starts_s) for sound, _, starts_s in plain],
+        [(describe([sound]), mix.starts_s) for mix in club for sound in (mix.direct, mix.hall)],
+    )
 
 
 if __name__ == "__main__":

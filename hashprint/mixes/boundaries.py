@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Features
-from hashprint.mixes.costs import FORBIDDEN, CostWeights, Curve, boundary_scores, track_scores
-from hashprint.mixes.lengths import Lengths
+from hashprint.mixes.costs import FORBIDDEN, Curve, boundary_terms, track_terms, weighted
+from hashprint.mixes.lengths import LONGEST_S, SHORTEST_S, Lengths
 from hashprint.mixes.tiles import TILE_S, Tiles
 from hashprint.mixes.viterbi import Problem, best_cut, log_evidence, posterior
 
@@ -43,12 +43,11 @@ def find_boundaries(tiles: Tiles, guidance: Guidance) -> list[Boundary]:
     """The boundaries in order of time, without `guidance.joins`. A given count needs two tiles for each track."""
     if guidance.count == len(guidance.joins) + 1:
         return []
-    weights = CostWeights()
     factor = math.ceil(min(guidance.lengths.longest_s / TILE_S, len(tiles)) / _WIDEST_BAND_TILES)
     if guidance.count and guidance.count * factor * 2 > len(tiles):
         factor = max(len(tiles) // (2 * guidance.count), 1)
-    gaps, chances = _cut(tiles.pooled(factor), factor, guidance, weights)
-    sharpness = boundary_scores(tiles, weights) if factor > 1 else None
+    gaps, chances = _cut(tiles.pooled(factor), factor, guidance)
+    sharpness = weighted(boundary_terms(tiles)) if factor > 1 else None
     joins = {round(join / factor) for join in guidance.joins}
     boundaries = []
     for previous, gap, following in zip([0, *gaps], gaps, [*gaps[1:], len(chances) - 1], strict=False):
@@ -65,13 +64,24 @@ def find_boundaries(tiles: Tiles, guidance: Guidance) -> list[Boundary]:
     return boundaries
 
 
-def _cut(tiles: Tiles, factor: int, guidance: Guidance, weights: CostWeights) -> tuple[list[int], NDArray[np.float64]]:
+def change_chances(tiles: Tiles, typical_s: float) -> NDArray[np.float64]:
+    """(tiles + 1,): the chance that a track ends at each gap, if tracks last about that long. 0 at the mix's ends."""
+    longest_tiles = min(math.ceil(LONGEST_S / TILE_S), len(tiles))
+    tracks = weighted(track_terms(tiles, longest_tiles))
+    tracks += _length_prior(np.arange(longest_tiles + 1).clip(1) * TILE_S, typical_s)
+    _forbid(tracks, int(SHORTEST_S / TILE_S), [0, len(tiles)])
+    chances = posterior(Problem(tracks, weighted(boundary_terms(tiles))[None]))
+    chances[[0, -1]] = 0
+    return chances
+
+
+def _cut(tiles: Tiles, factor: int, guidance: Guidance) -> tuple[list[int], NDArray[np.float64]]:
     tile_s = factor * TILE_S
     longest_tiles = min(math.ceil(guidance.lengths.longest_s / tile_s), len(tiles))
-    tracks = track_scores(tiles, longest_tiles, weights)
+    tracks = weighted(track_terms(tiles, longest_tiles))
     joins = sorted({0, len(tiles), *(round(join / factor) for join in guidance.joins)})
     _forbid(tracks, int(guidance.lengths.shortest_s / tile_s), joins)
-    curve = boundary_scores(tiles, weights)
+    curve = weighted(boundary_terms(tiles))
     lengths_s = np.arange(longest_tiles + 1).clip(1) * tile_s
     if guidance.count:
         tracks += _length_prior(lengths_s, len(tiles) * tile_s / guidance.count)
@@ -82,7 +92,7 @@ def _cut(tiles: Tiles, factor: int, guidance: Guidance, weights: CostWeights) ->
     if gaps is None and (longest_tiles < len(tiles) or guidance.lengths.shortest_s > tile_s):
         # The joins, or rounding to tiles, left no cut within the limits.
         wider = Lengths(guidance.lengths.shortest_s / 1.5, guidance.lengths.longest_s * 1.5)
-        return _cut(tiles, factor, replace(guidance, lengths=wider), weights)
+        return _cut(tiles, factor, replace(guidance, lengths=wider))
     return gaps or [], posterior(problem)
 
 

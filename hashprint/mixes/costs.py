@@ -3,50 +3,66 @@
 Scores are log-odds, so more is better. Tables are `[end, length]` in tiles, with `end` exclusive.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Features
-from hashprint.mixes.similarity import band, looking_ahead
+from hashprint.mixes.similarity import band, looking_ahead, overall
 from hashprint.mixes.tiles import Tiles, unit
 
 FORBIDDEN = -1e9  # the score of a cut that is not allowed
 
 Curve = NDArray[np.float32]  # (tiles + 1,), a value for each gap, the mix's two ends included
 
-_SHARPNESS = 6.0  # of the kernel that turns a similarity into a likelihood
+_BASS_SHARPNESS, _UPPER_SHARPNESS = 7.0, 10.0  # of the kernel that turns a similarity into a likelihood
 _NEIGHBOUR_TILES = 8  # these resemble a tile even across a crossfade, so they show no repetition
-_CONTRAST_TILES = 13
+_FADE_TILES = slice(1, 14)  # what is compared either side of a gap, to find a slow change
+_SWAP_TILES = slice(0, 4)  # and a sudden one
 _LEVEL_TILES = 4
 
-
-@dataclass(frozen=True)
-class CostWeights:
-    """Fitted by benchmarks/fit/mixes.py for the likelihood of true boundaries, which calibrates the posterior."""
-
-    square: float = 0.02
-    repetition: float = 0.09
-    contrast: float = 7.1
-    timbre: float = 5.3
-    level_drop: float = 0.47
-    track: float = -1.6
-
-
-def track_scores(tiles: Tiles, longest_tiles: int, weights: CostWeights) -> Features:
-    """(tiles + 1, longest_tiles + 1): the score of the track with each end and length."""
-    behind = band(tiles, longest_tiles)
-    return weights.square * _square(behind) + weights.repetition * _repetition(behind) + np.float32(weights.track)
+# Fitted by benchmarks/fit/mixes.py for the likelihood of true boundaries, which calibrates the posterior.
+WEIGHTS = {
+    "square": 0.1,
+    "bass_repetition": 0.15,
+    "upper_repetition": 0.06,
+    "track": 0.0,
+    "bass_swap": 5.0,
+    "upper_fade": 2.0,
+    "pulse_fade": 3.0,
+    "timbre_fade": 3.0,
+    "timbre_swap": 3.6,
+    "level_drop": 0.5,
+}
 
 
-def boundary_scores(tiles: Tiles, weights: CostWeights) -> Curve:
-    """(tiles + 1,): the score of a boundary at each gap."""
-    return (
-        weights.contrast * _contrast(tiles.vectors)
-        + weights.timbre * _contrast(tiles.timbre)
-        + weights.level_drop * _level_drop(tiles.log_power)
-    )
+def weighted(terms: Mapping[str, Features]) -> Features:
+    return reduce(np.add, (np.float32(WEIGHTS[name]) * term for name, term in terms.items()))
+
+
+def track_terms(tiles: Tiles, longest_tiles: int) -> dict[str, Features]:
+    """Each is (tiles + 1, longest_tiles + 1): a term of the score of the track with each end and length."""
+    bass, upper, pulse = (band(vectors, longest_tiles) for vectors in (tiles.bass, tiles.upper, tiles.pulse))
+    return {
+        "square": _square(overall(bass, upper, pulse)),
+        "bass_repetition": _repetition(_BASS_SHARPNESS * bass),
+        "upper_repetition": _repetition(_UPPER_SHARPNESS * upper),
+        "track": np.broadcast_to(np.float32(1), (len(tiles) + 1, longest_tiles + 1)),
+    }
+
+
+def boundary_terms(tiles: Tiles) -> dict[str, Curve]:
+    """The terms of the score of a boundary at each gap."""
+    return {
+        "bass_swap": _contrast(tiles.bass, _SWAP_TILES),
+        "upper_fade": _contrast(tiles.upper, _FADE_TILES),
+        "pulse_fade": _contrast(tiles.pulse, _FADE_TILES),
+        "timbre_fade": _contrast(tiles.timbre, _FADE_TILES),
+        "timbre_swap": _contrast(tiles.timbre, _SWAP_TILES),
+        "level_drop": _level_drop(tiles.log_power),
+    }
 
 
 def _square(behind: Features) -> Features:
@@ -60,7 +76,7 @@ def _repetition(behind: Features) -> Features:
 
     The square favours a uniform track. This asks only that each part recurs, so verse and chorus stay together.
     """
-    kernels = [np.exp(_SHARPNESS * side) for side in (behind, looking_ahead(behind))]
+    kernels = [np.exp(side) for side in (behind, looking_ahead(behind))]
     for kernel in kernels:
         kernel[:, :_NEIGHBOUR_TILES] = 0
     lags = np.arange(behind.shape[1], dtype=np.float32)
@@ -86,16 +102,16 @@ def mirrored(table: Features) -> Features:
     return mirror
 
 
-def _contrast(rows: NDArray[np.floating]) -> Curve:
-    """Minus the cosine between what comes before a gap and what comes after, less the two tiles that touch it."""
-    reach, chunk_tiles = _CONTRAST_TILES + 1, 512
+def _contrast(rows: NDArray[np.floating], side: slice) -> Curve:
+    """Minus the cosine between the tiles at those distances before a gap, and after it."""
+    reach, chunk_tiles = side.stop, 512
     curve = np.empty(len(rows) + 1, np.float32)
     for first in range(0, len(curve), chunk_tiles):
         gaps = np.arange(first, min(first + chunk_tiles, len(curve)))
         origin = max(first - reach, 0)
         sums = np.cumsum(np.pad(rows[origin : gaps[-1] + reach].astype(np.float32), [(1, 0), (0, 0)]), axis=0)
         far_back, back, on, far_on = (
-            sums[(gaps + step).clip(0, len(rows)) - origin] for step in (-reach, -1, 1, reach)
+            sums[(gaps + step).clip(0, len(rows)) - origin] for step in (-reach, -side.start, side.start, reach)
         )
         curve[gaps] = -np.einsum("ij,ij->i", unit(back - far_back), unit(far_on - on))
     return curve

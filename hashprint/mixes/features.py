@@ -12,15 +12,15 @@ from cython_ext.means import mean_over_bins
 from hashprint.arrays import Features, Samples
 from hashprint.features.framing import OverlappingBlocks
 from hashprint.fingerprint.params import RATE_HZ
-from hashprint.mixes.tiles import TILE_SAMPLES, Tiles, unit
+from hashprint.mixes.tiles import TILE_SAMPLES, Tiles, Vectors, unit
 
 _LONG_FRAME = 8192  # bins of about 1 Hz tell one record's tuning and bass line from the next one's
 _SHORT_FRAME = 256
 _STEPS_PER_TILE = TILE_SAMPLES // _SHORT_FRAME
 _PARTIAL_BINS = slice(round(33 * _LONG_FRAME / RATE_HZ), round(2400 * _LONG_FRAME / RATE_HZ))
+_BASS_BINS = round(200 * _LONG_FRAME / RATE_HZ) - _PARTIAL_BINS.start
 _COLOUR_EDGES = tuple(int(hertz * _LONG_FRAME / RATE_HZ) for hertz in np.geomspace(30, 4000, 28))
 _ONSET_EDGES = (1, 3, 6, 10, 16, 26, 42, 70, 110)  # bins of a short frame
-_PULSE_SHARE = 0.25  # of the similarity. Beat-matching hides a change of tempo, so the partials must carry most.
 _BATCH_TILES = 4  # few enough to stay in the cache
 _CHUNK_TILES = 512
 _FLOOR = 1e-12
@@ -43,8 +43,9 @@ def describe(blocks: Iterable[Samples]) -> Tiles:
         textures.append(_texture(rises, levels[1:]))
         onsets.append(rises @ _bands((0, rises.shape[1] // 2, rises.shape[1])))
     colour, partials = np.concatenate(colours), [np.concatenate(partials)]
-    vectors = _similarity_vectors(partials[0], _pulse(np.concatenate(onsets)))
-    return Tiles(vectors, _timbre(colour, np.concatenate(textures)), np.log(np.exp(colour).sum(axis=1)))
+    bass, upper = map(_centred, np.split(partials[0], [_BASS_BINS], axis=1))
+    pulse, timbre = _centred(_pulse(np.concatenate(onsets))), _timbre(colour, np.concatenate(textures))
+    return Tiles(bass, upper, pulse, timbre, np.log(np.exp(colour).sum(axis=1)))
 
 
 def _batches(blocks: Iterable[Samples]) -> Iterator[Samples]:
@@ -108,17 +109,13 @@ def _pulse(onsets: Features) -> Features:
     return np.concatenate(parts)
 
 
-def _similarity_vectors(partials: NDArray[np.float16], pulse: Features) -> NDArray[np.float16]:
+def _centred(rows: NDArray[np.floating]) -> Vectors:
     """Recentred on the mix's mean, but less so in a short mix, whose mean is mostly one track."""
-    count = len(partials)
-    vectors = np.empty((count, partials.shape[1] + pulse.shape[1]), np.float16)
-    columns = np.split(vectors, [partials.shape[1]], axis=1)
-    kinds: list[NDArray[np.floating]] = [partials, pulse]
-    for rows, into, share in zip(kinds, columns, (1 - _PULSE_SHARE, _PULSE_SHARE), strict=True):
-        centre = rows.mean(axis=0, dtype=np.float32) * np.float32(count**2 / (count**2 + 250**2))
-        for first in range(0, count, _CHUNK_TILES):
-            chunk = slice(first, first + _CHUNK_TILES)
-            into[chunk] = unit(rows[chunk] - centre) * share**0.5
+    count, vectors = len(rows), np.empty(rows.shape, np.float16)
+    centre = rows.mean(axis=0, dtype=np.float32) * np.float32(count**2 / (count**2 + 250**2))
+    for first in range(0, count, _CHUNK_TILES):
+        chunk = slice(first, first + _CHUNK_TILES)
+        vectors[chunk] = unit(rows[chunk] - centre)
     return vectors
 
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from hashprint.tracklists.notes import Note, RequestError
 from hashprint.util.timefmt import clock
 
-SHORTEST_S, LONGEST_S = 88.0, 631.0  # Scarfe, Koolen and Kalnishkan, 2014
+SHORTEST_S = 30.0  # a track that is cut in and out; the prior on length keeps such tracks rare
+LONGEST_S = 631.0  # Scarfe, Koolen and Kalnishkan, 2014
 LEAST_S = 10  # three tiles
 
 
@@ -46,9 +47,9 @@ def fit_lengths(
     low_s, high_s = SHORTEST_S, LONGEST_S
     if count and count > 1:
         mean_s = duration_s / count
-        low_s = mean_s / 2.5 if mean_s < 1.6 * low_s else low_s
+        low_s = min(low_s, mean_s / 2.5)
         high_s = min(mean_s * 2, duration_s) if mean_s > high_s / 1.4 else high_s
-    low_s = min([low_s, *(0.6 * length_s for length_s in hinted_s if length_s < 1.2 * SHORTEST_S)])
+    low_s = min([low_s, *(0.6 * length_s for length_s in hinted_s)])
     high_s = max([high_s, *(1.2 * length_s for length_s in hinted_s if length_s > LONGEST_S / 1.1)])
     low_s = max(LEAST_S, min(low_s, (longest_s or math.inf) / 2))
     lengths = Lengths(shortest_s or low_s, longest_s or max(high_s, 2 * (shortest_s or 0)))

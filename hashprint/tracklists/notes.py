@@ -11,6 +11,7 @@ ENGLISH = {
     "overlay_line": "Line {line} of the tracklist is played over the track above, so it has no segment: {text}",
     "bad_time": "The time on line {line} of the tracklist was ignored, as it is not like 12:30: {text}",
     "times_ignored": "Times in the tracklist that cannot be starts in this mix were ignored: {count}.",
+    "names_unused": "Listed names that match no segment by title or by time: {count}. The first is {first}.",
     "count_differs": "The tracklist names {listed} tracks, but the count is {count}. Leave the count out, or fix one.",
     "fewer_found": "The library accounts for the whole mix with {found} tracks, not {count}.",
     "more_found": "The library recognised {found} tracks, so the shortest were left out to make {count}.",

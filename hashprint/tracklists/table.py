@@ -79,8 +79,8 @@ def from_rows(rows: Sequence[Row]) -> Tracklist:
         if cells == header or not re.search(r"[^\s\-=:_|]", "".join(cells)):  # a rule, or the next page's header
             continue
         record = {kind: _cell(cells, place) for kind, place in columns.items()}
-        is_remark = len(cells) == 1 and not DASH.search(cells[0])
-        is_remark = is_remark or (_TOTAL.fullmatch(cells[0].strip()) and not all(map(record.get, ("title", "artist"))))
+        is_total = _TOTAL.fullmatch(cells[0].strip()) and not all(map(record.get, ("title", "artist")))
+        is_remark = is_total or (len(cells) == 1 and not DASH.search(cells[0]))
         if not is_remark and (
             any(map(record.get, ("title", "artist", "file"))) or elapsed_s(record.get("start", "")) is not None
         ):

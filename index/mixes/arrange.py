@@ -13,10 +13,14 @@ from hashprint.mixes.options import MixRequest
 from hashprint.mixes.tiles import TILE_S, Tiles
 from hashprint.tracklists.entry import Entry
 from hashprint.tracklists.notes import Note
-from index.mixes.listed import lines_of, named, usable_times
+from index.mixes.listed import likeness, lines_of, named, usable_times
 from index.mixes.mix import MixSegment
 from index.mixes.presence import Presence, main_tracks
-from index.mixes.transitions import swaps_bass, takeover
+from index.mixes.transitions import Curve, Transition, sound_changes, swaps_bass
+from index.monitor.play import Play
+
+_PLAIN_GAP_S = 50.0  # with neither neighbour heard for this long, something else is playing
+_NEAR_S = 10.0
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class _Stretch:
     start: Boundary
     end: Boundary
     silent_s: float  # for how long neither neighbour can be heard
+    changes: float  # how many tracks self-similarity expects to start or end in it; the mix's ends count
 
     @property
     def start_s(self) -> float:
@@ -40,6 +45,12 @@ class _Stretch:
     def duration_s(self) -> float:
         return self.end_s - self.start_s
 
+    def holds_track(self, shortest_s: float) -> bool:
+        """A brief gap may be a faint part of a neighbour, so there the sound has to change at both ends."""
+        least_s = max(0.8 * shortest_s, LEAST_S)
+        is_long_enough = self.duration_s >= least_s and self.silent_s >= least_s / 2
+        return is_long_enough and (self.changes > 1.2 or min(self.duration_s, self.silent_s) >= _PLAIN_GAP_S)
+
 
 def arrange(
     tiles: Tiles, duration_s: float, heard: Sequence[Presence], request: MixRequest
@@ -50,11 +61,12 @@ def arrange(
     tracks = main_tracks(heard, lengths.shortest_s)
     if request.count and len(tracks) > request.count:
         notes.append(Note("more_found", {"found": len(tracks), "count": request.count}))
-        longest = sorted(tracks, key=lambda track: track.play.duration_s)[-request.count :]
-        tracks = sorted(longest, key=lambda track: track.play.start_s)
-    by_bass = swaps_bass(tracks)
-    stretches = _unknown_stretches(_gaps(tracks, duration_s, by_bass), request.count, lengths)
-    known = _known_segments(tracks, stretches, by_bass)
+        likeliest = sorted(tracks, key=lambda track: _standing(track.play, entries))[-request.count :]
+        tracks = sorted(likeliest, key=lambda track: track.play.start_s)
+    changes = sound_changes(tiles, tracks)
+    by_bass = swaps_bass(tracks, changes)
+    stretches = _unknown_stretches(_gaps(tracks, duration_s, changes, by_bass), request.count, lengths)
+    known = _known_segments(tracks, stretches, changes, by_bass)
     unknown = _unknown_segments(tiles, stretches, known, entries, request.count, lengths)
     starts = sorted(known + unknown, key=lambda segment: segment.start_s)
     starts[0] = replace(starts[0], start_s=0.0, confidence=1.0)
@@ -62,16 +74,29 @@ def arrange(
     segments = [replace(segment, end_s=end_s) for segment, end_s in zip(starts, ends_s, strict=True)]
     if request.count and len(segments) != request.count:
         notes.append(Note("fewer_found", {"found": len(segments), "count": request.count}))
-    return named(segments, entries), notes + (adapted if stretches else [])
+    segments, unused = named(segments, entries)
+    return segments, notes + unused + (adapted if stretches else [])
 
 
-def _gaps(tracks: list[Presence], duration_s: float, by_bass: bool) -> list[_Stretch]:
+def _standing(play: Play, entries: Sequence[Entry]) -> tuple[bool, float]:
+    """Where the count leaves no room for every play, the listed ones stay, and then the longest."""
+    return any(likeness(play.track, entry) for entry in entries), play.duration_s
+
+
+def _gaps(tracks: list[Presence], duration_s: float, changes: Curve, by_bass: bool) -> list[_Stretch]:
     """What lies before each track and after the last, if an unknown track were playing there."""
-    starts = [Boundary(0.0, 1.0), *(takeover(track, None, by_bass=by_bass) for track in tracks)]
-    ends = [*(takeover(None, track, by_bass=by_bass) for track in tracks), Boundary(duration_s, 1.0)]
+    starts = [Boundary(0.0, 1.0), *(Transition(track, None, changes).takeover(by_bass=by_bass) for track in tracks)]
+    ends = [
+        *(Transition(None, track, changes).takeover(by_bass=by_bass) for track in tracks),
+        Boundary(duration_s, 1.0),
+    ]
     outs_s = [0.0, *(track.play.end_s for track in tracks)]
     ins_s = [*(track.play.start_s for track in tracks), duration_s]
-    return [_Stretch(at, starts[at], ends[at], ins_s[at] - outs_s[at]) for at in range(len(tracks) + 1)]
+    times_s, gaps = np.arange(len(changes)) * TILE_S, []
+    for at, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        inside = changes[(times_s > start.time_s - _NEAR_S) & (times_s < end.time_s + _NEAR_S)].sum()
+        gaps.append(_Stretch(at, start, end, ins_s[at] - outs_s[at], inside + (at in (0, len(tracks)))))
+    return gaps
 
 
 def _unknown_stretches(gaps: list[_Stretch], count: int | None, lengths: Lengths) -> list[_Stretch]:
@@ -80,8 +105,7 @@ def _unknown_stretches(gaps: list[_Stretch], count: int | None, lengths: Lengths
     if not known:
         return gaps
     if count is None:
-        least_s = max(lengths.shortest_s / 2, LEAST_S)
-        return [gap for gap in gaps if gap.duration_s >= least_s and gap.silent_s >= least_s / 2]
+        return [gap for gap in gaps if gap.holds_track(lengths.shortest_s)]
     # The count decides: brief gaps hold tracks only if the long ones cannot hold them all.
     chosen: list[_Stretch] = []
     for gap in sorted(gaps, key=lambda gap: -gap.duration_s - gap.silent_s)[: count - known]:
@@ -91,11 +115,13 @@ def _unknown_stretches(gaps: list[_Stretch], count: int | None, lengths: Lengths
     return sorted(chosen, key=lambda stretch: stretch.before)
 
 
-def _known_segments(tracks: list[Presence], stretches: list[_Stretch], by_bass: bool) -> list[MixSegment]:
+def _known_segments(
+    tracks: list[Presence], stretches: list[_Stretch], changes: Curve, by_bass: bool
+) -> list[MixSegment]:
     starts = {0: Boundary(0.0, 1.0)} | {stretch.before: stretch.end for stretch in stretches}
     segments: list[MixSegment] = []
     for number, track in enumerate(tracks):
-        start = starts.get(number) or takeover(tracks[number - 1], track, by_bass=by_bass)
+        start = starts.get(number) or Transition(tracks[number - 1], track, changes).takeover(by_bass=by_bass)
         start_s, play = max(start.time_s, segments[-1].start_s + 1 if segments else 0), track.play
         segments.append(
             MixSegment(start_s, play.end_s, start.confidence, play.track.artist, play.track.title, play, presence=track)

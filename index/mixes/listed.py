@@ -1,9 +1,11 @@
 """A person's tracklist, checked against the mix."""
 
 import re
+import unicodedata
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -11,9 +13,11 @@ import numpy as np
 from hashprint.tracklists.entry import Entry
 from hashprint.tracklists.notes import Note
 from index.mixes.mix import MixSegment
+from index.results import IndexedTrack
 
 _SAME_START_S = 60.0
 _TITLE_WORTH = 3  # times an exact time
+_VERSION_NOTE = re.compile(r"[(\[].*| - .*|\bf(ea)?t\. .*")
 
 
 def usable_times(entries: Sequence[Entry], duration_s: float) -> tuple[list[Entry], list[Note]]:
@@ -32,10 +36,11 @@ def usable_times(entries: Sequence[Entry], duration_s: float) -> tuple[list[Entr
     return [entry if number in kept else replace(entry, start_s=None) for number, entry in enumerate(entries)], notes
 
 
-def named(segments: Sequence[MixSegment], entries: Sequence[Entry]) -> list[MixSegment]:
-    """The segments with the tracklist's names. A recognised track takes a name only by its text or its time.
+def named(segments: Sequence[MixSegment], entries: Sequence[Entry]) -> tuple[list[MixSegment], list[Note]]:
+    """The segments with the tracklist's names, and a note on those that went to none.
 
-    The others also take the lines between two that are paired, in order, if there are just as many.
+    A recognised track takes a name only by its text or its time. The others also take the lines between two that are
+    paired, in order, if there are just as many.
     """
     lines = lines_of(segments, entries)
     paired = [(-1, -1), *((at, line) for at, line in enumerate(lines) if line is not None), (len(lines), len(entries))]
@@ -43,23 +48,24 @@ def named(segments: Sequence[MixSegment], entries: Sequence[Entry]) -> list[MixS
         if next_at - at == next_line - line:
             for between in range(at + 1, next_at):
                 lines[between] = None if segments[between].play else line + between - at
+    unused = [entry for line, entry in enumerate(entries) if entry.is_named and line not in lines]
+    notes = [Note("names_unused", {"count": len(unused), "first": unused[0].name[:80]})] if unused else []
     return [
         replace(segment, artist=entries[line].artist, title=entries[line].title)
         if line is not None and entries[line].is_named
         else segment
         for segment, line in zip(segments, lines, strict=True)
-    ]
+    ], notes
 
 
 def lines_of(segments: Sequence[MixSegment], entries: Sequence[Entry]) -> list[int | None]:
     """Which line of the tracklist each segment is: the pairing in order that agrees best in title and time."""
-    names = [_words(entry.name) for entry in entries]
     totals = np.zeros((len(segments) + 1, len(entries) + 1))
     for at, segment in enumerate(segments):
-        title = _words(segment.play.track.title) if segment.play else set()
         scores = [
-            _TITLE_WORTH * bool(title and title <= name) + _closeness(entry.start_s, segment.start_s)
-            for entry, name in zip(entries, names, strict=True)
+            _TITLE_WORTH * (likeness(segment.play.track, entry) if segment.play else 0)
+            + _closeness(entry.start_s, segment.start_s)
+            for entry in entries
         ]
         totals[at + 1, 1:] = np.maximum.accumulate(np.maximum(totals[at, 1:], totals[at, :-1] + scores))
     lines: list[int | None] = [None] * len(segments)
@@ -72,9 +78,23 @@ def lines_of(segments: Sequence[MixSegment], entries: Sequence[Entry]) -> list[i
     return lines
 
 
+def likeness(track: IndexedTrack, entry: Entry) -> float:
+    """1 if the line holds the track's title, less if they differ in a note such as (Original Mix), and else 0."""
+    title, core = _words(track.title), _words(_VERSION_NOTE.sub("", track.title))
+    listed_core = _words(_VERSION_NOTE.sub("", entry.title))
+    if not (title and entry.is_named):
+        return 0.0
+    if title <= _words(entry.name):
+        return 1.0
+    # An untagged file's title may hold the artist too.
+    return 0.6 * bool(listed_core and (core == listed_core or (entry.artist and _words(entry.name) <= title)))
+
+
 def _closeness(listed_s: float | None, start_s: float) -> float:
     return 0.0 if listed_s is None else max(1 - abs(listed_s - start_s) / _SAME_START_S, 0.0)
 
 
-def _words(name: str) -> set[str]:
-    return set(re.findall(r"[^\W_]+", name.casefold()))
+@lru_cache(maxsize=2048)
+def _words(name: str) -> frozenset[str]:
+    unaccented = "".join(sign for sign in unicodedata.normalize("NFKD", name) if not unicodedata.combining(sign))
+    return frozenset(re.findall(r"[^\W_]+", re.sub("['’]", "", unaccented.casefold())))

@@ -17,9 +17,12 @@ if TYPE_CHECKING:
 
 _SAME_ALIGNMENT_S = 3.0
 _LONGEST_BREAK_S = 45.0  # a track that is back within this time was looped, cued or talked over
+_LONGEST_SAMPLE_S = 30.0
 _AUDIBLE = 0.05  # regression weight
 _LEAST_USUAL = 0.05
 _LEAST_TONAL = 0.17  # less in both the bass and the middle is another record with the same cymbals
+_DIRECT = 0.45  # the usual clarity in the treble, of a mix that never went through a room
+_REMAKE = np.array([0.6, 0.4])  # of the usual clarity in the middle and the treble
 _SAME_PITCH_SEMITONES = 0.1  # on a direct recording; a hall makes it four times as much
 
 
@@ -54,12 +57,13 @@ def presences(generation: "OpenIndex", heard: Sequence[Play], trail: "Trail") ->
         _presence(play, prediction.first_frame // FRAMES_PER_S, rows)
         for play, prediction, rows in zip(plays, predictions, weights, strict=True)
     )
-    return sorted(filter(None, found), key=lambda presence: presence.play.start_s)
+    return sorted(_without_remakes(list(filter(None, found))), key=lambda presence: presence.play.start_s)
 
 
 def main_tracks(found: Sequence[Presence], shortest_s: float) -> list[Presence]:
     """Those that count as tracks: not samples, nor tracks played over another."""
-    kept = [one for one in found if one.play.duration_s >= min(shortest_s / 3, 0.8 * one.play.track.duration_s)]
+    least_s = min(0.8 * shortest_s, _LONGEST_SAMPLE_S)
+    kept = [one for one in found if one.play.duration_s >= min(least_s, 0.8 * one.play.track.duration_s)]
     return [one for one in kept if not any(_covers(other.play, one.play) for other in kept)]
 
 
@@ -81,6 +85,12 @@ def _presence(play: Play, first_s: int, weights: Features) -> Presence | None:
     if end_s <= start_s:
         return None
     return Presence(_spanning(play, start_s, end_s), first_s, (weights / clarity).clip(0, 1), clarity)
+
+
+def _without_remakes(found: list[Presence]) -> list[Presence]:
+    """A remix or a remake has its source's notes but other drums. Only in a direct recording does that show."""
+    usual = np.median([one.clarity[1:] for one in found], axis=0) if len(found) > 2 else np.zeros(2)
+    return [one for one in found if usual[1] < _DIRECT or (one.clarity[1:] > _REMAKE * usual).any()]
 
 
 def _spanning(play: Play, start_s: float, end_s: float) -> Play:

@@ -13,7 +13,7 @@ from hashprint.audio.decode import FileFacts, Source, stream
 from hashprint.errors import AudioError
 from hashprint.fingerprint.params import RATE_HZ
 from hashprint.mixes.features import describe
-from hashprint.mixes.lengths import SHORTEST_S, check_room
+from hashprint.mixes.lengths import check_room
 from hashprint.mixes.options import MixRequest, check_duration
 from hashprint.mixes.similarity import overview
 from hashprint.mixes.tempo_key import has_essentia
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from index.search.searcher import OpenIndex
 
 _SHORTEST_MIX_S = 30  # enough for one transition
+_FOLLOWED_S = 60.0  # a shorter track may be missed inside unknown music; searching more often costs too much
 _BATCH_SAMPLES = 40 * RATE_HZ  # so that the threads seldom wait for each other
 _SILENCE = 1e-3  # of full scale
 
@@ -70,7 +71,7 @@ def _recognised(generation: "OpenIndex | None", request: MixRequest, blocks: Ite
     from index.monitor.trail import Trail
 
     trail = Trail()
-    plays = list(follow(generation, blocks, shortest_s=request.shortest_s or SHORTEST_S, trail=trail))
+    plays = list(follow(generation, blocks, shortest_s=request.shortest_s or _FOLLOWED_S, trail=trail))
     return presences(generation, plays, trail)
 
 

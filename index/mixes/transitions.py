@@ -1,85 +1,134 @@
-"""Where one track takes over from another: where the bass is swapped, or else at the middle of the fade."""
+"""Where one track takes over from another: where the bass is swapped, or else at the middle of the fade.
+
+Each second is scored as that moment, from the tracks' shares by band and from the mix's own self-similarity.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint.mixes.boundaries import Boundary
+from hashprint.mixes.boundaries import Boundary, change_chances
+from hashprint.mixes.tiles import TILE_S, Tiles
 from index.mixes.presence import Presence
+
+Curve = NDArray[np.float64]
 
 _LONGEST_HALF_S = 50  # of an overlap
 _NEAR_S = 10
-_SWAP_S = 4
+_SWAP_S, _SLOW_S = 4, 16
 _LONGEST_CUT_S = 8
-# Chosen on the mixes that `benchmarks/club_mixes.py --seed 100 --mixes 6` measures, and on plain crossfades.
-_BAND_ODDS = np.array([4.0, 0.2, 0.2])  # log-odds for each second and unit of regression weight
 _SPREAD_S, _SPREAD = 6.0, 0.2  # of the takeover round the middle of the fade: seconds, plus a share of its length
+_LEAST_CHANCE = 1e-3  # self-similarity may miss a change altogether
 _USUAL_SWAP = 0.35
 _REACH_S = 12
-_DOUBT, _DOUBT_ALONE = 0.03, 0.15  # the second is for a transition from or to an unknown track
+_DOUBT = 0.02  # that the tracks were followed rightly at all
+
+# Log odds between two known tracks, and beside an unknown one. Fitted by benchmarks/fit/transitions.py.
+WEIGHTS = {
+    "bass_swap": (3.5, 5.4),
+    "bass_rise": (1.4, 2.8),
+    "unheard": (0.4, 1.0),
+    "off_middle": (2.5, 1.0),
+    "sound": (0.7, 1.0),
+}
 
 
 @dataclass(frozen=True)
-class _Transition:
-    times_s: NDArray[np.int64]
-    chances: NDArray[np.float64]  # that the incoming track gains the upper hand then
-    middle_s: float  # of the span in which both can be heard
-    fade_s: float
-    change_s: float
-    swap: float  # how much more abruptly the bass changes there than the rest does, up to 1
+class Transition:
+    """From one track to the next. One of the two may be unknown."""
+
+    outgoing: Presence | None
+    incoming: Presence | None
+    changes: Curve  # by self-similarity, the chance that a track ends at each gap between tiles
+
+    def takeover(self, *, by_bass: bool) -> Boundary:
+        # In a plain fade, the point of equal loudness depends more on the music than the middle does.
+        middle_s, change_s = sum(self.fade_s) / 2, float(self.times_s[self._change])
+        time_s = middle_s if not by_bass and abs(change_s - middle_s) < _REACH_S else change_s
+        near = float(self._chances[np.abs(self.times_s - time_s) <= _NEAR_S].sum())
+        return Boundary(time_s, near * (1 - _DOUBT))
+
+    @property
+    def swap(self) -> float:
+        """How much more abruptly the bass changes hands than the rest does, up to 1."""
+        rises = self._rises(_SWAP_S)[self._change] / sum(track.clarity for track, _ in self._sides)
+        return float(rises[0] - rises[1:].mean())
+
+    @cached_property
+    def fade_s(self) -> tuple[float, float]:
+        """The start and end of the span in which both tracks can be heard, or neither."""
+        if self.outgoing and self.incoming:
+            one_s, other_s = self.incoming.play.start_s, self.outgoing.play.end_s
+            return min(one_s, other_s), max(one_s, other_s)
+        play = self._sides[0][0].play
+        return (play.start_s, play.start_s + play.rise_s) if self.incoming else (play.end_s - play.fall_s, play.end_s)
+
+    @cached_property
+    def times_s(self) -> NDArray[np.int64]:
+        """The seconds at which it may happen."""
+        before_s, after_s = (
+            min(_LONGEST_HALF_S, track.play.duration_s / 3) if track else _LONGEST_HALF_S
+            for track in (self.outgoing, self.incoming)
+        )
+        last_s = min(self.fade_s[1] + after_s, len(self.changes) * TILE_S)
+        return np.arange(max(math.floor(self.fade_s[0] - before_s), 0), math.ceil(last_s) + 1)
+
+    def terms(self) -> dict[str, Curve]:
+        """For each of `times_s`, the terms of its score."""
+        first_s, last_s = self.fade_s
+        off_middle = (self.times_s - (first_s + last_s) / 2) / (_SPREAD_S + _SPREAD * (last_s - first_s))
+        unheard_s = [
+            (track.play.start_s - self.times_s if sign > 0 else self.times_s - track.play.end_s).clip(0)
+            for track, sign in self._sides
+        ]
+        sound = np.interp(self.times_s, np.arange(len(self.changes)) * TILE_S, self.changes)
+        return {
+            "bass_swap": self._rises(_SWAP_S)[:, 0],
+            "bass_rise": self._rises(_SLOW_S)[:, 0],
+            "unheard": -np.log1p(np.divide(unheard_s, _SWAP_S)).sum(axis=0),
+            "off_middle": -np.log1p(off_middle**2),
+            "sound": np.log(sound + _LEAST_CHANCE),
+        }
+
+    @property
+    def _sides(self) -> list[tuple[Presence, int]]:
+        return [(track, sign) for track, sign in ((self.outgoing, -1), (self.incoming, 1)) if track]
+
+    def _rises(self, span_s: int) -> Curve:
+        """(times, bands): the incoming track's lead in regression weight after each time, less that before it."""
+        first_s, last_s = self.times_s[0] - span_s, self.times_s[-1] + span_s
+        lead = np.sum([sign * track.between(first_s, last_s) * track.clarity for track, sign in self._sides], axis=0)
+        sums = np.cumsum(np.pad(lead, [(1, 0), (0, 0)]), axis=0, dtype=float)
+        return (sums[2 * span_s :] - 2 * sums[span_s:-span_s] + sums[: -2 * span_s]) / span_s
+
+    @cached_property
+    def _chances(self) -> Curve:
+        column = 2 - len(self._sides)
+        scores = np.sum([WEIGHTS[name][column] * term for name, term in self.terms().items()], axis=0)
+        chances = np.exp(scores - scores.max())
+        return np.asarray(chances / chances.sum())
+
+    @cached_property
+    def _change(self) -> int:
+        return int(np.searchsorted(np.cumsum(self._chances), 0.5))
 
 
-def swaps_bass(tracks: Sequence[Presence]) -> bool:
+def sound_changes(tiles: Tiles, tracks: Sequence[Presence]) -> Curve:
+    """What a `Transition` needs of self-similarity. With no known track, none is ever made."""
+    return change_chances(tiles, median(track.play.duration_s for track in tracks)) if tracks else np.zeros(1)
+
+
+def swaps_bass(tracks: Sequence[Presence], changes: Curve) -> bool:
     """Whether this DJ swaps the bass in overlaps. One transition cannot tell: a bass line may just happen to start."""
-    transitions = [_transition(*pair) for pair in pairwise(tracks) if pair[1].play.start_s < pair[0].play.end_s]
-    swaps = [transition.swap for transition in transitions if transition.fade_s > _LONGEST_CUT_S]
+    swaps = [
+        Transition(outgoing, incoming, changes).swap
+        for outgoing, incoming in pairwise(tracks)
+        if outgoing.play.end_s - incoming.play.start_s > _LONGEST_CUT_S
+    ]
     return not swaps or median(swaps) > _USUAL_SWAP
-
-
-def takeover(outgoing: Presence | None, incoming: Presence | None, *, by_bass: bool) -> Boundary:
-    """Where the incoming track takes over. One of the two may be unknown."""
-    found = _transition(outgoing, incoming)
-    # In a plain fade, the point of equal loudness depends more on the music than the middle does.
-    is_fade = not by_bass and abs(found.change_s - found.middle_s) < _REACH_S
-    time_s = found.middle_s if is_fade else found.change_s
-    tempered = np.sqrt(found.chances)  # neighbouring seconds err together
-    near = float(tempered[np.abs(found.times_s - time_s) <= _NEAR_S].sum() / tempered.sum())
-    return Boundary(time_s, near * (1 - (_DOUBT if outgoing and incoming else _DOUBT_ALONE)))
-
-
-def _transition(outgoing: Presence | None, incoming: Presence | None) -> _Transition:
-    first_s, last_s, middle_s, fade_s = _overlap(outgoing, incoming)
-    lead, whole = np.zeros((last_s - first_s, len(_BAND_ODDS))), np.zeros(len(_BAND_ODDS))
-    for track, sign in ((outgoing, -1), (incoming, 1)):
-        if track:
-            lead += sign * (track.between(first_s, last_s) - 0.5) * track.clarity
-            whole += track.clarity
-    times_s = np.arange(first_s, last_s + 1)
-    scores = -np.cumsum(np.append(0, lead @ _BAND_ODDS))
-    scores -= 2 * np.log1p(((times_s - middle_s) / (_SPREAD_S + _SPREAD * fade_s)) ** 2)
-    chances = np.exp(scores - scores.max())
-    chances /= chances.sum()
-    at = int(np.searchsorted(np.cumsum(chances), 0.5))
-    rises = (lead[at : at + _SWAP_S].sum(axis=0) - lead[max(at - _SWAP_S, 0) : at].sum(axis=0)) / _SWAP_S / whole
-    return _Transition(times_s, chances, middle_s, fade_s, float(times_s[at]), float(rises[0] - rises[1:].mean()))
-
-
-def _overlap(outgoing: Presence | None, incoming: Presence | None) -> tuple[int, int, float, float]:
-    """The first and last second in which to look, then the middle and the length of the fade."""
-    if outgoing and incoming:
-        one_s, other_s = incoming.play.start_s, outgoing.play.end_s
-    elif incoming:
-        one_s, other_s = incoming.play.start_s, incoming.play.start_s + incoming.play.rise_s
-    else:
-        assert outgoing
-        one_s, other_s = outgoing.play.end_s - outgoing.play.fall_s, outgoing.play.end_s
-    first_s, last_s = sorted((one_s, other_s))
-    middle_s, fade_s = (first_s + last_s) / 2, last_s - first_s
-    first_s -= min(_LONGEST_HALF_S, outgoing.play.duration_s / 3) if outgoing else _NEAR_S
-    last_s += min(_LONGEST_HALF_S, incoming.play.duration_s / 3) if incoming else _NEAR_S
-    return math.floor(first_s), math.ceil(last_s), middle_s, fade_s

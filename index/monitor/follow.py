@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 _WINDOW = 8 * FRAMES_PER_S
 _LEAST_WINDOW = 3 * FRAMES_PER_S
-_LONGEST_SKIP_S = 30
-_LONGEST_HOP = 6 * FRAMES_PER_S  # in a hall, only a few windows of a whole track may be recognised
+_LONGEST_HOP_S = 30
+_HINT = 0.15  # a confidence that calls for another search at once: in a hall, few windows of a track do better
 _FULL_SEARCH_GAP = 18 * FRAMES_PER_S
 _MIX_STRETCH = 16 * FRAMES_PER_S  # a mix is followed this far, and then searched for a song again
 _SURROUNDINGS = 16 * FRAMES_PER_S
@@ -49,22 +49,23 @@ def _plays(
 ) -> Iterator[Play | float]:
     """The plays, and the time in seconds whenever nothing is playing."""
     buffer = StreamBuffer(blocks, generation.model, trail.pages if trail else None)
-    skip = max(round(min(shortest_s / 2, _LONGEST_SKIP_S) * FRAMES_PER_S), _LEAST_WINDOW)
-    hop = min(skip, _LONGEST_HOP)
+    hop = max(round(min(shortest_s / 2, _LONGEST_HOP_S) * FRAMES_PER_S), _LEAST_WINDOW)
     ends: dict[int, int] = {}  # of each track's latest play
     first, step, full_search_due = 0, min(hop, _WINDOW), 0
     while (last := buffer.reach(first + _WINDOW)) - first >= _LEAST_WINDOW:
         # Landmarks alone cost a fraction of the search at every tempo and pitch, and find what is played as it is.
-        is_full = first >= full_search_due
+        is_full = first >= full_search_due or trail is not None  # a DJ plays little as it is
         answer = search(generation, buffer.samples(first, last), method="auto" if is_full else "landmark", quick=True)
         if is_full:
             full_search_due = first + (_FULL_SEARCH_GAP if full_search_due else 1)  # twice in a row after a play
-        if play := _play_at(generation, buffer, answer, first, last, skip, ends, trail):
+        if play := _play_at(generation, buffer, answer, first, last, hop, ends, trail):
             yield play
             ends[play.track.id] = round(play.end_s * FRAMES_PER_S)
             first, step, full_search_due = max(ends[play.track.id], first + _LEAST_WINDOW), min(hop, _WINDOW), 0
         else:
             yield first / FRAMES_PER_S
+            if answer.matches and answer.matches[0].confidence > _HINT:
+                step = min(hop, _WINDOW)
             first, step = first + step, min(hop, 2 * step)
 
 

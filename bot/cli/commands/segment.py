@@ -34,7 +34,7 @@ def command(
     tracklist: Annotated[
         Path | None, _file("--tracklist", "Text, a DJ program's export, M3U or cue: names and rough times.")
     ] = None,
-    shortest: Annotated[float | None, _seconds("--shortest", "The shortest track; 88, or what fits.")] = None,
+    shortest: Annotated[float | None, _seconds("--shortest", "The shortest track; 30, or what fits.")] = None,
     longest: Annotated[float | None, _seconds("--longest", "The longest track; 631, or what fits.")] = None,
     library: Annotated[bool, typer.Option(help="Name tracks from the index, if there is one.")] = True,
     bpm: Annotated[bool | None, typer.Option(help="BPM and key, by essentia. On when the index is used.")] = None,

@@ -15,7 +15,7 @@ def tiles_of(lengths, noise=1.5):
     rng = np.random.default_rng(1)
     themes = np.repeat(rng.normal(size=(len(lengths), 200)), lengths, axis=0)
     rows = unit((themes + noise * rng.normal(size=themes.shape)).astype(np.float32))
-    return Tiles(rows.astype(np.float16), rows[:, :40], np.zeros(len(rows), np.float32))
+    return Tiles(*[rows.astype(np.float16)] * 3, rows[:, :40], np.zeros(len(rows), np.float32))
 
 
 def starts(tiles, **guidance):
@@ -45,9 +45,9 @@ def test_the_programme_agrees_with_trying_every_cut(count, worth_compiling, monk
 
 def test_the_band_is_a_part_of_the_whole_matrix():
     tiles = tiles_of([100, 200])
-    whole = tiles.vectors.astype(float) @ tiles.vectors.astype(float).T
+    whole = tiles.bass.astype(float) @ tiles.bass.astype(float).T
     for lag in (0, 1, 149):
-        assert band(tiles, 150)[:, lag] == pytest.approx([0] * lag + list(whole.diagonal(lag)), abs=1e-5)
+        assert band(tiles.bass, 150)[:, lag] == pytest.approx([0] * lag + list(whole.diagonal(lag)), abs=1e-5)
 
 
 @pytest.mark.parametrize("count", [None, 60])

@@ -1,3 +1,5 @@
+import pytest
+
 from hashprint.tracklists.entry import Entry
 from index.mixes.listed import named
 from index.mixes.mix import MixSegment
@@ -11,7 +13,7 @@ def segment(start_s, title=""):
 
 
 def titles(segments, entries):
-    return [one.title for one in named(segments, entries)]
+    return [one.title for one in named(segments, entries)[0]]
 
 
 def test_a_name_goes_to_the_track_that_plays_at_its_time():
@@ -24,3 +26,11 @@ def test_a_recognised_track_is_not_renamed_by_position():
     entries = [Entry("", title) for title in ("A", "B", "Known (Club Mix)", "D")]
     segments = [segment(0), segment(100, "Other"), segment(200, "Known"), segment(300)]
     assert titles(segments, entries) == ["A", "Other", "Known (Club Mix)", "D"]
+    (note,) = named(segments, entries)[1]
+    assert (note.code, note.values) == ("names_unused", {"count": 1, "first": "B"})
+
+
+@pytest.mark.parametrize("title", ["Café Noir (Original Mix)", "CAFE NOIR feat. Vell", "03_mira-cafe_noir_320"])
+def test_a_title_is_matched_however_the_library_spells_it(title):
+    entries = [Entry("Okno", "Noir"), Entry("Mira", "Cafe Noir"), Entry("Vell", "North")]
+    assert titles([segment(0, title), segment(100)], entries) == ["Cafe Noir", "North"]
