@@ -4,10 +4,8 @@ import asyncio
 import contextlib
 import itertools
 import logging
-import signal
-from collections.abc import AsyncIterator, Coroutine, Iterator, Sequence
+from collections.abc import AsyncIterator, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 from telegram.error import TelegramError
@@ -28,29 +26,12 @@ from bot.chat.transport.limiter import RateLimiter, pause_s
 from bot.chat.webhook import metrics, webhook
 from bot.logs import log, redact
 from bot.render.texts import languages
+from bot.service.lifetime import in_background
 from bot.service.pools import WorkerPools
 from bot.service.rate_limit import SlidingWindow
 from bot.service.reindex import AutoReindex
 from bot.settings import Settings
 from hashprint.errors import HashprintError, UsageError
-
-
-async def serve(settings: Settings) -> None:
-    """Runs the bot until SIGTERM or Ctrl-C."""
-    task = asyncio.current_task()
-    assert task
-
-    def stop_once() -> None:
-        if not task.cancelling():
-            task.cancel()
-
-    for number in (signal.SIGTERM, signal.SIGINT):
-        with contextlib.suppress(NotImplementedError):  # on Windows, where asyncio.run cancels us at Ctrl-C
-            asyncio.get_running_loop().add_signal_handler(number, stop_once)
-    with contextlib.suppress(asyncio.CancelledError):
-        async with running(settings):
-            await asyncio.Future()
-    log(logging.INFO, "stopped")
 
 
 @contextlib.asynccontextmanager
@@ -59,7 +40,7 @@ async def running(settings: Settings, handlers: Sequence[Handler] | None = None)
         services = await _start_services(stack, settings, Registry(handlers or find_handlers()))
         chores = services.auto_reindex.run(), publish_menu(services), _expire_hourly(services.history)
         for chore in (*chores, _check_files(settings)):
-            await stack.enter_async_context(_in_background(chore))
+            await stack.enter_async_context(in_background(chore))
         if settings.metrics_port:
             await stack.enter_async_context(metrics(services, settings.metrics_port))
         dispatcher = Dispatcher(services)
@@ -130,21 +111,6 @@ def _own_folder(folder: Path) -> Iterator[Path]:
         yield folder
     finally:
         lock.release()
-
-
-@contextlib.asynccontextmanager
-async def _in_background(chore: Coroutine[Any, Any, None]) -> AsyncIterator[None]:
-    def report(task: asyncio.Task[None]) -> None:
-        if not task.cancelled() and (error := task.exception()):
-            log(logging.ERROR, "a background task failed", error=error)
-
-    task = asyncio.create_task(chore)
-    task.add_done_callback(report)
-    try:
-        yield
-    finally:
-        task.cancel()
-        await asyncio.wait([task])
 
 
 async def _expire_hourly(history: History) -> None:

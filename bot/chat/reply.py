@@ -52,8 +52,12 @@ class Reply:
 
     def show_work(self) -> None:
         """Shows the typing indicator, then `status`, until the next part of the answer."""
-        self.is_owed, self.is_sending = True, False
+        self.expect_more()
         self._attendant = self._attendant or asyncio.create_task(self._attend())
+
+    def expect_more(self) -> None:
+        """What has been sent is not the whole answer, and the rest can still be cancelled."""
+        self.is_owed, self.is_sending = True, False
 
     async def text(self, text: str, buttons: InlineKeyboardMarkup | None = None) -> None:
         """Sends a text, as several messages if it is long. A string that is not Html is escaped."""

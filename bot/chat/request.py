@@ -20,6 +20,7 @@ from bot.chat.services import Services
 from bot.jobs.pool import Arguments, JobFunction, Result, Ticket, WorkerPool
 from bot.render.html import Html, join, shorten
 from bot.render.texts import Refusal
+from bot.service.links import LIFETIME_S
 from hashprint.util.timefmt import clock
 from index.results import SearchResult
 
@@ -59,6 +60,7 @@ class Request:
         self.stopped_by: str | None = None  # the key of the message that says why
         self.task: asyncio.Task[None] | None = None
         self.downloads = contextlib.AsyncExitStack()
+        self.uploads: dict[str, Path] = {}  # files that came by an upload link, by their identity
         self._taken_clips: tuple[Attachment, ...] = ()
 
     def audio(self) -> Attachment:
@@ -90,12 +92,17 @@ class Request:
     async def download(self, file: Attachment) -> Path:
         """The path of the downloaded file, which is deleted when the handler returns.
 
-        One too large is refused first.
+        One too large for Telegram is asked for by an upload link, where there is a page, and otherwise refused.
         """
         self._admit()
+        if file.identity in self.uploads:
+            return self.uploads[file.identity]
         try:
             return await self.downloads.enter_async_context(self.services.downloads.fetch(file))
         except Refusal as refusal:
+            if refusal.key == "file.over_cloud_limit" and self.settings.web_url:
+                self.uploads[file.identity] = await self._upload_by_link()
+                return self.uploads[file.identity]
             if file.is_video and refusal.key in _TOO_LARGE_VIDEO:
                 raise Refusal(_TOO_LARGE_VIDEO[refusal.key], **refusal.values) from None
             raise
@@ -139,6 +146,18 @@ class Request:
             return False
         self.stopped_by = reason
         return self.task.cancel()
+
+    async def _upload_by_link(self) -> Path:
+        if not self.sender.is_private:  # whoever reads a link can use it
+            raise Refusal("link.in_private")
+        link = self.downloads.enter_context(self.services.links.issue(self.sender.person))
+        url = f"{self.settings.web_url}/upload#{link.token}"
+        await self.reply.text(self.say("link.offer", url=url, minutes=LIFETIME_S // 60))
+        self.reply.expect_more()
+        self.is_long = True
+        path = await link.file()
+        self.reply.show_work()
+        return path
 
     def _await_file(self, files: tuple[Attachment, ...]) -> Html:
         """How to send the next file, which will be added to these."""

@@ -8,6 +8,7 @@ from bot.chat.registry import Registry, RequestT
 from bot.chat.transport.connection import Bot
 from bot.chat.transport.downloads import Downloads
 from bot.chat.transport.limiter import RateLimiter
+from bot.service.links import UploadLinks
 from bot.service.metrics import Stats
 from bot.service.pools import WorkerPools
 from bot.service.rate_limit import SlidingWindow
@@ -27,4 +28,5 @@ class Services(Generic[RequestT]):
     auto_reindex: AutoReindex
     request_rate: SlidingWindow
     stats: Stats = field(default_factory=Stats)
+    links: UploadLinks = field(default_factory=UploadLinks)
     active_requests: set[RequestT] = field(default_factory=set)

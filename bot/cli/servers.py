@@ -8,7 +8,7 @@ import sys
 import tempfile
 import threading
 import webbrowser
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Iterator
 from pathlib import Path
 
 from bot.cli.progress import indexing_bar
@@ -16,7 +16,29 @@ from bot.cli.terminal import warn
 from bot.logs import start_logging
 from bot.service.lifetime import run_until_stopped
 from bot.settings import Settings, cluster_of
+from bot.web.address import listen
 from index.engine import Engine
+
+
+def run_bot(settings: Settings) -> None:
+    """With the web server beside it, if the settings ask for that."""
+    with contextlib.ExitStack() as stack:
+        listener = stack.enter_context(listen(settings)) if settings.serves_web else None
+        _prepare(settings)
+        asyncio.run(run_until_stopped(_running_bot(settings, listener)))
+
+
+@contextlib.asynccontextmanager
+async def _running_bot(settings: Settings, listener: socket.socket | None) -> AsyncIterator[None]:
+    from bot.chat.app import running
+
+    async with running(settings) as chat, contextlib.AsyncExitStack() as stack:
+        if listener:
+            from bot.web import server
+
+            shared = chat.pools, chat.auto_reindex, chat.stats, chat.links
+            await stack.enter_async_context(server.running(settings, listener, *shared))
+        yield
 
 
 def run_web(settings: Settings, listener: socket.socket) -> None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from bot.chat.answers import send_answer
+from bot.chat.handlers.segment import segment
 from bot.chat.registry import Command
 from bot.chat.request import Request
 from bot.jobs.tasks.identify import identify
@@ -14,7 +15,10 @@ async def find(request: Request, method: str = "auto") -> None:
     path = await request.download(file)
     found = await request.run(identify, path, method, with_cover=request.settings.cover_art)
     file = replace(file, duration_s=found.duration_s)
-    await send_answer(request, file, found.answer, picture=found.cover, is_quiet=found.is_quiet)
+    if request.uploads and file.is_long and method == "auto" and not request.arguments:
+        await segment(request)  # its button would need a second upload
+    else:
+        await send_answer(request, file, found.answer, picture=found.cover, is_quiet=found.is_quiet)
 
 
 HANDLERS = [

@@ -18,23 +18,13 @@ def command(
 ) -> None:
     """Run the Telegram bot.
 
-    To get a token, send /newbot to @BotFather in Telegram.
+    To get a token, send /newbot to @BotFather in Telegram. With web_port or web_url set, it serves the page too.
 
     \b
     Example:
       HASHPRINT_TOKEN=123456:ABC-DEF hashprint serve --music ~/Music
     """
-    import asyncio
-    from contextlib import closing
+    from bot.cli.servers import run_bot
+    from bot.settings import load_settings
 
-    from bot.chat.app import serve
-    from bot.logs import start_logging
-    from bot.settings import cluster_of, load_settings
-    from index.engine import Engine
-
-    settings = load_settings(config=config, data=data, music=music, cluster=cluster)
-    # A kernel that cannot run, or a cluster that cannot be reached, would fail every request.
-    with closing(Engine(settings.data, cluster_of(settings))) as library:
-        library.check_cluster()
-    start_logging(settings)
-    asyncio.run(serve(settings))
+    run_bot(load_settings(config=config, data=data, music=music, cluster=cluster))

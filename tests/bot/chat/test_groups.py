@@ -25,6 +25,12 @@ def test_a_group_that_forbids_pictures_and_music_is_told_so(chat):
         assert re.match(f"This group does not let me send {words}", text, re.DOTALL)
 
 
+def test_a_group_that_forbids_files_is_told_so(chat):
+    chat.api.forbidden[-4005] = {"document"}
+    member = chat.person(group=-4005)
+    assert "not let me send files" in member.answer(member.send_file(voice_note(3, 12, 2), caption="/quantize 4")).text
+
+
 def test_a_voice_note_that_replies_to_the_bot_is_answered(chat):
     member = chat.person(group=-4003)
     from_bot = as_message(member.answer(member.send("/id")))

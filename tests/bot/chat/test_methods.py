@@ -36,6 +36,11 @@ def test_the_methods_are_built_once_and_answer_however_they_are_asked(api, own_d
         russian = chat.person(language="ru")
         assert "похожи" in russian.answer(russian.send_file(voice_note(30), caption="/similar")).text
 
+        newcomer = chat.person()
+        newcomer.answer(newcomer.send_file(voice_note(2)))
+        assert newcomer.ask("/similar").startswith("I used your last clip")
+        assert "It's Artist 2 – Song 2. Each method alone is weaker" in newcomer.ask("/methods")
+
         assert "only an admin" in person.ask("/entropy rest")
         admin = chat.admin()
         assert "entropy-rest" in admin.answer(admin.send_file(voice_note(3), caption="/entropy rest")).text
