@@ -28,10 +28,11 @@ from hashprint.arrays import Features
 from hashprint.audio.decode import read
 from hashprint.features.chroma import pool
 from hashprint.fingerprint.sequences import Packed
+from hashprint.fingerprint.traits import usual_scores
 from hashprint.matching.dtw import ClipPart
 from hashprint.methods.performance import chroma_query
 from index.engine import Engine
-from index.search.alignment import PERFORMANCE, track_scores, usual_scores
+from index.search.alignment import PERFORMANCE, track_scores
 from index.search.identify import read_clip
 
 Scores = NDArray[np.float64]  # (tracks,), the highest best
@@ -88,7 +89,7 @@ def compare(data: Path, clips: Sequence[tuple[Path, str]], limit_s: float) -> No
     searcher, positions = generation.searcher, np.flatnonzero(generation.searcher.ids >= 0).tolist()
     paths = [Path(generation.track(int(searcher.ids[position])).path) for position in positions]
     prints = [np.array(searcher.rows("chroma", position)) for position in positions]
-    usual = usual_scores(searcher.column("chroma_traits"), PERFORMANCE)[positions]
+    usual = usual_scores(searcher.column("chroma_traits", positions), PERFORMANCE.trait_weights)
     profiles = [hpcp(path) for path in paths]
     theirs = {rate: [at_rate(each, rate) for each in profiles] for rate in _FRAME_RATES}
     kernels = dict.fromkeys([kernel_in_use(), "portable"])

@@ -1,33 +1,56 @@
-"""Four-minute tracks that nobody will ask for, spliced from real music at the analysis stage.
+"""Four-minute tracks that nobody will ask for, spliced from the prints of real music.
 
 Each piece is transposed by 3 to 8 semitones and played at least 20% slower or 25% faster; half are reversed too.
-Whole semitones keep it in tune with real music, which makes it a harder rival than a detuned one.
-Chroma and melody follow the same splices, so a distractor is a medley that no other distractor repeats.
+Whole semitones keep it in tune with real music, which makes it a harder rival than a detuned one. A source is
+fingerprinted once for each key and direction, and a piece takes those prints at a tempo of its own.
 """
 
+import itertools
 import json
 import zlib
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint.arrays import Features
+from cython_ext.means import mean_over_frames
+from hashprint.arrays import Features, Prints
 from hashprint.audio.decode import stream
 from hashprint.features.chroma import CLASSES
 from hashprint.fingerprint.extract import Analysis, analyse
-from hashprint.fingerprint.params import CONSTANT_Q, FRAMES_PER_S, PARAMETERS, PEAKS, RATE_HZ, SEQUENCE_POOL_FRAMES
-from hashprint.fingerprint.peaks import Peaks, peaks_between, unpack_peaks
-from index.build.ingest import digest_of
+from hashprint.fingerprint.hashprints import to_prints, without_steady
+from hashprint.fingerprint.model import Model
+from hashprint.fingerprint.params import (
+    CHROMA_PRINTS,
+    CONSTANT_Q,
+    FRAMES_PER_S,
+    HASHPRINTS,
+    LEARNING,
+    MELODY_PRINTS,
+    PARAMETERS,
+    PEAKS,
+    RATE_HZ,
+    SEQUENCE_POOL_FRAMES,
+)
+from hashprint.fingerprint.peaks import Peaks, unpack_peaks
+from hashprint.fingerprint.sequences import Packed, outline, pack, unpack
+from hashprint.fingerprint.traits import probe_scores, traits, usual_trait
+from index.build.ingest import Arrays, digest_of
 
 DURATION_S = 240
 
-_PIECE_S = 30
+_PIECE_S = 15  # so that excerpts of 30 s will do as sources
+_PIECE_FRAMES = _PIECE_S * FRAMES_PER_S
 _SEMITONES = [*range(-8, -2), *range(3, 9)]
 _LEAST_TEMPO, _MOST_TEMPO = 1.25, 1.6  # or their reciprocals
 _LEAST_SOURCE_FRAMES = int(_PIECE_S * FRAMES_PER_S * _MOST_TEMPO) + 2
 _LEARNING_STRIDE = 17
+_ACROSS_SPLICES = 0.035  # by which the whole scores more for the probes than its pieces do, as a log
+_SEQUENCES = {"chroma": CHROMA_PRINTS, "melody": MELODY_PRINTS}
 _ARRAYS = ("features", "peaks", "chroma", "melody")
 
 
@@ -43,45 +66,90 @@ def cache_analysis(path: Path, cache: Path) -> Path:
     return folder
 
 
+@dataclass(frozen=True)
+class _Variant:
+    """A source in one key and direction."""
+
+    prints: Prints
+    sketch: Prints  # a word for every frame, not for every eighth
+    peak_bins: NDArray[np.uint16]
+    peak_starts: NDArray[np.int32]  # each frame's first peak, then the end
+    sequences: dict[str, Packed]
+
+
 class Splicer:
-    def __init__(self, analyses: Sequence[Path]) -> None:
+    def __init__(self, analyses: Sequence[Path], model: Model) -> None:
         sources = map(_load, analyses)
         self.sources = [source for source in sources if len(source.features) >= _LEAST_SOURCE_FRAMES]
         if not self.sources:
             raise ValueError(f"Distractors need tracks of {_LEAST_SOURCE_FRAMES // FRAMES_PER_S + 1} s or more.")
         frames = np.array([len(source.features) for source in self.sources])
         self.hours = frames.sum() / FRAMES_PER_S / 3600
-        self._shares = frames / frames.sum()
+        self._shares, self._model = frames / frames.sum(), model
         sample = np.concatenate([source.features[::_LEARNING_STRIDE] for source in self.sources])
         self._mean, self._deviation = sample.mean(axis=0), sample.std(axis=0) + 1e-6
+        self._variant, self._traits = cache(self._make_variant), cache(self._measure_traits)
 
-    def distractor(self, number: int) -> Analysis:
-        """The analysis of one distractor, which is the same for the same number and sources."""
-        rng = np.random.default_rng(number)
-        pieces = [self._piece(rng) for _ in range(DURATION_S // _PIECE_S)]
-        peaks = [piece.peaks + (index * len(piece.features) << PEAKS.bin_bits) for index, piece in enumerate(pieces)]
-        return Analysis(
-            features=np.concatenate([piece.features for piece in pieces]),
-            peaks=np.concatenate(peaks),
-            chroma=np.concatenate([piece.chroma for piece in pieces]),
-            melody=np.concatenate([piece.melody for piece in pieces]),
-            tuning_semitones=pieces[0].tuning_semitones,
+    def distractor(self, number: int) -> Arrays:
+        """The stored arrays of one distractor, which are the same for the same number and sources."""
+        pieces, traits_of = defaultdict(list), defaultdict(list)
+        for source, semitones, way, frames in self._splices(number):
+            variant = self._variant(source, semitones, way)
+            pieces["peaks"].append(_peaks_at(variant, frames, len(pieces["prints"]) * _PIECE_FRAMES))
+            pieces["prints"].append(variant.prints[frames])
+            pieces["sketch"].append(variant.sketch[frames[HASHPRINTS.sketch_frames // 2 :: HASHPRINTS.sketch_frames]])
+            rows = frames[::SEQUENCE_POOL_FRAMES] // SEQUENCE_POOL_FRAMES
+            for name, packed in variant.sequences.items():
+                pieces[name].append(packed.take(rows, axis=0, mode="clip"))
+                traits_of[name].append(self._traits(source, name, bool(frames[-1] - frames[0] > _PIECE_FRAMES)))
+        arrays = {name: np.concatenate(each) for name, each in pieces.items()}
+        for name, params in _SEQUENCES.items():
+            arrays[f"{name}_outline"] = pack(outline(unpack(arrays[name], params), params), params)
+        for name, each in traits_of.items():  # measuring the whole would take five times as long as all the rest
+            joined = np.mean([own for own, _ in each], axis=0)
+            joined[:2] = np.log(len(arrays[name])), usual_trait(np.max([scores for _, scores in each], axis=0))
+            joined[1] += _ACROSS_SPLICES
+            arrays[f"{name}_traits"] = joined[None]
+        return arrays | {"tuning": np.zeros(1, np.float32)}
+
+    def features(self, number: int) -> Features:
+        """(frames, bins) of a distractor's first minute, to learn from."""
+        splices = itertools.islice(self._splices(number), LEARNING.excerpt_frames // _PIECE_FRAMES)
+        return np.concatenate([self._features(source, key, way)[frames] for source, key, way, frames in splices])
+
+    def _splices(self, number: int) -> Iterator[tuple[int, int, int, NDArray[np.intp]]]:
+        """Each piece's source, semitones, direction and frames."""
+        rng, count = np.random.default_rng(number), DURATION_S // _PIECE_S
+        sources = rng.choice(len(self.sources), count, p=self._shares).tolist()
+        tempos = rng.uniform(_LEAST_TEMPO, _MOST_TEMPO, count) ** rng.choice([-1, 1], count)
+        keys, ways = rng.choice(_SEMITONES, count).tolist(), rng.choice([-1, 1], count).tolist()
+        for source, tempo, key, way, start in zip(sources, tempos, keys, ways, rng.random(count), strict=True):
+            frames = (np.arange(_PIECE_FRAMES) * tempo).astype(np.intp)
+            yield source, key, way, frames + int(start * (len(self.sources[source].features) - frames[-1]))
+
+    def _features(self, number: int, semitones: int, way: int) -> Features:
+        return without_steady(self._transposed(self.sources[number].features[::way], semitones))
+
+    def _make_variant(self, number: int, semitones: int, way: int) -> _Variant:
+        source, features = self.sources[number], self._features(number, semitones, way)
+        frames, bins = unpack_peaks(source.peaks)
+        moved = _moved_bins(semitones, np.random.default_rng([number, semitones % CLASSES]))
+        frames = frames if way > 0 else len(features) - 1 - frames
+        frames, bins = unpack_peaks(np.unique(frames.clip(0) << PEAKS.bin_bits | moved[bins]).astype(np.uint32))
+        return _Variant(
+            to_prints(self._model.print_filters.apply_centred(features)),
+            to_prints(mean_over_frames(self._model.sketch_filters.apply(features), HASHPRINTS.sketch_frames)),
+            bins.astype(np.uint16),
+            np.searchsorted(frames, np.arange(len(features) + 1)).astype(np.int32),
+            {name: pack(_rotated(getattr(source, name)[::way], semitones), each) for name, each in _SEQUENCES.items()},
         )
 
-    def _piece(self, rng: np.random.Generator) -> Analysis:
-        source = self.sources[rng.choice(len(self.sources), p=self._shares)]
-        tempo = rng.uniform(_LEAST_TEMPO, _MOST_TEMPO) ** rng.choice([-1, 1])
-        frames = (np.arange(_PIECE_S * FRAMES_PER_S) * tempo).astype(np.intp)
-        frames += rng.integers(len(source.features) - frames[-1])
-        frames, semitones = frames[:: rng.choice([-1, 1])], int(rng.choice(_SEMITONES))
-        rows = (frames[::SEQUENCE_POOL_FRAMES] // SEQUENCE_POOL_FRAMES).clip(max=len(source.chroma) - 1)
-        return Analysis(
-            features=self._transposed(source.features[frames], semitones),
-            peaks=_peaks_at(source.peaks, frames, _moved_bins(semitones, rng)),
-            chroma=_rotated(source.chroma[rows], semitones),
-            melody=_rotated(source.melody[rows], semitones),
-            tuning_semitones=source.tuning_semitones,
-        )
+    def _measure_traits(self, number: int, name: str, is_fast: bool) -> tuple[NDArray[np.float32], NDArray[np.float64]]:
+        """The traits and the probes' scores of a piece from the middle of a source."""
+        features, tempo = getattr(self.sources[number], name), (_LEAST_TEMPO * _MOST_TEMPO) ** (is_fast - 0.5)
+        rows = (np.arange(_PIECE_FRAMES // SEQUENCE_POOL_FRAMES) * tempo).astype(np.intp)
+        piece, params = features[rows + (len(features) - rows[-1]) // 2], _SEQUENCES[name]
+        return traits(piece, params), probe_scores(pack(piece, params), params)
 
     def _transposed(self, features: Features, semitones: int) -> Features:
         """What would come from beyond the edge comes from an octave inside. Each bin keeps its mean and spread."""
@@ -93,10 +161,7 @@ class Splicer:
 
 
 def _load(folder: Path) -> Analysis:
-    """Only the features are mapped, since each mapping holds a file open."""
-    features, peaks, chroma, melody = (
-        np.asarray(np.load(folder / f"{name}.npy", mmap_mode="r" if name == "features" else None)) for name in _ARRAYS
-    )
+    features, peaks, chroma, melody = (np.load(folder / f"{name}.npy") for name in _ARRAYS)
     return Analysis(features, peaks, chroma, melody, float(np.load(folder / "tuning_semitones.npy")))
 
 
@@ -115,13 +180,12 @@ def _moved_bins(semitones: int, rng: np.random.Generator) -> NDArray[np.intp]:
     return np.rint(moved).astype(np.intp)
 
 
-def _peaks_at(peaks: Peaks, frames: NDArray[np.intp], moved_bins: NDArray[np.intp]) -> Peaks:
+def _peaks_at(variant: _Variant, frames: NDArray[np.intp], first_frame: int) -> Peaks:
     """Each frame takes the peaks of one in the source, which keeps their number a second at any tempo."""
-    repeated = np.diff(frames, prepend=-1) == 0
-    frames = frames - 3 * repeated  # no bin peaks in two frames running, but a held note peaks again
-    source_frames, bins = unpack_peaks(peaks_between(peaks, frames.min(), frames.max() + 1))
-    firsts, ends = np.searchsorted(source_frames, [frames, frames + 1])
-    counts = ends - firsts
-    taken = np.repeat(ends - np.cumsum(counts), counts) + np.arange(counts.sum())
-    packed = np.sort(np.repeat(np.arange(len(frames)), counts) << PEAKS.bin_bits | moved_bins[bins[taken]])
-    return packed[np.diff(packed, prepend=-1) > 0].astype(np.uint32)
+    frames = frames.copy()
+    # No bin peaks in two frames running, but a held note peaks again.
+    frames[1:] = np.abs(frames[1:] - 3 * (frames[1:] == frames[:-1]))
+    ends = variant.peak_starts[frames + 1]
+    counts = ends - variant.peak_starts[frames]
+    bins = variant.peak_bins[(ends - counts.cumsum()).repeat(counts) + np.arange(counts.sum())]
+    return ((first_frame + np.arange(len(frames))).repeat(counts) << PEAKS.bin_bits | bins).astype(np.uint32)

@@ -3,6 +3,7 @@
     python benchmarks/large_library.py MUSIC OTHER DATA --tracks 10000 --cache CACHE
 
 The filters are those of MUSIC's own index (kept in CACHE/real), so only the library's size differs between the two.
+The graph's centroids are learned from distractors alone.
 Every distractor has a small placeholder file in DATA/distractors, so `hashprint index --data DATA` works as on any
 collection, short of reading every file again. An interrupted build resumes.
 """
@@ -20,14 +21,17 @@ from typing import Any
 from distractors import Splicer, cache_analysis
 from large_shard import Entry, Plan, build_shard
 
+from hashprint.arrays import Features
 from hashprint.errors import AudioError, HashprintError, UsageError
+from hashprint.fingerprint.model import Model
+from hashprint.fingerprint.params import LEARNING
+from index.build.builder import save_model
 from index.build.existing import ExistingIndex
 from index.build.ingest import digest_of
 from index.build.shard_writer import SHARD_TRACKS
 from index.collection.folder import list_music
 from index.engine import Engine
 from index.store.manifest import Store
-from index.store.model import save_model
 from index.workers.pool import LocalPool, Task, usable_cores
 
 
@@ -54,16 +58,19 @@ def run_all(workers: LocalPool, calls: Sequence[Callable[[], Any]]) -> Iterator[
             raise outcome
 
 
-def analyse_others(workers: LocalPool, options: argparse.Namespace) -> tuple[Path, ...]:
+def analyse_others(
+    workers: LocalPool, options: argparse.Namespace, model: Model
+) -> tuple[tuple[Path, ...], list[Features]]:
+    """The folders of their analyses, and excerpts of some distractors to learn from."""
     paths = [Path(row.path) for row in list_music(str(options.other)).files]
     paths = [path for path in paths if not any(map(path.match, options.skip))]
     analyses = tuple(sorted(set(run_all(workers, [partial(cache_analysis, path, options.cache) for path in paths]))))
     try:
-        splicer = Splicer(analyses)
+        splicer = Splicer(analyses, model)
     except ValueError as error:
         raise UsageError(f"{error} {options.other} has none.") from None
     print(f"Distractors come from {len(splicer.sources)} tracks, {splicer.hours:.1f} hours.", flush=True)
-    return analyses
+    return analyses, [splicer.features(number) for number in range(LEARNING.tracks)]
 
 
 def check_donor(donor: Path, real: Engine) -> None:
@@ -85,12 +92,12 @@ def build(options: argparse.Namespace) -> None:
     folder = options.data / "distractors"
     entries = spread(tracks, [write_placeholder(folder, number) for number in range(options.tracks - len(tracks))])
     sizes, existing = [entry.size_bytes for entry in entries], ExistingIndex(store)
-    model = existing.draft_model(sizes) or save_model(store.parts, real.generation().model, sizes)
-    sealed = {recording.digest for shard in existing.shards_of(model) for recording in shard.recordings}
-    left = [entry for entry in entries if entry.digest not in sealed]
     with closing(LocalPool(usable_cores(), lambda: None)) as workers:
-        donors = (real.data, *filter(None, [options.reuse]))
-        plan = Plan(options.data, model.folder, analyse_others(workers, options), donors)
+        analyses, excerpts = analyse_others(workers, options, real.generation().model)
+        model = existing.draft_model(sizes) or save_model(store.parts, real.generation().model, excerpts, sizes)
+        sealed = {recording.digest for shard in existing.shards_of(model) for recording in shard.recordings}
+        left = [entry for entry in entries if entry.digest not in sealed]
+        plan = Plan(options.data, model.folder, analyses, (real.data, *filter(None, [options.reuse])))
         calls = [partial(build_shard, plan, left[at : at + SHARD_TRACKS]) for at in range(0, len(left), SHARD_TRACKS)]
         for done, (prints_s, tables_s) in enumerate(run_all(workers, calls), 1):
             print(f"Shard {done} of {len(calls)}: prints {prints_s:.1f} CPU s, tables {tables_s:.1f}", flush=True)

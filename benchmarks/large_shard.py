@@ -8,7 +8,6 @@ from pathlib import Path
 
 from distractors import DURATION_S, Splicer
 
-from hashprint.fingerprint.model import fingerprint
 from index.build.existing import ExistingIndex
 from index.build.ingest import Arrays
 from index.build.merge_policy import place, stored_tracks
@@ -38,7 +37,9 @@ def stored_in(data: Path, digests: set[str]) -> Iterator[tuple[StoredTrack, Arra
     return stored_tracks(place(existing.shards_of(model) if model else [], digests))
 
 
-splicer_of = cache(Splicer)
+@cache
+def splicer_of(analyses: tuple[Path, ...], model: Path) -> Splicer:
+    return Splicer(analyses, load_model(model))
 
 
 def build_shard(plan: Plan, entries: Sequence[Entry]) -> tuple[float, float]:
@@ -50,7 +51,7 @@ def build_shard(plan: Plan, entries: Sequence[Entry]) -> tuple[float, float]:
         if entry.number is None or entry.digest in stored:
             writer.add(*stored[entry.digest])
         else:
-            arrays = fingerprint(splicer_of(plan.analyses).distractor(entry.number), load_model(plan.model))
+            arrays = splicer_of(plan.analyses, plan.model).distractor(entry.number)
             writer.add(StoredTrack(entry.digest, entry.size_bytes, "", "", "", DURATION_S, False), arrays)
     printed = time.process_time()
     writer.seal(plan.model)

@@ -24,5 +24,5 @@ def vote(
     each value of `key >> bucket_shift` begins. A hash that is there more than `most_hits` times does not vote.
     """
 
-def tallest(votes: NDArray[np.uint8], edges: NDArray[np.int64]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    """The highest vote count between each two edges, and the first place there that has it."""
+def tallest(votes: NDArray[np.uint8], edges: NDArray[np.int64]) -> NDArray[np.int32]:
+    """The highest vote count between each two edges."""

@@ -4,7 +4,6 @@ import numpy as np
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport abs as magnitude
-from libc.string cimport memchr
 
 cdef extern from *:
     """
@@ -96,8 +95,8 @@ def vote(
 def tallest(const uint8_t[::1] votes, const int64_t[::1] edges):
     if not len(edges) or edges[0] < 0 or np.any(np.diff(edges) < 0) or edges[len(edges) - 1] > len(votes):
         raise ValueError("The edges must rise, and lie within the votes.")
-    result = np.zeros(len(edges) - 1, np.int32), np.zeros(len(edges) - 1, np.int32)
-    cdef int32_t[::1] heights = result[0], places = result[1]
+    result = np.zeros(len(edges) - 1, np.int32)
+    cdef int32_t[::1] heights = result
     cdef Py_ssize_t stretch, count, i
     cdef uint8_t most
     cdef const uint8_t *first
@@ -109,5 +108,4 @@ def tallest(const uint8_t[::1] votes, const int64_t[::1] edges):
                 for i in range(count):
                     most = first[i] if first[i] > most else most
                 heights[stretch] = most
-                places[stretch] = <int32_t>(<const uint8_t *>memchr(first, most, count) - first)
     return result

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
+from hashprint.fingerprint.traits import usual_scores
 from hashprint.matching.path_checks import CHECKS
 from index.engine import Engine
 from index.evaluation.recordings import read_recordings
@@ -29,7 +30,6 @@ from index.search.alignment import (
     AlignedKind,
     evidence,
     track_scores,
-    usual_scores,
 )
 from index.search.identify import read_clip
 from index.search.plan import SearchPlan
@@ -85,7 +85,7 @@ def search_table(data: Path, table: Path) -> list[Searched]:
                     alignment.kind.kind,
                     recording.condition,
                     alignment.raw_scores.max(axis=3),
-                    searcher.column(f"{alignment.kind.prints}_traits")[at],
+                    searcher.column(f"{alignment.kind.prints}_traits", at),
                     is_true,
                     checks,
                     drawn,
@@ -112,7 +112,7 @@ def fit_traits(clips: list[Searched]) -> tuple[float, ...]:
 
 def trial(clip: Searched, kind: AlignedKind, among: NDArray[np.intp]) -> tuple[Floats, Floats, NDArray[np.bool_]]:
     """The evidence, the odds as recordings and the truth of the proposed tracks, padded to one length."""
-    scores = clip.scores[:, among] / usual_scores(clip.traits[among], kind)[:, None]
+    scores = clip.scores[:, among] / usual_scores(clip.traits[among], kind.trait_weights)[:, None]
     order = np.argsort(-track_scores(scores))
     best = order[np.isfinite(clip.checks[among[order], 0])][:PROPOSED_TRACKS]
     rows = among[best]

@@ -16,6 +16,7 @@ import numpy as np
 
 from hashprint.fingerprint.model import excerpt, fingerprint, learn
 from hashprint.fingerprint.params import LEARNING
+from index.build.builder import save_model
 from index.build.ingest import analyse_file
 from index.build.shard_writer import ShardWriter
 from index.collection.folder import list_music
@@ -24,7 +25,6 @@ from index.results import MATCH_CONFIDENCE, IndexedTrack
 from index.search.identify import read_clip
 from index.search.recording import PROFILES, begin_attempts, best_attempt
 from index.search.searcher import Searcher
-from index.store.model import save_model
 from index.store.shard import Shard
 
 
@@ -48,7 +48,8 @@ def main() -> None:
             writer = ShardWriter(Path(parts), [])
             for each in analysed:
                 writer.add(each.recording, fingerprint(each.analysis, model))
-            searcher = Searcher([Shard(writer.seal(save_model(Path(parts), model, []).folder).part.folder, tracks)])
+            folder = save_model(Path(parts), model, excerpts, []).folder
+            searcher = Searcher([Shard(writer.seal(folder).part.folder, tracks)], folder)
             for clip, samples in clips:
                 attempts = begin_attempts(searcher, model, PROFILES[options.method], searcher.ids >= 0, samples)
                 odds = best_attempt(attempts).log_odds()

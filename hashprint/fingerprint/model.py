@@ -14,7 +14,7 @@ from hashprint.fingerprint.extract import Analysis
 from hashprint.fingerprint.filters import Filters, learn_filters
 from hashprint.fingerprint.hashprints import to_prints, without_steady
 from hashprint.fingerprint.params import CHROMA_PRINTS, HASHPRINTS, LEARNING, MELODY_PRINTS, LearningParams
-from hashprint.fingerprint.sequences import pack
+from hashprint.fingerprint.sequences import outline, pack
 from hashprint.fingerprint.traits import traits
 
 
@@ -60,6 +60,8 @@ def fingerprint(analysis: Analysis, model: Model) -> dict[str, NDArray[Any]]:
         "peaks": analysis.peaks,
         "chroma": pack(analysis.chroma, CHROMA_PRINTS),
         "melody": pack(analysis.melody, MELODY_PRINTS),
+        "chroma_outline": pack(outline(analysis.chroma, CHROMA_PRINTS), CHROMA_PRINTS),
+        "melody_outline": pack(outline(analysis.melody, MELODY_PRINTS), MELODY_PRINTS),
         "chroma_traits": traits(analysis.chroma, CHROMA_PRINTS)[None],
         "melody_traits": traits(analysis.melody, MELODY_PRINTS)[None],
         "tuning": np.array([analysis.tuning_semitones], np.float32),

@@ -83,7 +83,6 @@ class PeakParams:
 @dataclass(frozen=True)
 class LandmarkParams:
     revision: int = 1
-    fan_out: int = 4
     most_frames_apart: int = 15
     least_bins_apart: int = 3
     most_bins_apart: int = 127
@@ -106,6 +105,9 @@ class SequenceParams:
     features: Chroma | Salience
     scale: float
     zero: int
+    # Its outline, for the pre-filter: the mean of so many frames, with each row of weights giving one register.
+    outline_frames: int
+    outline_registers: tuple[tuple[float, ...], ...]
     revision: int = 1
 
 
@@ -173,7 +175,8 @@ class TimbreParams:
 
 
 HASHPRINTS, PEAKS, LANDMARKS, EMBEDDING = HashprintParams(), PeakParams(), LandmarkParams(), EmbeddingParams()
-CHROMA_PRINTS, MELODY_PRINTS = SequenceParams(CHROMA, 16.0, 7), SequenceParams(SALIENCE, 22.0, 4)
+CHROMA_PRINTS = SequenceParams(CHROMA, 16.0, 7, 4, ((1.2, 0.6, 0, 0), (0, 0.6, 0.85, 0.85)))
+MELODY_PRINTS = SequenceParams(SALIENCE, 22.0, 4, 2, ((1.0,),))
 LEARNING = LearningParams()
 ENTROPY, MFCC, CODEBOOK, TIMBRE = EntropyParams(), MfccParams(), CodebookParams(), TimbreParams()
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Features
-from hashprint.features.chroma import CLASSES
+from hashprint.features.chroma import CLASSES, pool
 from hashprint.fingerprint.params import SequenceParams
 
 Packed = NDArray[np.uint8]  # (frames, values / 2), the earlier value in the high four bits
@@ -27,3 +27,9 @@ def in_all_keys(features: Features) -> NDArray[np.float32]:
     """(12, rows, values): features of pitch classes, lowered by 0 to 11 semitones."""
     registers = features.reshape(len(features), features.shape[1] // CLASSES, CLASSES)
     return np.stack([np.roll(registers, -key, axis=2).reshape(features.shape) for key in range(CLASSES)])
+
+
+def outline(features: Features, params: SequenceParams) -> Features:
+    """(fewer rows, fewer values): features of pitch classes, averaged over time and over registers."""
+    folding = np.kron(np.array(params.outline_registers, np.float32).T, np.eye(CLASSES, dtype=np.float32))
+    return pool(features, params.outline_frames) @ folding

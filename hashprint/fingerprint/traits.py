@@ -5,6 +5,7 @@ traits depend on nothing else.
 """
 
 import random
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -14,12 +15,13 @@ from cython_ext.dtw import SIMILARITY_DIVISOR, best_totals
 from hashprint.arrays import Features
 from hashprint.features.chroma import CLASSES
 from hashprint.fingerprint.params import SequenceParams
-from hashprint.fingerprint.sequences import WEIGHT_UNIT, in_all_keys, pack, unpack
+from hashprint.fingerprint.sequences import WEIGHT_UNIT, Packed, in_all_keys, pack, unpack
 
 _LAGS = (1, 3, 8)
 TRAITS = 4 + len(_LAGS)
 
 _PROBES, _PROBE_ROWS, _STEP_COST = 32, 40, 0.35
+_USUAL_RANGE = (-0.25, 0.7)  # of its log: a track unlike any that the weights were fitted on must not win by them
 _MAJOR_SCALE = np.array([0, 2, 4, 5, 7, 9, 11])
 
 
@@ -34,10 +36,26 @@ def traits(features: Features, params: SequenceParams) -> NDArray[np.float32]:
     held = [np.einsum("tv,tv->", features[lag:], features[:-lag]) / frames / power for lag in _LAGS]
     folded = features.reshape(len(features), registers, CLASSES).sum(axis=1)
     shares = np.sum(np.abs(np.fft.rfft(folded)) ** 2, axis=0) * 2 / (features.shape[1] * frames * power)
+    usual = usual_trait(probe_scores(packed, params))
+    return np.array([np.log(frames), usual, *held, shares.sum(), shares[5]], np.float32)
+
+
+def usual_scores(traits: NDArray[np.float32], weights: Sequence[float]) -> NDArray[np.float64]:
+    """(tracks,): how well each fits any clip, against a typical song. Scores are divided by it."""
+    # Summed row by row, so that a track gets the same value whichever others are beside it.
+    return np.exp((weights[0] + np.sum(traits * np.array(weights[1:]), axis=1)).clip(*_USUAL_RANGE))
+
+
+def probe_scores(packed: Packed, params: SequenceParams) -> NDArray[np.float64]:
+    """(probes,): the mean similarity along each one's best path, in its best key."""
     unit, steps = WEIGHT_UNIT * params.scale / SIMILARITY_DIVISOR, np.ones((1, _PROBE_ROWS), np.uint8)
-    totals = best_totals([packed], _probes(registers), steps, 0 * steps[0], params.zero, round(_STEP_COST * unit))
-    usual = totals.reshape(_PROBES, CLASSES).max(axis=1).mean() / (unit * _PROBE_ROWS)
-    return np.array([np.log(frames), np.log(max(usual, 0.05)), *held, shares.sum(), shares[5]], np.float32)
+    probes = _probes(2 * packed.shape[1] // CLASSES)
+    totals = best_totals([packed], probes, steps, 0 * steps[0], params.zero, round(_STEP_COST * unit))
+    return totals.reshape(_PROBES, CLASSES).max(axis=1) / (unit * _PROBE_ROWS)
+
+
+def usual_trait(scores: NDArray[np.float64]) -> float:
+    return float(np.log(max(scores.mean(), 0.05)))
 
 
 @cache

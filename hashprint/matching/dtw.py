@@ -15,12 +15,13 @@ from cython_ext.dtw import SIMILARITY_DIVISOR, SKIP_MOVES, best_totals
 from hashprint.arrays import Features
 from hashprint.features.chroma import CLASSES
 from hashprint.fingerprint.params import FRAMES_PER_S, SEQUENCE_POOL_FRAMES, SequenceParams
-from hashprint.fingerprint.sequences import WEIGHT_UNIT, Packed, unpack
+from hashprint.fingerprint.sequences import WEIGHT_UNIT, Packed, outline, unpack
 
 ROWS_PER_S = FRAMES_PER_S // SEQUENCE_POOL_FRAMES
 
 _PART_ROWS, _MOST_PARTS = 15 * ROWS_PER_S, 10
 _MOST_SKIPS = 30
+_OUTLINE_STEP_COST = 0.15
 
 Scores = NDArray[np.float32]
 
@@ -56,12 +57,19 @@ class ClipPart:
         costs = self.warping.tempo_cost * np.abs(np.log2(tempos)) + self.warping.key_cost * np.minimum(semitones, 4)
         return (totals / (unit * len(self.skips)) - costs).astype(np.float32)
 
-    def coarse(self) -> "ClipPart":
-        """For tracks of which only every other frame is given. It takes an eighth of the time."""
-        rows = len(self.skips) // 2
-        keys = self.keys[:, : 2 * rows].reshape(len(self.keys), rows, 2, -1).mean(axis=2)
-        warping = replace(self.warping, tempos=(0.7, 1.0, 1.4), step_cost=self.warping.step_cost / 3)
-        return ClipPart(warping, self.first_row, keys, np.zeros(rows, bool))
+    def light(self) -> "ClipPart":
+        """For ranking many tracks: at one tempo from which it strays cheaply, and in the 12 keys nearest its tuning."""
+        every = len(self.keys) // CLASSES
+        first = np.argmax([np.square(self.keys[key]).max(axis=1).sum() for key in range(every)])
+        warping = replace(self.warping, tempos=(1.0,), step_cost=self.warping.step_cost / 2)
+        return ClipPart(warping, self.first_row, self.keys[first::every], self.skips)
+
+    def outline(self) -> "ClipPart":
+        """For the tracks' outlines. It takes a thirtieth of the time."""
+        light = self.light()
+        keys = np.array([outline(each, self.warping.prints) for each in light.keys]).clip(-1, 1)
+        warping = replace(light.warping, tempos=(0.8, 1.25), step_cost=_OUTLINE_STEP_COST)
+        return ClipPart(warping, self.first_row, keys, np.zeros(keys.shape[1], bool))
 
     def path(self, track: Packed, key: int, tempo: int) -> NDArray[np.intp]:
         """(rows,): the track's frame for each of the part's, negative before the track starts."""

@@ -11,15 +11,17 @@ from threadpoolctl import threadpool_limits
 
 from hashprint.arrays import Features
 from hashprint.errors import AudioError
-from hashprint.fingerprint.model import excerpt, learn
+from hashprint.fingerprint.model import Model, excerpt, learn
 from hashprint.fingerprint.params import LEARNING
 from index.build.ingest import Arrays, analyse_file, fingerprint_analysed, fingerprint_file
 from index.build.scan import Scan
 from index.build.shard_writer import ShardWriter, StoredShard, StoredTrack, fullness
+from index.candidates.centroids import learn_centroids
+from index.candidates.hnsw import write_graph
 from index.results import ProgressMeter
 from index.store import format1
 from index.store.catalog import FileRow
-from index.store.model import save_model
+from index.store.model import seal_model, write_model
 from index.store.parameters import is_format_1
 from index.store.part import Part
 from index.workers.pool import Pool, Task, WorkerLostError, in_order
@@ -30,6 +32,13 @@ _HELD_BYTES = 200 << 20  # analyses kept while the filters are learned; tracks p
 def file_task(row: FileRow, call: Callable[[], Any]) -> Task:
     """A task that reads one file. Its time limit is far beyond any machine's need: it only stops a codec that hangs."""
     return Task(call, row, limit_s=600 + row.size_bytes / 50_000, reads=Path(row.path))
+
+
+def save_model(parts: Path, model: Model, excerpts: Sequence[Features], file_sizes: Sequence[int]) -> Part:
+    """The sealed part with the model, and with a graph of centroids that are learned from the excerpts."""
+    folder = write_model(parts, model)
+    write_graph(folder, learn_centroids(excerpts, model, len(file_sizes)))
+    return seal_model(folder, file_sizes)
 
 
 class Builder:
@@ -61,9 +70,9 @@ class Builder:
                     self._hold(task.subject, outcome[1])
         if not excerpts:
             return None
+        ordered = [excerpts[path] for path in sorted(excerpts)]
         with threadpool_limits(1):  # sums that are shared among threads round differently
-            model = learn([excerpts[path] for path in sorted(excerpts)])
-        return save_model(self._parts, model, [row.size_bytes for row in rows])
+            return save_model(self._parts, learn(ordered), ordered, [row.size_bytes for row in rows])
 
     def build_shards(
         self, rows: Iterable[FileRow], carried: Iterable[tuple[StoredTrack, Arrays]], model: Part

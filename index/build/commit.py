@@ -74,7 +74,7 @@ def _retagged(placements: Sequence[Placement]) -> Retagged:
         (each.shard.part.name, slot): asdict(recording)
         for each in placements
         for slot, recording in each.live.items()
-        if recording.digest != each.shard.part.facts["recordings"][slot]["digest"]
+        if recording.digest != each.shard.as_sealed[slot].digest
     }
 
 

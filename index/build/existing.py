@@ -20,6 +20,7 @@ class ExistingIndex:
             with contextlib.suppress(DamagedIndexError):
                 self.manifest = Manifest.read(newest)
         self._parts: dict[str, Part] = {}
+        self._shards: dict[Part, StoredShard] = {}
         for folder in store.part_folders():
             with contextlib.suppress(DamagedIndexError):
                 self._parts[folder.name] = Part.open(folder)
@@ -60,7 +61,7 @@ class ExistingIndex:
         return set(filter(current_version, names))
 
     def known_sizes(self) -> set[int]:
-        stored = {each["size_bytes"] for part in self._of_kind("shard") for each in part.facts["recordings"]}
+        stored = {each.size_bytes for part in self._of_kind("shard") for each in self._shard(part).as_sealed}
         return stored | {row.size_bytes for row in self.files.values() if row.digest}
 
     def decoded_sizes(self) -> dict[str, int]:
@@ -90,8 +91,10 @@ class ExistingIndex:
         return sorted(shards.values(), key=lambda shard: shard.part.name not in current)
 
     def _shard(self, part: Part) -> StoredShard:
-        shard = StoredShard(part)
-        for slot, recording in enumerate(shard.recordings):
+        if part not in self._shards:
+            self._shards[part] = StoredShard(part)
+        shard = self._shards[part]
+        for slot, recording in enumerate(shard.as_sealed):
             if retagged := self._retagged.get((part.name, slot)):
                 recording = StoredTrack(**retagged)
             shard.recordings[slot] = self._successors.get(recording.digest, recording)

@@ -1,5 +1,6 @@
 """Writing a shard a track at a time, and sealing it. A shard needs nothing but the filters that it was made with."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -9,12 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from index.results import IndexedTrack
-from index.store.model import load_model
 from index.store.parameters import extra_facts
 from index.store.part import Part, new_part_folder
-from index.store.shard import Shard, rows_file, starts_file
+from index.store.shard import RECORDINGS, Shard, read_recordings, rows_file, starts_file
 
-SHARD_TRACKS = 256
+SHARD_TRACKS = 256  # the inverted lists have a byte for the slot
 SHARD_HOURS = 24.0  # so that a folder of long mixes does not make one huge shard
 
 
@@ -45,7 +45,8 @@ class StoredShard:
     extras: dict[str, Part] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.recordings = [StoredTrack(**each) for each in self.part.facts["recordings"]]
+        self.recordings = [StoredTrack(**each) for each in read_recordings(self.part)]
+        self.as_sealed = tuple(self.recordings)  # before any were retagged
 
     def open(self) -> Shard:
         return Shard(self.part.folder, (), {name: part.folder for name, part in self.extras.items()})
@@ -103,16 +104,16 @@ class ShardWriter:
         self.recordings.append(recording)
 
     def seal(self, model: Path) -> StoredShard:
-        from index.candidates.cache import build_tables
+        from index.candidates.tables import build_tables
 
         for array in self._arrays.values():
             array.finish()
         tracks = [IndexedTrack(slot, "", "", "", "", each.duration_s) for slot, each in enumerate(self.recordings)]
-        build_tables(Shard(self._folder, tracks), load_model(model))
+        build_tables(Shard(self._folder, tracks), model)
         # The shard last: once it counts as finished, so do its extra prints.
         extras = {name: seal_extra(folder, self._folder.name, name) for name, folder in self._extras.items()}
-        facts = {"model": model.name, "recordings": [asdict(each) for each in self.recordings]}
-        return StoredShard(Part.seal(self._folder, facts), extras)
+        (self._folder / RECORDINGS).write_text(json.dumps([asdict(each) for each in self.recordings]), "ascii")
+        return StoredShard(Part.seal(self._folder, {"model": model.name, "slots": len(self.recordings)}), extras)
 
 
 def seal_extra(folder: Path, shard: str, name: str) -> Part:

@@ -1,1 +1,1 @@
-"""The pre-filters, which propose a few tracks from a shard without scanning it."""
+"""The pre-filters, which propose a few tracks of a large library. Each scores one shard at a time."""

@@ -4,6 +4,9 @@ A landmark's key is its hash, then its place among all the shard's frames. Only 
 a directory says where each value of its high bits begins.
 """
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,16 +16,17 @@ from hashprint.fingerprint.params import LANDMARKS
 from hashprint.fingerprint.peaks import unpack_peaks
 from index.store.shard import Shard
 
-_ENTRIES, _DIRECTORY = "landmarks.npy", "landmark-directory.npy"
+_ENTRIES, _DIRECTORY = "landmarks", "landmark-directory"
+_FAN_OUT = 1  # the table only proposes tracks, whose peaks are then scanned; format 1 has 4
 _FRAMES_A_HIT = 4000  # a hash that comes up more often than once in this many frames says little, and costs much
 
 
 def write_landmark_table(shard: Shard) -> None:
     firsts, place_bits = _layout(shard)
-    keys = np.empty(len(shard.rows("peaks")) * LANDMARKS.fan_out, np.uint64)
+    keys = np.empty(len(shard.rows("peaks")) * _FAN_OUT, np.uint64)
     count = 0
     for slot in range(len(shard.tracks)):
-        found = landmarks(*unpack_peaks(shard.track_rows("peaks", slot)), LANDMARKS.fan_out)
+        found = landmarks(*unpack_peaks(shard.track_rows("peaks", slot)), _FAN_OUT)
         keys[count : count + len(found.hashes)] = (
             found.hashes.astype(np.int64) << place_bits | found.frames + firsts[slot]
         )
@@ -31,23 +35,22 @@ def write_landmark_table(shard: Shard) -> None:
     keys.sort()
     shift = _bucket_shift(place_bits)
     buckets = np.arange((1 << LANDMARKS.hash_bits + place_bits - shift) + 1, dtype=np.uint64)
-    np.save(shard.folder / _DIRECTORY, np.searchsorted(keys, buckets << shift).astype(np.uint32))
-    np.save(shard.folder / _ENTRIES, keys.astype(np.uint32))
+    shard.save_table(_DIRECTORY, np.searchsorted(keys, buckets << shift).astype(np.uint32))
+    shard.save_table(_ENTRIES, keys.astype(np.uint32))
 
 
-class LandmarkTable:
-    def __init__(self, shard: Shard) -> None:
-        self._entries = np.asarray(np.load(shard.folder / _ENTRIES, mmap_mode="r"))
-        self._directory = np.asarray(np.load(shard.folder / _DIRECTORY, mmap_mode="r"))
-        self._firsts, self._place_bits = _layout(shard)
+@dataclass(frozen=True)
+class LandmarkVotes:
+    """Scores a shard as (1, slots): each track's highest count of votes for one offset, by any of the clip's phases."""
 
-    def tallest_bins(self, heard: Landmarks) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """Each slot's highest count of votes for one offset, and that offset in frames."""
-        edges, bits = self._firsts - LANDMARKS.gap_frames, self._place_bits
+    phases: Sequence[Landmarks]
+
+    def __call__(self, shard: Shard) -> NDArray[np.float32]:
+        (firsts, bits), tables = _layout(shard), (shard.table(_ENTRIES), shard.table(_DIRECTORY))
+        edges = firsts - LANDMARKS.gap_frames
         most_hits = max(64, int(edges[-1]) // _FRAMES_A_HIT)
-        votes = vote(self._entries, self._directory, _bucket_shift(bits), bits, heard.hashes, heard.frames, most_hits)
-        heights, places = tallest(votes, edges)
-        return heights, places - LANDMARKS.gap_frames
+        votes = (vote(*tables, _bucket_shift(bits), bits, each.hashes, each.frames, most_hits) for each in self.phases)
+        return np.max([tallest(each, edges) for each in votes], axis=0).astype(np.float32)[None]
 
 
 def _layout(shard: Shard) -> tuple[NDArray[np.int64], int]:

@@ -23,8 +23,8 @@ class Cluster:
     def workers(self, parts: Path, most_tasks: int | None, heartbeat: Callable[[], None]) -> ClusterPool:
         return ClusterPool(self._scheduler, parts, most_tasks, heartbeat)
 
-    def searcher(self, shards: Sequence[Shard]) -> ClusterSearcher:
-        return ClusterSearcher(shards, self._scatter)
+    def searcher(self, shards: Sequence[Shard], model_folder: Path) -> ClusterSearcher:
+        return ClusterSearcher(shards, model_folder, self._scatter)
 
     def close(self) -> None:
         self._scheduler.close()

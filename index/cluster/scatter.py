@@ -1,19 +1,18 @@
-"""Putting one question to every shard on its worker. What a worker fails to answer goes to another."""
+"""Running one scan on every shard, each on its worker. What a worker fails to answer goes to another."""
 
 import pickle
 import time
 from collections import defaultdict
-from collections.abc import Callable
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from hashprint.errors import ClusterError
+from index.candidates.best import Scan
 from index.cluster.assignment import assign_shards, by_preference
 from index.cluster.scheduler import Scheduler
-from index.cluster.shard_cache import Unsearched, answer
-from index.search.searcher import Searcher
+from index.cluster.shard_cache import Reply, Unsearched, answer
 from index.store.parameters import current_parameters
 from index.store.part import Part
 
@@ -21,6 +20,7 @@ ANSWER_S = 30.0  # with the loading of its shards
 _SHUNNED_S = 300.0  # Dask itself takes this long to give up on a machine that has gone silent
 _MOST_TRIES = 4  # so that a shard which crashes workers does not go round them all
 _LOOK_UP_S = 0.5
+_LEAST_SENT = 16
 
 
 @dataclass(frozen=True)
@@ -35,20 +35,29 @@ class Scatter:
         self._scheduler = scheduler
         self._shunned_until: dict[str, float] = {}
 
-    def ask(self, shards: tuple[str, ...], question: Callable[[Searcher], Any]) -> list[Any]:
-        """An answer from each of these folders, in order, or ClusterError: never some of them."""
-        packed = pickle.dumps(question)
-        answers: dict[str, Any] = {}
+    def ask(self, first_positions: dict[str, int], scan: Scan, count: int, spare: int) -> list[Reply]:
+        """Replies that cover each of these shards' folders once, or ClusterError: never some of them.
+
+        A worker sends `spare` times its shards' share of the `count` best keys, but no more than `count`.
+        """
+        shards, packed, replies = tuple(first_positions), pickle.dumps(scan), []
         faults: dict[str, dict[str, Unsearched]] = {shard: {} for shard in shards}  # by worker, for those unanswered
+
+        def arguments(share: list[str]) -> tuple[object, ...]:
+            sent = min(count, _LEAST_SENT + spare * count * len(share) // len(shards))
+            return {shard: first_positions[shard] for shard in share}, packed, sent
+
         while faults:
-            for worker, outcomes in self._round(self._share_out(shards, faults), packed).items():
-                for shard, outcome in outcomes.items():
-                    if isinstance(outcome, Unsearched):
-                        faults[shard][worker] = outcome
+            shares = self._share_out(shards, faults)
+            for worker, outcome in self._round({worker: arguments(share) for worker, share in shares.items()}).items():
+                failed = outcome.faults if isinstance(outcome, Reply) else dict.fromkeys(shares[worker], outcome)
+                replies += [outcome] if isinstance(outcome, Reply) else []
+                for shard in shares[worker]:
+                    if shard in failed:
+                        faults[shard][worker] = failed[shard]
                     else:
-                        answers[shard] = outcome
                         del faults[shard]
-        return [answers[shard] for shard in shards]
+        return replies
 
     def _share_out(self, shards: tuple[str, ...], faults: dict[str, dict[str, Unsearched]]) -> dict[str, list[str]]:
         """The shards to ask each worker about. Empty if the workers have changed meanwhile."""
@@ -73,24 +82,20 @@ class Scatter:
                 _give_up(shard, tried)
         return shares
 
-    def _round(self, shares: dict[str, list[str]], question: bytes) -> dict[str, dict[str, Any]]:
+    def _round(self, arguments: dict[str, tuple[object, ...]]) -> dict[str, Reply | Unsearched]:
         parameters, deadline = current_parameters(), time.monotonic() + ANSWER_S
-        calls = {
-            worker: self._scheduler.call(worker, answer, shards, question, parameters)
-            for worker, shards in shares.items()
-        }
+        calls = {worker: self._scheduler.call(worker, answer, *own, parameters) for worker, own in arguments.items()}
         awaited = dict(calls)
         while wait(awaited.values(), _LOOK_UP_S).not_done and time.monotonic() < deadline:
             # A call to a worker that has just died would go on trying to connect.
             awaited = {worker: calls[worker] for worker in awaited.keys() & self._scheduler.threads_by_worker()}
         outcomes = {}
         for worker, call in calls.items():
-            outcome = self._outcome(worker, call) if call.done() or worker in awaited else _Gone()
+            outcomes[worker] = self._outcome(worker, call) if call.done() or worker in awaited else _Gone()
             call.cancel()
-            outcomes[worker] = dict.fromkeys(shares[worker], outcome) if isinstance(outcome, Unsearched) else outcome
         return outcomes
 
-    def _outcome(self, worker: str, call: Future[bytes]) -> dict[str, Any] | Unsearched:
+    def _outcome(self, worker: str, call: Future[bytes]) -> Reply | Unsearched:
         if not call.done():
             self._shunned_until[worker] = time.monotonic() + _SHUNNED_S
             return Unsearched(f"no answer in {ANSWER_S:.0f} s")

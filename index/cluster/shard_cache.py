@@ -4,15 +4,15 @@ import asyncio
 import pickle
 import threading
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from index.search.searcher import Searcher
+from index.candidates.best import Keys, Scan, highest, keys_of
 from index.store.parameters import current_parameters
 from index.store.part import Part
-from index.store.shard import Shard
+from index.store.shard import Shard, slot_count
+from index.workers.limits import allow_open_files
 
 _KEPT_S = 60.0  # while a generation is replaced, some processes still ask about the old one
 
@@ -22,20 +22,27 @@ class Unsearched:
     reason: str
 
 
+@dataclass(frozen=True)
+class Reply:
+    keys: Keys  # the best of a worker's shards, falling
+    is_cut: bool  # whether they had more
+    faults: dict[str, Unsearched]  # by shard
+
+
 class ShardCache:
     """Loaded shards by folder. A shard never changes, so its folder identifies it."""
 
     def __init__(self) -> None:
-        self._searchers: dict[Path, Searcher] = {}
+        self._shards: dict[Path, Shard] = {}
         self._asked_at: dict[Path, float] = {}
         self._lock = threading.Lock()
 
-    def ask(self, folder: Path, question: Callable[[Searcher], Any]) -> Any:
+    def scan(self, folder: Path, scan: Scan, first_position: int, count: int) -> Keys | Unsearched:
         try:
-            return question(self._searcher(folder))
+            return keys_of(scan(self._shard(folder)), first_position, count)
         except Exception as error:
             with self._lock:
-                self._searchers.pop(folder, None)
+                self._shards.pop(folder, None)
             return Unsearched(f"{type(error).__name__}: {error}")
 
     def keep(self, folders: list[Path]) -> None:
@@ -46,28 +53,36 @@ class ShardCache:
             for folder, asked_at in list(self._asked_at.items()):
                 if now - asked_at > _KEPT_S and (folder.parent in indexes or not folder.exists()):
                     del self._asked_at[folder]
-                    self._searchers.pop(folder, None)
+                    self._shards.pop(folder, None)
 
     def loaded(self) -> set[Path]:
         with self._lock:
-            return set(self._searchers)
+            return set(self._shards)
 
-    def _searcher(self, folder: Path) -> Searcher:
+    def _shard(self, folder: Path) -> Shard:
         with self._lock:
-            if folder not in self._searchers:
-                slots = len(Part.open(folder).facts["recordings"])
-                self._searchers[folder] = Searcher([Shard(folder, [None] * slots)])  # only the asker knows the tracks
-            return self._searchers[folder]
+            if folder not in self._shards:
+                part = Part.open(folder)
+                allow_open_files(len(part.files) * (len(self._shards) + 1))
+                self._shards[folder] = Shard(folder, [None] * slot_count(part))  # only the asker knows the tracks
+            return self._shards[folder]
 
 
 SHARD_CACHE = ShardCache()
 
 
-async def answer(shards: list[str], question: bytes, parameters: dict[str, Any]) -> bytes:
-    """For each shard, its answer or Unsearched. In threads, since the worker's event loop must go on."""
+async def answer(first_positions: dict[str, int], scan: bytes, count: int, parameters: dict[str, Any]) -> bytes:
+    """A Reply for these shards together, or Unsearched. In threads, since the worker's event loop must go on."""
     if parameters != current_parameters():
         return pickle.dumps(Unsearched("it runs another version of Hashprint"))
-    folders, asked = [Path(shard) for shard in shards], pickle.loads(question)
-    await asyncio.to_thread(SHARD_CACHE.keep, folders)
-    answers = await asyncio.gather(*(asyncio.to_thread(SHARD_CACHE.ask, folder, asked) for folder in folders))
-    return pickle.dumps(dict(zip(shards, answers, strict=True)))
+    await asyncio.to_thread(SHARD_CACHE.keep, [Path(shard) for shard in first_positions])
+    asked = pickle.loads(scan)
+    found = await asyncio.gather(
+        *(
+            asyncio.to_thread(SHARD_CACHE.scan, Path(shard), asked, first, count + 1)
+            for shard, first in first_positions.items()
+        )
+    )
+    keys = highest((each for each in found if not isinstance(each, Unsearched)), count + 1)
+    faults = {shard: each for shard, each in zip(first_positions, found, strict=True) if isinstance(each, Unsearched)}
+    return pickle.dumps(Reply(keys[:count].copy(), len(keys) > count, faults))

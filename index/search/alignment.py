@@ -7,20 +7,21 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint.fingerprint.params import FRAMES_PER_S
+from hashprint.fingerprint.traits import usual_scores
 from hashprint.matching.dtw import ROWS_PER_S, ClipPart, key_semitones
 from hashprint.matching.path_checks import check_path
 from hashprint.matching.shifts import Shift
+from index.candidates.linear import OutlineScan
 from index.results import Kind
 from index.search.fusion import Location, Proposal
 from index.search.searcher import Positions, Searcher
 
 PROPOSED_TRACKS = 10
 
-_MOST_ALIGNED_S = 20 * 3600  # of a larger library, only the tracks that a coarse alignment puts first
+_MOST_ALIGNED_HOURS, _FINALISTS = 20, 64  # of more hours than that, only so many tracks are aligned in full
+_SHORTLISTED = {"chroma": 200, "melody": 1200}  # tracks, by their outlines; a tune loses more in its outline
 _MOST_CHECKED_PARTS = 5
 _KEY_CHANGE_COST = 0.02  # for a part of a long clip that is in another key than the rest
-_USUAL_RANGE = (-0.25, 0.7)  # of its log: a track unlike any that the weights were fitted on must not win by them
 _COHORT = slice(3, 12)  # of all pairs of track and key; those above may be the true track in neighbouring keys
 
 
@@ -64,10 +65,9 @@ class ClipAlignment:
         self.doubt = doubt
         self._searcher, self.kind, self.parts, self._tuning_semitones = searcher, kind, parts, tuning_semitones
         self._tracks = int(searched.sum())
-        self._usual = usual_scores(searcher.column(f"{kind.prints}_traits"), kind)
-        self.positions = np.flatnonzero(searched) if exact else self._prefilter(np.flatnonzero(searched))
+        self.positions = np.flatnonzero(searched) if exact else self._prefilter(searched)
         self.raw_scores = np.array([searcher.align(kind.prints, part, self.positions) for part in parts])
-        self._scores = self.raw_scores.max(axis=3) / self._usual[self.positions, None]  # (parts, tracks, keys)
+        self._scores = self.raw_scores.max(axis=3) / self._usual(self.positions)[:, None]  # (parts, tracks, keys)
         self._paths: dict[tuple[int, int], tuple[int, NDArray[np.intp]]] = {}
 
     @property
@@ -114,20 +114,21 @@ class ClipAlignment:
             self._paths[position, number] = key, self.parts[number].path(track, key, int(scores[number, key].argmax()))
         return self._paths[position, number]
 
-    def _prefilter(self, positions: Positions) -> Positions:
-        lengths_s = self._searcher.frames[positions] / FRAMES_PER_S
-        if lengths_s.sum() <= _MOST_ALIGNED_S:
+    def _prefilter(self, searched: NDArray[np.bool_]) -> Positions:
+        """The tracks to align in full: of a large library, those whose outlines fit best, and then their prints."""
+        searcher, parts, positions = self._searcher, self.parts[:: 1 + len(self.parts) // 4], np.flatnonzero(searched)
+        if searcher.hours(positions) <= _MOST_ALIGNED_HOURS:
             return positions
-        coarse = sum(
-            self._searcher.align_coarsely(self.kind.prints, part) for part in self.parts[:: 1 + len(self.parts) // 4]
-        )
-        order = np.argsort(-(coarse / self._usual)[positions], kind="stable")
-        return np.sort(positions[order[: max(np.searchsorted(lengths_s[order].cumsum(), _MOST_ALIGNED_S), 32)]])
+        if len(positions) > (count := _SHORTLISTED[self.kind.prints]):
+            scan = OutlineScan(self.kind.prints, tuple(part.outline() for part in parts), self.kind.trait_weights)
+            positions = searcher.best(scan, count, searched).positions
+        if searcher.hours(positions) > _MOST_ALIGNED_HOURS:
+            scores = sum(searcher.align(self.kind.prints, part.light(), positions).max(axis=(1, 2)) for part in parts)
+            positions = positions[np.argsort(-scores / self._usual(positions), kind="stable")[:_FINALISTS]]
+        return np.sort(positions if len(positions) else np.flatnonzero(searched)[:_FINALISTS])
 
-
-def usual_scores(traits: NDArray[np.float32], kind: AlignedKind) -> NDArray[np.float64]:
-    """(tracks,): how well each fits any clip, against a typical song. Scores are divided by it."""
-    return np.exp((kind.trait_weights[0] + traits @ kind.trait_weights[1:]).clip(*_USUAL_RANGE))
+    def _usual(self, positions: Positions) -> NDArray[np.float64]:
+        return usual_scores(self._searcher.column(f"{self.kind.prints}_traits", positions), self.kind.trait_weights)
 
 
 def track_scores(scores: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -6,25 +6,31 @@ amounts of work, not of time, so a clip gets the same answer on a busy machine a
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint.fingerprint.embedding import embed
+from hashprint.arrays import Features
 from hashprint.fingerprint.model import Model
 from hashprint.fingerprint.params import FRAMES_PER_S, HASHPRINTS
 from hashprint.matching.align import PROMISING, Aligner, Candidate
 from hashprint.matching.query import STEPS_PER_FRAME, Clip
 from hashprint.matching.shifts import GRID, GRID_PENALTY, PLAYBACK_SHIFTS, UNSHIFTED, Shift, beyond_grid, sketched_as
 from hashprint.matching.sketch_lookup import SketchTables
+from index.candidates.landmark_table import LandmarkVotes
+from index.candidates.linear import SketchScan
+from index.candidates.lists import ListScan
 from index.search.searcher import Positions, Scores, Searcher
+from index.search.shortlist import Shortlist
 from index.search.threads import in_threads, shares
 
 _USUAL_CLIP_FRAMES = 10 * FRAMES_PER_S
-_HOUR_FRAMES = 3600 * FRAMES_PER_S
 _CLEAR = 2.5  # a score that only the true track reaches
-_MOST_TRACKS_AN_HOUR = 120  # in a budget: a shorter track costs no less
+_MOST_UNFILTERED_HOURS = 30
+_NEAREST_SHARE, _WIDER_SHARE, _SHIFTED_SHARE = 0.01, 0.06, 0.04  # of all places, that the inverted lists lead to
+_UNSHIFTED_PAIRS, _SHIFTED_PAIRS, _VOTED_TRACKS = 600, 400, 1000
 
 
 @dataclass(frozen=True)
@@ -50,8 +56,9 @@ class Cascade:
             in_threads(lambda analyse: analyse(), analyses)
         self.aligners: dict[int, Aligner] = {}  # the best in each track
         self._tried: set[tuple[int, int, Shift]] = set()
-        self._sketch_scores = np.full((len(GRID), len(searched)), -np.inf, np.float32)
-        self._scanned = {kind: np.zeros((len(GRID), len(searched)), bool) for kind in ("prints", "peaks")}
+        self._shortlist = Shortlist(searcher.frames)
+        self._is_large = searcher.hours(searched) > _MOST_UNFILTERED_HOURS
+        self._voted = np.zeros(0, np.intp)
 
     @property
     def candidates(self) -> dict[int, Candidate]:
@@ -59,19 +66,16 @@ class Cascade:
         return {position: aligner.candidate for position, aligner in self.aligners.items()}
 
     @property
-    def has_seen_all(self) -> bool:
-        """Whether every track has been scored. The graph visits only some of them."""
-        return not self._basis.prints or bool(np.isfinite(self._sketch_scores[0]).all())
-
-    @property
     def quick_stages(self) -> list[Callable[[], None]]:
-        """The stages before `deep`, cheapest first.
-
-        With one shard, the graph saves too little to be worth its misses.
-        """
-        graph = [self._by_graph] if len(self._searcher.shards) > 1 else []
+        """The stages before `deep`, cheapest first. A small library is scanned as quickly as it is pre-filtered."""
+        if not self._basis.prints:
+            return [self._by_landmarks]
+        if not self._is_large:
+            return [self._unshifted, self._shifted]
         voting = [self._by_landmarks] if self._basis.peaks else []
-        return [*graph, self._unshifted, *voting, self._shifted] if self._basis.prints else voting
+        if self._searcher.graph is None:
+            return [self._unshifted, *voting, self._shifted]
+        return [self._by_nearest_lists, self._by_more_lists, self._shifted, self._unshifted, *voting]
 
     def is_same_recording(self, position: int) -> bool:
         """Whether a track that was tried is the clip's very recording, and not only the same music."""
@@ -81,12 +85,18 @@ class Cascade:
         """Scans in full as much as the budget allows: all of a small library unshifted, and the likelier shifts."""
         # A longer clip costs more to scan, and its sketches rank the tracks better.
         share = min(1, _USUAL_CLIP_FRAMES / self._clip.frames) ** 2
+        if not self._basis.prints:
+            self._shortlist.add(0, self._voted, -np.arange(len(self._voted), dtype=float))
+            self._shortlist.add(0, np.flatnonzero(self._searched)[:_VOTED_TRACKS], -np.inf)
+        elif len(self._voted):
+            self._verify(self._scan_peaks({0: self._voted[: round(_VOTED_TRACKS * share / 4)]}), 6)
         self._scan_both(hours_unshifted=20, hours_of_prints=60 * share, hours_of_peaks=100 * share)
 
     def exact(self) -> None:
         """Scans every track at every shift, with no pre-filter."""
-        if self._basis.prints:
-            self._sketch_scores[:] = 0
+        self._shortlist.add(
+            np.arange(len(GRID) if self._basis.prints else 1)[:, None], np.flatnonzero(self._searched), 0
+        )
         self._scan_both(hours_unshifted=np.inf, hours_of_prints=np.inf, hours_of_peaks=np.inf)
 
     def try_near(self, position: int, estimate: Shift) -> None:
@@ -106,20 +116,21 @@ class Cascade:
         scan = self._scan_prints if self._basis.prints else self._scan_peaks
         self._verify(scan({0: np.flatnonzero(untried)[:count]}), count)
 
-    def _by_graph(self) -> None:
-        self._verify(self._scan_prints({0: self._nearest_in_graph(8)}), 5)
-        self._refine(1)
+    def _by_nearest_lists(self) -> None:
+        self._rank_unshifted(self._proposed(self._phases, _NEAREST_SHARE, 32), (0.5,))
 
-    def _by_landmarks(self) -> None:
-        self._verify(self._voted(6), 6)
-        self._refine(1)
+    def _by_more_lists(self) -> None:
+        self._rank_unshifted(self._proposed(self._phases, _WIDER_SHARE, 200), (0.5, 3))
 
     def _unshifted(self) -> None:
-        """Scans the sketches at two phases, then the prints of a few tracks, and of more if none is a clear match."""
-        phases = [self._clip.sketch(UNSHIFTED, late_frames=late) for late in (0, HASHPRINTS.sketch_frames // 2)]
-        self._sketch_scores[0] = self._searcher.scan_sketches(SketchTables(phases)).max(axis=0)
-        for hours in (0.5, 3):
-            self._verify(self._scan_prints(self._most_promising("prints", hours=hours)), 5)
+        self._rank_unshifted(self._proposed(self._phases, 1, _UNSHIFTED_PAIRS), (0.5, 3))
+
+    def _rank_unshifted(self, positions: Positions, budgets_hours: tuple[float, ...]) -> None:
+        """Scans these tracks' sketches, then the prints of a few, and of more if none is a clear match."""
+        scores = self._searcher.scan_sketches(positions, SketchTables(self._phases))
+        self._shortlist.add(0, positions, scores.max(axis=0))
+        for hours in budgets_hours:
+            self._verify(self._scan_prints(self._shortlist.take("prints", hours=hours, shifts=1)), 5)
             self._refine(1)
             if any(candidate.score > _CLEAR for candidate in self.candidates.values()):
                 break
@@ -127,56 +138,44 @@ class Cascade:
     def _shifted(self) -> None:
         stand_ins = {row: sketched_as(GRID[row]) for row in range(1, len(GRID))}
         shifts = sorted(set().union(*stand_ins.values()))
-        scores = self._searcher.scan_sketches(SketchTables([self._clip.sketch(shift) for shift in shifts]))
-        for row, theirs in stand_ins.items():
-            self._sketch_scores[row] = scores[list(map(shifts.index, theirs))].max(axis=0) - GRID_PENALTY[row]
-        self._verify(self._scan_prints(self._most_promising("prints", hours=8)), 8)
+        sketches = [self._clip.sketch(shift) for shift in shifts]
+        positions = self._proposed(sketches, _SHIFTED_SHARE, _SHIFTED_PAIRS)
+        scores = self._searcher.scan_sketches(positions, SketchTables(sketches))
+        by_row = np.array([scores[list(map(shifts.index, theirs))].max(axis=0) for theirs in stand_ins.values()])
+        self._shortlist.add(np.arange(1, len(GRID))[:, None], positions, by_row - GRID_PENALTY[1:, None])
+        self._verify(self._scan_prints(self._shortlist.take("prints", hours=8)), 8)
         self._refine(4)
+
+    def _by_landmarks(self) -> None:
+        votes = LandmarkVotes([self._clip.landmarks(late_steps) for late_steps in range(STEPS_PER_FRAME)])
+        self._voted = self._searcher.best(votes, _VOTED_TRACKS, self._searched).positions
+        self._verify(self._scan_peaks({0: self._voted[:12]}), 6)
+        self._refine(1)
+
+    @cached_property
+    def _phases(self) -> list[Features]:
+        """The unshifted sketch, from the clip's start and from half a word later."""
+        return [self._clip.sketch(UNSHIFTED, late_frames=late) for late in (0, HASHPRINTS.sketch_frames // 2)]
+
+    def _proposed(self, sketches: list[Features], share: float, count: int) -> Positions:
+        """The tracks of the `count` best pairs of track and sketch, when that share of all places is looked at."""
+        if not self._is_large:
+            return np.flatnonzero(self._searched)
+        graph = self._searcher.graph
+        scan = ListScan(graph, sketches, share) if graph and share < 1 else SketchScan(SketchTables(sketches))
+        return np.unique(self._searcher.best(scan, count, self._searched).positions)
 
     def _scan_both(self, *, hours_unshifted: float, hours_of_prints: float, hours_of_peaks: float) -> None:
         if self._basis.prints:
-            self._verify(self._scan_prints(self._most_promising("prints", hours=hours_unshifted, shifts=1)), 6)
-            self._verify(self._scan_prints(self._most_promising("prints", hours=hours_of_prints)), 12)
+            self._verify(self._scan_prints(self._shortlist.take("prints", hours=hours_unshifted, shifts=1)), 6)
+            self._verify(self._scan_prints(self._shortlist.take("prints", hours=hours_of_prints)), 12)
         if self._basis.peaks:
-            self._verify(self._scan_peaks(self._most_promising("peaks", hours=hours_unshifted, shifts=1)), 8)
+            self._verify(self._scan_peaks(self._shortlist.take("peaks", hours=hours_unshifted, shifts=1)), 8)
             # Another key means another performance, whose peaks lie elsewhere.
             self._verify(
-                self._scan_peaks(self._most_promising("peaks", hours=hours_of_peaks, shifts=PLAYBACK_SHIFTS)), 12
+                self._scan_peaks(self._shortlist.take("peaks", hours=hours_of_peaks, shifts=PLAYBACK_SHIFTS)), 12
             )
         self._refine(14)
-
-    def _nearest_in_graph(self, count: int) -> Positions:
-        vectors = embed(self._clip.sketch(UNSHIFTED), self._model.projection, 1)[0]
-        if not len(vectors):
-            return np.zeros(0, np.intp)
-        nearest = _best(self._searcher.similarity(vectors) * self._searched, count + len(self._searcher.shards))
-        self._scanned["prints"][0, nearest] = True
-        return nearest
-
-    def _voted(self, count: int) -> list[_Place]:
-        places = []
-        for late_steps in range(STEPS_PER_FRAME):
-            votes, starts = self._searcher.votes(self._clip.landmarks(late_steps))
-            for position in _best(votes * self._searched, count).tolist():
-                start_frame = float(starts[position] - late_steps / STEPS_PER_FRAME)
-                places.append(_Place(float(votes[position]), position, start_frame, UNSHIFTED))
-        return places
-
-    def _most_promising(self, kind: str, *, hours: float, shifts: int = len(GRID)) -> dict[int, Positions]:
-        """Positions by row of `GRID`: the best tracks by sketch not yet scanned at that shift, up to `hours` in all."""
-        scores = self._sketch_scores[:shifts] if self._basis.prints else np.zeros((1, len(self._searched)))
-        is_open = np.isfinite(scores) & self._searched & ~self._scanned[kind][: len(scores)]
-        pairs = np.flatnonzero(is_open)
-        shortfalls = -scores.ravel()[pairs]
-        if np.isfinite(hours) and len(pairs) > (enough := int(hours * _MOST_TRACKS_AN_HOUR)):
-            best = np.sort(np.argpartition(shortfalls, enough)[:enough])
-            pairs, shortfalls = pairs[best], shortfalls[best]
-        rows, positions = np.divmod(pairs[np.argsort(shortfalls, kind="stable")], len(self._searched))
-        frames = self._searcher.frames[positions]
-        taken = np.cumsum(frames) - frames < hours * _HOUR_FRAMES
-        rows, positions = rows[taken], positions[taken]
-        self._scanned[kind][rows, positions] = True
-        return {int(row): positions[rows == row] for row in np.unique(rows)}
 
     def _scan_prints(self, wanted: dict[int, Positions]) -> list[_Place]:
         words = {row: self._clip.words(GRID[row], every=2 if self._clip.frames > 80 else 1) for row in wanted}
@@ -213,12 +212,6 @@ class Cascade:
 
 def _penalised_score(aligner: Aligner) -> float:
     return aligner.candidate.penalised_score
-
-
-def _best(scores: NDArray[np.number], count: int) -> Positions:
-    """The positions of the `count` highest scores above 0."""
-    positions = np.flatnonzero(scores > 0)
-    return positions[np.argsort(-scores[positions], kind="stable")[:count]]
 
 
 def _scanned(

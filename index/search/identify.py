@@ -76,14 +76,13 @@ def _song_before_mix(
 
 
 def warm_up(generation: OpenIndex) -> None:
-    """Loads every shard's graph, landmark table and sketches, so that the first clip does not wait for them."""
+    """Loads the graph and maps every shard's lists, so that the first clip does not wait for them."""
     searcher = generation.searcher
-    hiss = np.random.default_rng(0).standard_normal(8 * RATE_HZ, np.float32)  # longer than the graphs' window
+    hiss = np.random.default_rng(0).standard_normal(8 * RATE_HZ, np.float32)
     cascade = Cascade(
         searcher, generation.model, Clip(hiss, generation.model), PROFILES["auto"].basis, searcher.ids >= 0
     )
-    for stage in cascade.quick_stages[:-1]:
-        stage()
+    cascade.quick_stages[0]()
 
 
 def read_clip(source: Source, facts: FileFacts | None = None) -> Samples:

@@ -89,7 +89,7 @@ class Attempt:
         return positions, Ranking(best, self._tracks, self._frames, self.is_complete, self._parts, self._decoy_score)
 
     def is_settled(self) -> bool:
-        holds = partial(is_beyond_doubt, weights=self._weights, has_seen_all=self.cascade.has_seen_all)
+        holds = partial(is_beyond_doubt, weights=self._weights)
         # Rivals can only lower the odds, and telling them from copies takes time.
         alone = Ranking(
             sorted(self.cascade.candidates.values(), key=lambda candidate: candidate.penalised_score)[-1:],

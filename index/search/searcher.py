@@ -1,8 +1,9 @@
 """Searches over the tracks of several shards. A track's position is its index in the shards, taken in order.
 
-`similarity`, `votes` and `scan_sketches` touch every shard. The others read only the tracks that they are given.
+`best` touches every shard. The others read only the tracks that they are given.
 """
 
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -14,15 +15,13 @@ from numpy.typing import NDArray
 from cython_ext.hamming import scan
 from cython_ext.lines import scan_peaks
 from hashprint.arrays import Features, Prints
-from hashprint.fingerprint.landmarks import Landmarks
-from hashprint.fingerprint.params import BITS
+from hashprint.fingerprint.params import BITS, FRAMES_PER_S
 from hashprint.fingerprint.peaks import Peaks
 from hashprint.matching.dtw import ClipPart
 from hashprint.matching.query import Words
 from hashprint.matching.sketch_lookup import SketchTables
-from index.candidates.cache import table_of
-from index.candidates.hnsw import Graph
-from index.candidates.landmark_table import LandmarkTable
+from index.candidates.best import Best, Keys, Scan, highest, keys_of
+from index.candidates.hnsw import CentroidGraph
 from index.results import IndexedTrack
 from index.search.threads import in_threads, shares
 from index.store.generation import Generation
@@ -32,16 +31,23 @@ Positions = NDArray[np.intp]
 Scores = NDArray[np.float64]
 
 _MIX_OVER_USUAL, _LONGEST_SONG_S = 2.5, 600.0
-_TRACKS_A_TASK = 16
+_TRACKS_A_TASK, _MOST_TASKS = 16, 32
 _SALIENCE_UNIT = 8  # small enough for a clip's sum to fit 16 bits
 
 
 class Searcher:
-    def __init__(self, shards: Sequence[Shard]) -> None:
-        self.shards = tuple(shards)
+    def __init__(self, shards: Sequence[Shard], model_folder: Path) -> None:
+        self.shards, self._model_folder = tuple(shards), model_folder
         self.ids = np.array([track.id if track else -1 for shard in shards for track in shard.tracks])  # -1: removed
         self.frames = np.concatenate([np.diff(shard.starts("prints")) for shard in shards])
-        self._slots = [(shard, slot) for shard in shards for slot in range(len(shard.tracks))]
+        self.first_positions: list[int] = np.cumsum([0, *(len(shard.tracks) for shard in shards)])[:-1].tolist()
+
+    @cached_property
+    def graph(self) -> CentroidGraph | None:
+        return CentroidGraph.of(self._model_folder)
+
+    def hours(self, positions: Positions | NDArray[np.bool_]) -> float:
+        return float(self.frames[positions].sum()) / FRAMES_PER_S / 3600
 
     def prints(self, position: int) -> Prints:
         """The track's hashprints: one uint64 for each frame."""
@@ -58,42 +64,42 @@ class Searcher:
 
     def rows(self, name: str, position: int) -> NDArray[Any]:
         """One track's stored array of that name."""
-        shard, slot = self._slots[position]
-        return shard.track_rows(name, slot)
+        number = bisect_right(self.first_positions, position) - 1
+        return self.shards[number].track_rows(name, position - self.first_positions[number])
 
-    def column(self, name: str) -> NDArray[Any]:
-        """A stored array that has one row for each track, for all of them."""
-        return np.concatenate([shard.rows(name) for shard in self.shards])
+    def column(self, name: str, positions: Positions) -> NDArray[Any]:
+        """These tracks' rows of a stored array that has one row for each track."""
+        return np.concatenate([self.rows(name, position) for position in positions.tolist()])
 
-    def align(self, name: str, part: ClipPart, positions: Positions, every: int = 1) -> NDArray[np.float32]:
-        """(positions, keys, tempos): the part's scores against every so many frames of the prints of that name."""
+    def best(self, scan: Scan, count: int, searched: NDArray[np.bool_]) -> Best:
+        """The `count` highest scores of the whole library, less any that are not of `searched` tracks."""
+        found = Best.from_keys(self.best_keys(scan, round(count * len(searched) / searched.sum())))
+        return Best(*(each[searched[found.positions]][:count] for each in found))
+
+    def best_keys(self, scan: Scan, count: int) -> Keys:
+        def of_shards(numbers: Positions) -> Keys:
+            return keys_of(np.hstack([scan(self.shards[n]) for n in numbers]), self.first_positions[numbers[0]], count)
+
+        tasks = min(len(self.shards), _MOST_TASKS)
+        return highest(in_threads(of_shards, np.array_split(np.arange(len(self.shards)), tasks)), count)
+
+    def align(self, name: str, part: ClipPart, positions: Positions) -> NDArray[np.float32]:
+        """(positions, keys, tempos): the part's scores against the prints of that name."""
 
         def scores(share: Positions) -> NDArray[np.float32]:
-            return part.scores([np.ascontiguousarray(self.rows(name, position)[::every]) for position in share])
+            return part.scores([self.rows(name, position) for position in share.tolist()])
 
         return np.concatenate(in_threads(scores, np.array_split(positions, -(-len(positions) // _TRACKS_A_TASK))))
 
-    def align_coarsely(self, name: str, part: ClipPart) -> NDArray[np.float32]:
-        """(tracks,): each track's best score at half the frame rate."""
-        return self.align(name, part.coarse(), np.arange(len(self.ids)), every=2).max(axis=(1, 2))
+    def scan_sketches(self, positions: Positions, sketches: SketchTables) -> NDArray[np.float32]:
+        """(sketches, positions): each track's best agreement, in standard deviations."""
 
-    def similarity(self, vectors: Features) -> Scores:
-        """(tracks,): each track's best cosine similarity to the clip's window vectors, by its shard's graph."""
-        return np.concatenate(in_threads(lambda shard: table_of(shard, Graph).similarity(vectors), self.shards))
+        def scores(share: Positions) -> NDArray[np.float32]:
+            tracks = [self.rows("sketch", position) for position in share.tolist()]
+            words = np.concatenate([np.zeros(0, np.uint64), *tracks])
+            return sketches.agreement(words, np.cumsum([0, *map(len, tracks)]))
 
-    def votes(self, heard: Landmarks) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """Each track's highest count of landmark votes for one offset, and that offset in frames."""
-        found = in_threads(lambda shard: table_of(shard, LandmarkTable).tallest_bins(heard), self.shards)
-        return np.concatenate([votes for votes, _ in found]), np.concatenate([starts for _, starts in found])
-
-    def scan_sketches(self, sketches: SketchTables) -> NDArray[np.float32]:
-        """(sketches, tracks): each track's best agreement, in standard deviations."""
-        tasks = [
-            (shard.rows("sketch"), shard.starts("sketch")[slots[0] : slots[-1] + 2])
-            for shard in self.shards
-            for slots in shares(np.arange(len(shard.tracks)))
-        ]
-        return np.concatenate(in_threads(lambda task: sketches.agreement(*task), tasks), axis=1)
+        return np.concatenate(in_threads(scores, shares(positions)), axis=1)
 
     def scan_prints(self, positions: Positions, clip: Words) -> tuple[Scores, NDArray[np.int64]]:
         """Each track's best agreement in standard deviations, and the frame at which the clip then starts."""
@@ -115,14 +121,17 @@ class OpenIndex(Generation):
     """A generation, with the searcher that runs over its shards on this machine or on a cluster."""
 
     def __init__(
-        self, manifest_path: Path, previous: Generation | None, open_searcher: Callable[[Sequence[Shard]], Searcher]
+        self,
+        manifest_path: Path,
+        previous: Generation | None,
+        open_searcher: Callable[[Sequence[Shard], Path], Searcher],
     ) -> None:
         super().__init__(manifest_path, previous)
         self._open_searcher = open_searcher
 
     @cached_property
     def searcher(self) -> Searcher:
-        return self._open_searcher(self.shards)
+        return self._open_searcher(self.shards, self.model_folder)
 
     def may_be_mix(self, track: IndexedTrack) -> bool:
         """Whether the track is long enough, by this library's songs, to hold several of them."""
@@ -130,7 +139,7 @@ class OpenIndex(Generation):
 
     @cached_property
     def _longest_song_s(self) -> float:
-        usual_s = np.percentile([track.duration_s for track in self.tracks], 60, method="lower")
+        usual_s = np.percentile(self.durations_s, 60, method="lower")
         return min(_MIX_OVER_USUAL * float(usual_s), _LONGEST_SONG_S)
 
 

@@ -17,7 +17,6 @@ from hashprint.matching.align import Candidate
 COHORT = slice(2, 10)  # ranks 3 to 10 are wrong tracks, even where a related piece comes second
 
 _BEYOND_DOUBT = 7.0  # log odds at which searching on is not worth its time
-_BEYOND_RELATIVES = 14.0  # and those that a track with the same loops does not reach
 _USUAL_FRAMES = 128 * 240 * FRAMES_PER_S  # the size of library in which wrong tracks reach a score of 1
 LEAST_TRACKS_FOR_COHORT = 24
 
@@ -62,11 +61,9 @@ def confidences(ranking: Ranking, weights: VerdictWeights) -> NDArray[np.float64
     return np.exp(odds - np.logaddexp.reduce(odds, initial=0))
 
 
-def is_beyond_doubt(ranking: Ranking, weights: VerdictWeights, *, has_seen_all: bool) -> bool:
-    """Whether the search can stop. That takes higher odds until every track is scored: the best may be a relative."""
-    return bool(ranking.candidates) and log_odds(ranking, weights)[0] > (
-        _BEYOND_DOUBT if has_seen_all else _BEYOND_RELATIVES
-    )
+def is_beyond_doubt(ranking: Ranking, weights: VerdictWeights) -> bool:
+    """Whether the search can stop."""
+    return bool(ranking.candidates) and log_odds(ranking, weights)[0] > _BEYOND_DOUBT
 
 
 def chance_level(ranking: Ranking, weights: VerdictWeights) -> float:

@@ -14,7 +14,8 @@ from index.store.manifest import Manifest, generation_number, hold
 from index.store.model import load_model
 from index.store.parameters import can_be_searched, is_current
 from index.store.part import Part, damage
-from index.store.shard import Shard
+from index.store.shard import Shard, slot_count
+from index.workers.limits import allow_open_files
 
 
 class Generation:
@@ -29,7 +30,9 @@ class Generation:
         if not can_be_searched(self.manifest.parameters):
             raise DamagedIndexError("The index was made with other parameters. Run `hashprint index` to rebuild it.")
         self.parts = {name: self._open_part(name) for name in self.manifest.checksums}
-        self.model = load_model(self.parts[self.manifest.model].folder)
+        allow_open_files(sum(len(part.files) for part in self.parts.values()))  # each mapping holds one
+        self.model_folder = self.parts[self.manifest.model].folder
+        self.model = load_model(self.model_folder)
         self._rows = read_tracks(self.parts[self.manifest.catalog])
         self.shards: tuple[Shard, ...] = self._open_shards(previous.shards if previous else ())
         self._shards_by_name = {shard.folder.name: shard for shard in self.shards}
@@ -45,6 +48,11 @@ class Generation:
     def tracks(self) -> list[IndexedTrack]:
         """Every track, by rising id. An album in one file is there as its songs."""
         return sorted((track for row in self._rows for track in row.listed), key=lambda track: track.id)
+
+    @property
+    def durations_s(self) -> list[float]:
+        """Of every track, in no order."""
+        return [track.duration_s for row in self._rows for track in row.listed]
 
     @property
     def files(self) -> list[IndexedTrack]:
@@ -91,7 +99,7 @@ class Generation:
 
     def _open_shards(self, earlier: tuple[Shard, ...]) -> tuple[Shard, ...]:
         slots: dict[str, list[IndexedTrack | None]] = {
-            name: [None] * len(self.parts[name].facts["recordings"]) for name in self.manifest.shards
+            name: [None] * slot_count(self.parts[name]) for name in self.manifest.shards
         }
         for row in self._rows:
             slots[row.shard][row.slot] = row.track

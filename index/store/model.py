@@ -14,11 +14,16 @@ from index.store.part import Part, new_part_folder
 _LEAST_KNOWN_SHARE = 1 / 3
 
 
-def save_model(parts: Path, model: Model, file_sizes: Sequence[int]) -> Part:
-    """The model's sealed part. `file_sizes` identifies the collection that it was learned for, without reading it."""
+def write_model(parts: Path, model: Model) -> Path:
+    """The folder of a new part with the model's arrays. The graph goes beside them, and then it is sealed."""
     folder = new_part_folder(parts, "model")
     for name, array in model.arrays().items():
         np.save(folder / f"{name}.npy", array, allow_pickle=False)
+    return folder
+
+
+def seal_model(folder: Path, file_sizes: Sequence[int]) -> Part:
+    """`file_sizes` identifies the collection that it was learned for, without reading it."""
     return Part.seal(folder, {"parameters": current_parameters(), "file_sizes": sorted(file_sizes)})
 
 

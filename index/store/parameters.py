@@ -9,6 +9,8 @@ from hashprint.methods.registry import extra_print
 from index.store import format1
 from index.store.part import Part
 
+_PRINTS_OF_FORMAT_1 = ("constant_q", "hashprints", "peaks", "landmarks")
+
 
 def current_parameters() -> dict[str, Any]:
     """Today's parameters, as they read back from JSON."""
@@ -23,8 +25,9 @@ def is_format_1(recorded: dict[str, Any]) -> bool:
 def can_be_searched(recorded: dict[str, Any]) -> bool:
     """Whether the default prints of a manifest or a model with these parameters mean what today's mean."""
     today = current_parameters()["prints"]
-    stored = (format1.PARAMETERS if is_format_1(recorded) else recorded).get("prints", {})
-    return bool(stored) and all(today.get(name) == group for name, group in stored.items())
+    if is_format_1(recorded):  # its graphs are no longer read, so its embedding does not matter
+        return all(today[name].items() <= format1.PARAMETERS["prints"][name].items() for name in _PRINTS_OF_FORMAT_1)
+    return recorded.get("prints") == today
 
 
 def current_version(print_name: str) -> int | None:

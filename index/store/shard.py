@@ -1,5 +1,6 @@
 """A shard as searches see it: the stored arrays of a few hundred tracks, memory-mapped."""
 
+import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from index.results import IndexedTrack
+from index.store.part import Part
+
+RECORDINGS = "recordings.json"
 
 
 def rows_file(folder: Path, name: str) -> Path:
@@ -19,10 +23,7 @@ def starts_file(folder: Path, name: str) -> Path:
 
 
 class Shard:
-    """The track in slot `i` owns `rows(name)[starts(name)[i] : starts(name)[i + 1]]`.
-
-    Hashable by identity, so what is loaded for a shard can be cached against it.
-    """
+    """The track in slot `i` owns `rows(name)[starts(name)[i] : starts(name)[i + 1]]`."""
 
     def __init__(
         self, folder: Path, tracks: Sequence[IndexedTrack | None], extras: Mapping[str, Path] | None = None
@@ -43,9 +44,17 @@ class Shard:
     def rows(self, name: str) -> NDArray[Any]:
         """The named array of all tracks, one after another, memory-mapped."""
         if name not in self._rows:
-            path = rows_file(self.extras.get(name, self.folder), name)
-            self._rows[name] = np.asarray(np.load(path, mmap_mode="r", allow_pickle=False))
+            self._rows[name] = _mapped(rows_file(self.extras.get(name, self.folder), name))
         return self._rows[name]
+
+    def table(self, name: str) -> NDArray[Any]:
+        """The named search table, memory-mapped."""
+        if name not in self._rows:
+            self._rows[name] = _mapped(self.folder / f"{name}.npy")
+        return self._rows[name]
+
+    def save_table(self, name: str, table: NDArray[Any]) -> None:
+        np.save(self.folder / f"{name}.npy", table)
 
     def starts(self, name: str) -> NDArray[np.int64]:
         """(slots + 1,): the first row of each track in the named array, then the end."""
@@ -57,3 +66,17 @@ class Shard:
         """One track's rows of the named array, as a read-only view."""
         start, end = self.starts(name)[slot : slot + 2]
         return self.rows(name)[start:end]
+
+
+def slot_count(part: Part) -> int:
+    """How many files a shard's part holds, those since removed included."""
+    return int(part.facts["slots"]) if "slots" in part.facts else len(part.facts["recordings"])
+
+
+def read_recordings(part: Part) -> list[dict[str, Any]]:
+    """What a shard's part records of each slot. Format 1 has it in the seal, which every search would have to read."""
+    return part.facts.get("recordings") or json.loads((part.folder / RECORDINGS).read_bytes())
+
+
+def _mapped(path: Path) -> NDArray[Any]:
+    return np.asarray(np.load(path, mmap_mode="r", allow_pickle=False))

@@ -1,4 +1,4 @@
-"""Memory limits for a worker process, so that a file which asks for too much harms nothing else. Linux only."""
+"""A process's limits. Those on memory, which only Linux has, keep a file that asks for too much from doing harm."""
 
 import contextlib
 import ctypes
@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import TypeVar
 
 Item = TypeVar("Item")
+
+_OTHER_FILES = 512
 
 
 def limit_memory(limit_bytes: int | None) -> None:
@@ -32,6 +34,18 @@ def in_small_steps(items: Iterator[Item], step_bytes: int) -> Iterator[Item]:
             yield item
     finally:
         limit_memory(limit_bytes)
+
+
+def allow_open_files(count: int) -> None:
+    """Raises the limit on open files, as far as the system lets it, to leave room for that many more."""
+    if sys.platform != "win32":
+        import resource
+
+        allowed, ceiling = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = count + _OTHER_FILES if ceiling == resource.RLIM_INFINITY else min(count + _OTHER_FILES, ceiling)
+        if 0 <= allowed < wanted:
+            with contextlib.suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, ceiling))
 
 
 def be_killed_first() -> None:

@@ -69,7 +69,7 @@ def test_the_tallest_bin_of_each_stretch(rng, lengths):
     edges = np.cumsum([0, *lengths])
     votes = rng.integers(9, size=edges[-1] + 3, dtype=np.uint8)
     stretches = np.split(votes, edges)[1:-1]
-    assert list(zip(*tallest(votes, edges), strict=True)) == [(each.max(), each.argmax()) for each in stretches]
+    assert tallest(votes, edges).tolist() == [each.max() for each in stretches]
 
 
 @given(rngs, st.integers(1, 30), st.integers(0, 30))

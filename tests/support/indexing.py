@@ -86,3 +86,11 @@ def index_inline(monkeypatch, shard_tracks: int = 256) -> Counter[str]:
     monkeypatch.setattr("index.build.shard_writer.SHARD_TRACKS", shard_tracks)
     monkeypatch.setattr("index.build.merge_policy.SHARD_TRACKS", shard_tracks)
     return decodes
+
+
+def treat_as_large(monkeypatch, shortlisted: int = 6, finalists: int = 4) -> None:
+    """Sends every search through the pre-filters, however small the library."""
+    monkeypatch.setattr("index.search.cascade._MOST_UNFILTERED_HOURS", 0)
+    monkeypatch.setattr("index.search.alignment._MOST_ALIGNED_HOURS", 0)
+    monkeypatch.setattr("index.search.alignment._FINALISTS", finalists)
+    monkeypatch.setattr("index.search.alignment._SHORTLISTED", {"chroma": shortlisted, "melody": shortlisted})

@@ -173,13 +173,15 @@ def test_format_2_is_as_documented(library):
     for _, digest, shard, slot in tracks:
         seal = json.loads((parts / shard / "seal.json").read_text())
         assert (seal["checksum"], seal["facts"]["model"]) == (manifest["checksums"][shard], manifest["model"])
-        assert seal["facts"]["recordings"][slot]["digest"] == digest
+        assert json.loads((parts / shard / "recordings.json").read_text())[slot]["digest"] == digest
         starts = np.load(parts / shard / "prints.starts.npy")
         prints = np.load(parts / shard / "prints.rows.npy")[starts[slot] : starts[slot + 1]]
         assert (prints.dtype, len(prints) > 0) == (np.uint64, True)
         shapes = {
             "chroma": (np.uint8, len(prints) // 4, 24),
             "melody": (np.uint8, len(prints) // 4, 6),
+            "chroma_outline": (np.uint8, len(prints) // 16, 12),
+            "melody_outline": (np.uint8, len(prints) // 8, 6),
             "chroma_traits": (np.float32, 1, 7),
             "melody_traits": (np.float32, 1, 7),
             "tuning": (np.float32, 1),

@@ -3,13 +3,15 @@
 import numpy as np
 import pytest
 
-from hashprint.fingerprint.embedding import embed
 from hashprint.fingerprint.params import FRAMES_PER_S, RATE_HZ
 from hashprint.matching.align import Aligner
 from hashprint.matching.query import Clip
 from hashprint.matching.shifts import UNSHIFTED
 from hashprint.matching.sketch_lookup import SketchTables
 from hashprint.simulate.degrade import change_speed, change_tempo, white_noise
+from index.candidates.landmark_table import LandmarkVotes
+from index.candidates.linear import SketchScan
+from index.candidates.lists import ListScan
 from index.engine import Engine
 from index.search.explain import explain
 from index.search.identify import search
@@ -31,10 +33,15 @@ def test_every_table_and_scan_puts_the_true_track_first(generation, seed):
     searcher, clip = generation.searcher, Clip(noisy(seed), generation.model)
     (true,) = [at for at, track_id in enumerate(searcher.ids) if generation.track(track_id).title == f"Song {seed}"]
     sketch, everywhere = clip.sketch(UNSHIFTED), np.arange(len(searcher.ids))
-    assert searcher.similarity(embed(sketch, generation.model.projection, 1)[0]).argmax() == true
-    assert searcher.scan_sketches(SketchTables([sketch]))[0].argmax() == true
+    for scan in (
+        ListScan(searcher.graph, [sketch], 0.1),
+        SketchScan(SketchTables([sketch])),
+        LandmarkVotes([clip.landmarks(0)]),
+    ):
+        assert searcher.best(scan, 3, searcher.ids >= 0).positions[0] == true
+        assert true not in searcher.best(scan, 3, everywhere != true).positions
+    assert searcher.scan_sketches(everywhere, SketchTables([sketch]))[0].argmax() == true
     for scores, starts in (
-        searcher.votes(clip.landmarks(0)),
         searcher.scan_prints(everywhere, clip.words(UNSHIFTED)),
         searcher.scan_peaks(everywhere, clip.as_in_track(clip.salience, UNSHIFTED)),
     ):

@@ -19,9 +19,10 @@ import pytest
 
 from hashprint.audio.encode import FLAC, encode
 from hashprint.errors import CancelledError, ClusterError, DamagedIndexError
+from hashprint.matching.sketch_lookup import SketchTables
 from hashprint.simulate.degrade import change_speed
 from index.build.shard_writer import ShardWriter, StoredShard
-from index.candidates import cache
+from index.candidates.linear import SketchScan
 from index.cluster import scatter
 from index.cluster.address import cluster_address
 from index.cluster.pool import ClusterPool
@@ -34,7 +35,7 @@ from tests.support import tones
 from tests.support.bot_api import BotApi
 from tests.support.chat import Person, running_bot, voice_note
 from tests.support.cluster import LoopbackCluster, closed_port, make_certificates, wait_until
-from tests.support.indexing import fill, index_inline, titles
+from tests.support.indexing import fill, index_inline, titles, treat_as_large
 from tests.support.music import RATE_HZ, clip
 from tests.support.terminal import hashprint
 
@@ -49,6 +50,11 @@ def _patient():
         patch.setattr("index.cluster.scheduler.CONNECT_S", 90)
         patch.setattr("index.cluster.scatter.ANSWER_S", 180)
         yield
+
+
+@pytest.fixture(autouse=True)
+def _as_if_large(monkeypatch):
+    treat_as_large(monkeypatch)
 
 
 @pytest.fixture(scope="module")
@@ -119,35 +125,36 @@ def test_answers_equal_those_of_one_machine(cluster, on_cluster, sharded):
     shards = spread.generation().shards
     first, second = loaded_shards(cluster, sharded).values()
     assert len(first) == len(second) == 2 and first | second == {shard.folder for shard in shards}
-    assert not any(shard in cache._loaded or "sketch" in shard._rows for shard in shards)
+    assert not any({"lists", "landmarks", "chroma_outline"} & shard._rows.keys() for shard in shards)
 
 
-def test_the_prefilter_of_alignments_equals_that_of_one_machine(on_cluster, sharded, monkeypatch):
-    monkeypatch.setattr("index.search.alignment._MOST_ALIGNED_S", 1)
-    alone, spread, compared = Engine(sharded), on_cluster(sharded), set()
-    on_workers = spread.generation().searcher.align_coarsely
-
-    def on_both(name, part):
-        scores = on_workers(name, part)
-        assert np.array_equal(scores, alone.generation().searcher.align_coarsely(name, part))
-        compared.add(name)
-        return scores
-
-    monkeypatch.setattr(spread.generation().searcher, "align_coarsely", on_both)
+def test_performances_and_hums_get_the_answers_of_one_machine(on_cluster, sharded):
+    alone, spread = Engine(sharded), on_cluster(sharded)
     for method, file in [
         ("performance", encode(change_speed(clip(6, duration_s=15), 1.26), RATE_HZ, FLAC)),
         ("melody", encode(tones.play([57, 60, 64, 62, 59, 65, 67, 60], 0.6), tones.RATE_HZ, FLAC)),
     ]:
         answer = spread.identify(io.BytesIO(file), method=method)
         assert answer.matches and answer == alone.identify(io.BytesIO(file), method=method)
-    assert compared == {"chroma", "melody"}
+    assert not any({"chroma_outline", "melody_outline"} & shard._rows.keys() for shard in spread.generation().shards)
+
+
+@pytest.mark.parametrize("spare", [0, 2])
+def test_a_worker_that_holds_more_than_its_share_of_the_best_is_asked_again(on_cluster, sharded, monkeypatch, spare):
+    monkeypatch.setattr("index.cluster.searcher._SPARE", spare)
+    monkeypatch.setattr(scatter, "_LEAST_SENT", 1)
+    sketches = np.random.default_rng(0).standard_normal((9, 20, 64), np.float32)
+    alone, spread = (each.generation().searcher for each in (Engine(sharded), on_cluster(sharded)))
+    for count in (1, 25, 500):
+        scan = SketchScan(SketchTables(list(sketches)))
+        assert np.array_equal(spread.best_keys(scan, count), alone.best_keys(scan, count))
 
 
 def test_the_bot_searches_on_the_cluster(cluster, sharded, tmp_path):
     data = shutil.copytree(sharded, tmp_path / "data")
     with contextlib.closing(BotApi()) as api, running_bot(api, data, cluster=cluster.address.url, workers=1):
         person = Person(api)
-        assert "Song 3" in person.answer(person.send_file(voice_note(3))).text
+        assert "Song 3" in person.answer(person.send_file(voice_note(3), caption="/landmark")).text
     assert sum(map(len, loaded_shards(cluster, data).values())) == 4
 
 
@@ -215,8 +222,8 @@ def test_a_shard_that_cannot_be_searched_is_reported(on_cluster, sharded, tmp_pa
     library = on_cluster(shutil.copytree(sharded, tmp_path / "data"))
     folder = library.generation().shards[1].folder
     facts = Part.open(folder).facts
-    (folder / "graph.hnsw").unlink()
-    with pytest.raises(DamagedIndexError, match=r"graph\.hnsw is missing"):
+    (folder / "lists.npy").unlink()
+    with pytest.raises(DamagedIndexError, match=r"lists\.npy is missing"):
         library.identify(as_file(clip(99)))
     Part.seal(folder, facts)  # now only searching it shows the fault
     with pytest.raises(ClusterError, match=f"{folder.name} could not be searched"):
@@ -284,7 +291,9 @@ def test_a_shard_may_be_sealed_twice(sharded, tmp_path):
 def test_a_worker_lets_go_of_shards_that_have_moved(sharded, monkeypatch):
     shard_cache, folders = ShardCache(), [shard.folder for shard in Engine(sharded).generation().shards]
     shard_cache.keep(folders)
-    assert sum(shard_cache.ask(folder, lambda searcher: len(searcher.ids)) for folder in folders) == 10
+    assert (
+        sum(len(shard_cache.scan(each, lambda shard: np.ones((1, len(shard.tracks))), 0, 99)) for each in folders) == 10
+    )
     shard_cache.keep(folders[:1])
     assert shard_cache.loaded() == set(folders)
     monkeypatch.setattr("index.cluster.shard_cache._KEPT_S", 0)

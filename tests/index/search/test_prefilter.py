@@ -1,4 +1,4 @@
-"""The coarse alignment that picks the tracks of a large library."""
+"""The outlines and the light alignment that pick the tracks of a large library."""
 
 import numpy as np
 import pytest
@@ -8,13 +8,14 @@ from hashprint.features.pitch import track_pitch
 from hashprint.fingerprint.params import RATE_HZ
 from hashprint.methods.melody import melody_parts
 from hashprint.methods.performance import chroma_query
+from index.candidates.linear import OutlineScan
 from index.engine import Engine
 from index.search.alignment import MELODY, PERFORMANCE, ClipAlignment
 from index.search.identify import search
-from tests.support.indexing import index_inline
+from tests.support.indexing import index_inline, treat_as_large
 from tests.support.tones import chords, play
 
-TRACKS, LEAST_KEPT = 48, 32
+TRACKS, SHORTLISTED, FINALISTS = 48, 20, 6
 
 
 def tune(number):
@@ -40,7 +41,7 @@ def generation(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def _as_if_large(monkeypatch):
-    monkeypatch.setattr("index.search.alignment._MOST_ALIGNED_S", 1)
+    treat_as_large(monkeypatch, SHORTLISTED, FINALISTS)
 
 
 def clip_of(method, number):
@@ -59,16 +60,15 @@ def test_the_best_track_is_that_of_the_exact_search(generation, method):
 
 
 @pytest.mark.parametrize("kind", [PERFORMANCE, MELODY], ids=lambda kind: kind.kind)
-def test_only_searched_tracks_within_the_limit_are_aligned_and_their_scores_stay(generation, monkeypatch, kind):
+def test_only_a_few_searched_tracks_are_aligned_and_their_scores_stay(generation, kind):
     samples, searcher = clip_of(kind.kind, 7), generation.searcher
     parts = chroma_query(samples).parts if kind is PERFORMANCE else melody_parts(track_pitch(samples, RATE_HZ))
     everything = np.ones(TRACKS, bool)
     exact, filtered = (ClipAlignment(searcher, kind, parts, everything, exact=exact) for exact in (True, False))
-    assert (len(exact.positions), len(filtered.positions)) == (TRACKS, LEAST_KEPT)
+    assert (len(exact.positions), len(filtered.positions)) == (TRACKS, FINALISTS)
     assert np.array_equal(filtered.raw_scores, exact.raw_scores[:, filtered.positions])
 
     (best,) = exact.best_tracks(1)
-    assert (searcher.align_coarsely(kind.prints, parts[0]).argmax(), filtered.best_tracks(1)) == (best, [best])
+    outlines = OutlineScan(kind.prints, (parts[0].outline(),), kind.trait_weights)
+    assert best in searcher.best(outlines, 3, everything).positions and filtered.best_tracks(1) == [best]
     assert best not in ClipAlignment(searcher, kind, parts, np.arange(TRACKS) != best).positions
-    monkeypatch.setattr("index.search.alignment._MOST_ALIGNED_S", 40.5 * 8)
-    assert len(ClipAlignment(searcher, kind, parts, everything).positions) == 40
