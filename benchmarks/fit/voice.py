@@ -18,7 +18,7 @@ from hashprint.fingerprint.params import RATE_HZ
 from hashprint.methods.melody import Voice, describe_voice
 from index.search.identify import read_clip
 
-LIMITS = ("is_alone", "may_be_alone", "holds_notes", "has_enough_notes")
+LIMITS = ("is_surely_alone", "is_alone", "may_be_alone", "holds_notes", "has_enough_notes")
 
 
 def main() -> None:

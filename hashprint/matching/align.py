@@ -21,6 +21,7 @@ _LEAST_PEAK_SHARE = 0.35  # of what the prints score; a true match seldom has le
 # benchmarks/fit/kinds.py fits these again.
 RECORDING_WEIGHTS = (9.8, 5.0, 6.4, -0.9, -4.1, 3.0, -13.2, -1.5, -3.6)
 _NEARLY_EQUAL = 5.0  # a score of prints, in tens of standard deviations, that other performances seldom reach
+_NEARLY_EQUAL_AT, _SURELY_EQUAL = 5, 1.2  # this far beyond it is a clean copy, even of held chords with few peaks
 _SEMITONES = np.arange(-4, 5) / 2
 _SLACK_FRAMES = 16
 _MOST_ROUNDS = 4
@@ -68,7 +69,10 @@ class Aligner:
 
     def is_same_recording(self) -> bool:
         """Whether the clip is this very recording. Another performance has the notes, but not their exact detail."""
-        return self._signs is None or self._peaks is None or bool(self.recording_evidence() @ RECORDING_WEIGHTS > 0)
+        if self._signs is None or self._peaks is None:
+            return True
+        evidence = self.recording_evidence()
+        return bool(evidence @ RECORDING_WEIGHTS > 0 or evidence[_NEARLY_EQUAL_AT] > _SURELY_EQUAL)
 
     def recording_evidence(self) -> NDArray[np.float64]:
         """What `RECORDING_WEIGHTS` apply to: how much the scores fall when the fit is a little off, and the shift."""
@@ -84,7 +88,8 @@ class Aligner:
         by_prints, by_peaks = by_prints * self._clip.print_chance * scale, by_peaks * self._clip.peak_chance * scale
         late = (each[0] - each[1:3].mean() for each in (by_prints, by_peaks))
         is_shifted, is_transposed = self.candidate.shift_penalty > 0, self.candidate.shift_penalty > 1.25
-        nearly_equal = 0 if is_shifted else max(0, by_prints[0] - _NEARLY_EQUAL)
+        is_resampled = abs(pitch) > 0.2 and abs(12 * np.log2(tempo) - pitch) < 0.06  # a band seldom does just that
+        nearly_equal = 0 if is_shifted and not is_resampled else max(0, by_prints[0] - _NEARLY_EQUAL)
         return np.array(
             [1, detuned, by_peaks[0], *late, nearly_equal, self._clip.peak_chance / 10, is_shifted, is_transposed]
         )

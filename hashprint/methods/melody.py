@@ -55,6 +55,11 @@ class Voice:
     # The limits lie between real hums and music or talk: benchmarks/fit/voice.py shows how these spread.
 
     @property
+    def is_surely_alone(self) -> bool:
+        """Below this, it may be a singer over a quiet band."""
+        return self.is_alone and self.explained >= 0.83
+
+    @property
     def is_alone(self) -> bool:
         return self.strength >= 0.3 and self.explained >= 0.76
 

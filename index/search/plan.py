@@ -70,6 +70,8 @@ class SearchPlan:
                 self._search_melody()
             if self.heard == "hum" and not (self._exact or best.suggests_recording()):
                 self.attempt = None  # its odds hold for recordings, and a hum would only mislead it
+                if not self._voice.is_surely_alone:
+                    self._search_performance()
                 return
             if self.heard == "music" and not best.is_settled():
                 self._search_performance()

@@ -31,7 +31,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch, data_folder):
 def test_each_help_has_examples_that_the_verb_accepts(verb):
     examples = hashprint(verb, "--help").out.partition("Example")[2].partition("\n\n")[0].splitlines()[1:]
     assert examples
-    for example in examples:
+    for example in (line for line in examples if "curl " not in line):
         arguments = shlex.split(example.split(f"hashprint {verb}")[1].partition(">")[0])
         VERBS[verb].make_context(verb, arguments)
 

@@ -11,11 +11,11 @@ from hashprint.errors import AudioError
 from hashprint.fingerprint.params import RATE_HZ
 from hashprint.simulate import degrade
 from hashprint.simulate.songs import compose
+from index.candidates.linear import SketchScan
 from index.engine import Engine
 from index.search.identify import search
-from index.search.searcher import Searcher
 from tests.support import music
-from tests.support.indexing import index_inline
+from tests.support.indexing import index_inline, treat_as_large
 
 METHODS = ["auto", "hashprint", "landmark"]
 
@@ -170,14 +170,16 @@ def test_a_track_that_samples_another_keeps_a_line_of_its_own(tmp_path, monkeypa
     assert [match.track.title for match in answer.matches] == ["song", "remix"]
 
 
-def test_a_library_in_several_shards_is_first_asked_by_its_graphs(tmp_path, monkeypatch):
+def test_a_large_library_answers_by_its_graph_with_no_linear_scan(tmp_path, monkeypatch):
     folder = tmp_path / os.fsdecode(b"caf\xe9")  # a name that is not UTF-8 must reach hnswlib too
     folder.mkdir()
     files = {f"{seed}.flac": flac(music.song(seed)) for seed in range(1, 7)}
     sharded = library_of(folder, monkeypatch, files, shard_tracks=3)
-    monkeypatch.delattr(Searcher, "scan_sketches")
-    answer = search(sharded, heard(4))
-    assert (answer.verdict, answer.matches[0].track.title, len(answer.matches)) == ("match", "4", 5)
+    treat_as_large(monkeypatch)
+    monkeypatch.delattr(SketchScan, "__call__")
+    for clip in (heard(4, duration_s=10), degrade.change_speed(heard(4, duration_s=10), 1.06)):
+        answer = search(sharded, clip)
+        assert (answer.verdict, answer.matches[0].track.title, len(answer.matches)) == ("match", "4", 5)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -27,8 +27,6 @@ def test_two_songs_that_fit_alike_share_the_confidence():
     assert confidences(ranking(3, 3, *[1] * 8), VerdictWeights())[:2] == pytest.approx(0.5, abs=0.01)
 
 
-def test_what_a_relative_reaches_ends_the_search_only_once_every_track_was_seen():
-    middling, clear = ranking(2.4, 0.8, is_complete=False), ranking(4, 0.8, is_complete=False)
-    assert is_beyond_doubt(middling, VerdictWeights(), has_seen_all=True)
-    assert not is_beyond_doubt(middling, VerdictWeights(), has_seen_all=False)
-    assert is_beyond_doubt(clear, VerdictWeights(), has_seen_all=False)
+def test_only_a_clear_score_ends_the_search():
+    middling, clear = ranking(2, 0.8, is_complete=False), ranking(2.4, 0.8, is_complete=False)
+    assert [is_beyond_doubt(each, VerdictWeights()) for each in (middling, clear)] == [False, True]
