@@ -93,8 +93,8 @@ class LandmarkParams:
 @dataclass(frozen=True)
 class EmbeddingParams:
     revision: int = 1
-    window_words: int = 12  # 6 s of sketch
-    hop_words: int = 4  # a window every 2 s; a clip brings one for every word, so one of them lines up
+    window_words: int = 6  # 3 s of sketch; a clip holds fewer longer ones, so has fewer chances
+    hop_words: int = 2  # a window every second; a clip brings one for every word, so half of them line up
     dimensions: int = 64
 
 

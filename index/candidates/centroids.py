@@ -11,14 +11,14 @@ from hashprint.fingerprint.model import Model
 from hashprint.fingerprint.params import HASHPRINTS
 from hashprint.matching.shifts import lowered
 
-_LEAST, _MOST = 256, 16_384  # centroids; between these, about one for each file
+_LEAST, _MOST = 256, 16_384  # centroids; between these, two for each file
 _WINDOWS_EACH, _STEPS, _BLOCK = 8, 3, 1024
 _SEMITONES = (0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5, 6)  # the rest of the collection plays in the other keys
 
 
 def learn_centroids(excerpts: Sequence[Features], model: Model, files: int) -> Features:
     """Unit vectors (centroids, dimensions) for a collection of that many files, by spherical k-means."""
-    count, rng = int(np.clip(files, _LEAST, _MOST)), np.random.default_rng(0)
+    count, rng = int(np.clip(2 * files, _LEAST, _MOST)), np.random.default_rng(0)
     slow = [pool(features, HASHPRINTS.sketch_frames) for features in excerpts]
     # Random directions stand in for what a collection of silence or of jingles lacks.
     windows = [_unit(rng.standard_normal((_LEAST, model.projection.shape[1]), np.float32))]

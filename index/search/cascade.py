@@ -29,6 +29,7 @@ from index.search.threads import in_threads, shares
 _USUAL_CLIP_FRAMES = 10 * FRAMES_PER_S
 _CLEAR = 2.5  # a score that only the true track reaches
 _MOST_UNFILTERED_HOURS = 30
+_LEAST_ROUTED_FRAMES = 5 * FRAMES_PER_S
 _NEAREST_SHARE, _WIDER_SHARE, _SHIFTED_SHARE = 0.01, 0.06, 0.04  # of all places, that the inverted lists lead to
 _UNSHIFTED_PAIRS, _SHIFTED_PAIRS, _VOTED_TRACKS = 600, 400, 1000
 
@@ -73,7 +74,7 @@ class Cascade:
         if not self._is_large:
             return [self._unshifted, self._shifted]
         voting = [self._by_landmarks] if self._basis.peaks else []
-        if self._searcher.graph is None:
+        if not self._has_lists:
             return [self._unshifted, *voting, self._shifted]
         return [self._by_nearest_lists, self._by_more_lists, self._shifted, self._unshifted, *voting]
 
@@ -153,6 +154,11 @@ class Cascade:
         self._refine(1)
 
     @cached_property
+    def _has_lists(self) -> bool:
+        """Whether the lists can lead to the clip: format 1 has none, and a clip needs a few windows."""
+        return self._searcher.graph is not None and self._clip.frames >= _LEAST_ROUTED_FRAMES
+
+    @cached_property
     def _phases(self) -> list[Features]:
         """The unshifted sketch, from the clip's start and from half a word later."""
         return [self._clip.sketch(UNSHIFTED, late_frames=late) for late in (0, HASHPRINTS.sketch_frames // 2)]
@@ -161,7 +167,7 @@ class Cascade:
         """The tracks of the `count` best pairs of track and sketch, when that share of all places is looked at."""
         if not self._is_large:
             return np.flatnonzero(self._searched)
-        graph = self._searcher.graph
+        graph = self._searcher.graph if self._has_lists else None
         scan = ListScan(graph, sketches, share) if graph and share < 1 else SketchScan(SketchTables(sketches))
         return np.unique(self._searcher.best(scan, count, self._searched).positions)
 
