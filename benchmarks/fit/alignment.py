@@ -39,7 +39,7 @@ Floats = NDArray[np.float64]
 SMALL_LIBRARIES = (1, 3, 10)
 SMALL_WEIGHT = 0.1  # of each, against the whole library
 # Of trials without the true track. People mostly ask about music that is in the collection, unless that is tiny.
-HELD_OUT_WEIGHTS, SMALL_HELD_OUT_WEIGHT = {"performance": 0.15, "melody": 0.4}, 0.2
+HELD_OUT_WEIGHTS, SMALL_HELD_OUT_WEIGHT = {"performance": 0.15, "melody": 0.4}, 0.5
 ABSENT = -30.0  # log odds
 SHRINKAGE = 4e-5
 

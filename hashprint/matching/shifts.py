@@ -25,6 +25,7 @@ _TEMPOS = (1.0, 0.96, 1.04, 0.92, 1.08)  # each covers 2% either way
 _SPEEDS = [Shift(2 ** (step / 48), step / 4) for step in range(-7, 8) if step]
 _PLAYBACKS = [*(Shift(tempo, 0.0) for tempo in _TEMPOS), *_SPEEDS]  # what a player does to the same recording
 GRID = (*_PLAYBACKS, *(Shift(tempo, step / 2) for step in (-2, 2, -4, 4, -1, 1, -3, 3) for tempo in _TEMPOS))
+GRID_TEMPO_REACH = 0.12
 PLAYBACK_SHIFTS = len(_PLAYBACKS)  # the grid starts with these, and the first of them is no shift
 
 

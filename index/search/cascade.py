@@ -31,6 +31,7 @@ _CLEAR = 2.5  # a score that only the true track reaches
 _MOST_UNFILTERED_HOURS = 30
 _LEAST_ROUTED_FRAMES = 5 * FRAMES_PER_S
 _NEAREST_SHARE, _WIDER_SHARE, _SHIFTED_SHARE = 0.01, 0.06, 0.04  # of all places, that the inverted lists lead to
+_FULL_SHARE_HOURS = 700  # in a larger library those shares shrink, so that a search grows more slowly than it does
 _UNSHIFTED_PAIRS, _SHIFTED_PAIRS, _VOTED_TRACKS = 600, 400, 1000
 
 
@@ -58,7 +59,8 @@ class Cascade:
         self.aligners: dict[int, Aligner] = {}  # the best in each track
         self._tried: set[tuple[int, int, Shift]] = set()
         self._shortlist = Shortlist(searcher.frames)
-        self._is_large = searcher.hours(searched) > _MOST_UNFILTERED_HOURS
+        self._hours = searcher.hours(searched)
+        self._is_large = self._hours > _MOST_UNFILTERED_HOURS
         self._voted = np.zeros(0, np.intp)
 
     @property
@@ -168,7 +170,8 @@ class Cascade:
         if not self._is_large:
             return np.flatnonzero(self._searched)
         graph = self._searcher.graph if self._has_lists else None
-        scan = ListScan(graph, sketches, share) if graph and share < 1 else SketchScan(SketchTables(sketches))
+        thinned = share * min(1, _FULL_SHARE_HOURS / self._hours) ** 0.25
+        scan = ListScan(graph, sketches, thinned) if graph and share < 1 else SketchScan(SketchTables(sketches))
         return np.unique(self._searcher.best(scan, count, self._searched).positions)
 
     def _scan_both(self, *, hours_unshifted: float, hours_of_prints: float, hours_of_peaks: float) -> None:

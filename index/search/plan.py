@@ -63,19 +63,18 @@ class SearchPlan:
         if not (attempts := list(untried) if self._exact else try_quickly(untried)):
             return
         self.attempt = best = attempts[0]
-        if quick or best.has_found_recording():
+        if quick or (best.has_found_recording() and not best.has_left_grid()):
             return
         if method == "auto" and searcher.has_sequences:
             if self._voice.may_be_alone:
                 self._search_melody()
-            if self.heard == "hum" and not (self._exact or best.suggests_recording()):
-                self.attempt = None  # its odds hold for recordings, and a hum would only mislead it
-                if not self._voice.is_surely_alone:
-                    self._search_performance()
-                return
-            if self.heard == "music" and not best.is_settled():
+            may_be_band = self.heard == "music" or (self.heard == "hum" and not self._voice.is_surely_alone)
+            if may_be_band and (not best.is_settled() or best.has_left_grid()):
                 self._search_performance()
                 self._try_shifts_from_chroma(best)
+            if self.heard == "hum" and not (self._exact or best.suggests_recording()):
+                self.attempt = None  # its odds hold for recordings, and a hum would only mislead it
+                return
         if self._exact or not best.is_settled():
             self.attempt = try_thoroughly(attempts, exact=self._exact)
 

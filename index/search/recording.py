@@ -12,6 +12,7 @@ from hashprint.fingerprint.model import Model
 from hashprint.fingerprint.params import FRAMES_PER_S, RATE_HZ
 from hashprint.matching.excerpts import select_excerpts
 from hashprint.matching.query import Clip
+from hashprint.matching.shifts import GRID_TEMPO_REACH
 from index.results import Kind
 from index.search.cascade import Basis, Cascade
 from index.search.dedupe import Deduplicator
@@ -100,6 +101,11 @@ class Attempt:
 
     def has_found_recording(self) -> bool:
         return self.is_settled() and self.suggests_recording()
+
+    def has_left_grid(self) -> bool:
+        """Whether the best track's tempo was reached only by climbing from the grid, which may stop short of it."""
+        best = max(self.cascade.candidates.values(), key=lambda candidate: candidate.penalised_score, default=None)
+        return best is not None and abs(best.shift.tempo - 1) > GRID_TEMPO_REACH
 
     def suggests_recording(self) -> bool:
         """Whether the best track is more likely right than not, and is the clip's very recording."""

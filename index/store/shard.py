@@ -64,8 +64,8 @@ class Shard:
 
     def track_rows(self, name: str, slot: int) -> NDArray[Any]:
         """One track's rows of the named array, as a read-only view."""
-        start, end = self.starts(name)[slot : slot + 2]
-        return self.rows(name)[start:end]
+        starts = self.starts(name)
+        return self.rows(name)[starts.item(slot) : starts.item(slot + 1)]
 
 
 def slot_count(part: Part) -> int:

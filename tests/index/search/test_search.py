@@ -88,6 +88,52 @@ def test_tempo_and_pitch_are_found_and_reported(generation, seed, tempo, pitch_s
     assert best.pitch_semitones == pytest.approx(pitch_semitones, abs=0.25)
 
 
+@pytest.mark.parametrize(
+    ("tempo", "pitch_semitones"),
+    [(0.7, 12 * np.log2(0.7)), (1.4, 12 * np.log2(1.4)), (0.7, 0), (1.4, 0), (1, -6), (1, 6), (1, 4)],
+)
+def test_an_edit_far_beyond_the_grid_is_named(generation, tempo, pitch_semitones):
+    ratio = 2 ** (pitch_semitones / 12)
+    played = degrade.change_tempo(degrade.change_speed(heard(2, 12, 12 * tempo), ratio), RATE_HZ, tempo / ratio)
+    answer = search(generation, degrade.white_noise(played, 10, np.random.default_rng(0)))
+    best = answer.matches[0]
+    assert (answer.verdict, best.track.title) == ("match", "Song 2")
+    assert best.tempo == pytest.approx(tempo, rel=0.02)
+    assert best.pitch_semitones == pytest.approx(pitch_semitones, abs=0.25)
+
+
+def repeated(sound, bpm, duration_s):
+    beat = np.zeros(round(60 / bpm * RATE_HZ))
+    beat[: len(sound)] = sound[: len(beat)]
+    return np.resize(beat, duration_s * RATE_HZ).astype(np.float32)
+
+
+def techno(seed):
+    """A kick on every beat, a hat between, and one bar of bass for ever."""
+    rng, at_s = np.random.default_rng(seed), np.arange(RATE_HZ // 8) / RATE_HZ
+    kick = np.sin(2 * np.pi * rng.uniform(55, 80) * at_s) * np.exp(-30 * at_s)
+    hat = np.pad(0.2 * np.diff(rng.normal(size=300)), (RATE_HZ // 4, 0))
+    notes = [np.sign(np.sin(2 * np.pi * 110 * 2 ** (rng.integers(12) / 12) * at_s)) for _ in range(16)]
+    bar = np.concatenate([0.15 * note * np.exp(-12 * at_s) * (rng.random() < 0.6) for note in notes])
+    return (repeated(kick, 120, 40) + repeated(hat, 120, 40) + repeated(bar, 30, 40)) / 2
+
+
+def test_one_repeated_sound_is_no_match_but_minimal_techno_is(tmp_path, monkeypatch):
+    files = {f"{seed}.flac": encode(techno(seed), RATE_HZ, FLAC) for seed in range(6)}
+    club, rng = library_of(tmp_path, monkeypatch, files), np.random.default_rng(0)
+    at_s = np.arange(RATE_HZ // 8) / RATE_HZ
+    tick, beep, clap = (
+        np.sin(2 * np.pi * 1000 * at_s) * np.exp(-200 * at_s),
+        np.sin(2 * np.pi * 2000 * at_s),
+        rng.normal(size=len(at_s)) * np.exp(-60 * at_s),
+    )
+    for sound in (tick, beep, clap):
+        for bpm in (120, 240):
+            assert search(club, across_a_room(repeated(sound, bpm, 10), snr_db=20)).verdict != "match"
+    answer = search(club, across_a_room(techno(3)[10 * RATE_HZ : 20 * RATE_HZ], snr_db=10))
+    assert (answer.verdict, answer.matches[0].track.title) == ("match", "3")
+
+
 def test_music_under_much_louder_talk_is_found_by_its_peaks(generation):
     answer = search(generation, degrade.add_noise(heard(6), talk(10), -14))
     assert (answer.verdict, answer.matches[0].track.title) == ("match", "Song 6")
