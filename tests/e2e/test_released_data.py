@@ -15,11 +15,12 @@ from hashprint.fingerprint.params import PARAMETERS
 from index import Library
 from index.build.existing import ExistingIndex
 from index.build.ingest import digest_of
+from index.candidates.linear import SketchScan
 from index.engine import Engine
 from index.store.manifest import Store
 from tests.support.chat import running_bot, voice_note
 from tests.support.crashes import in_a_child, kill_at, needs_fork
-from tests.support.indexing import best_title, fill, index_inline, stored_parts
+from tests.support.indexing import best_title, fill, index_inline, stored_parts, treat_as_large
 from tests.support.music import write_song
 
 RELEASED = sorted(Path(__file__).parents[1].glob("data/format-*"))
@@ -46,6 +47,18 @@ def test_the_index_answers_untouched_and_without_its_music(released, method):
         assert best.offset_s == pytest.approx(12, abs=0.1)
     assert Library(released).identify(io.BytesIO(voice_note(9)), method=method).verdict == "none"
     assert contents(released) == before
+
+
+@pytest.mark.parametrize("method", ["auto", "landmark"])
+def test_its_tables_still_lead_to_the_track(released, monkeypatch, method):
+    treat_as_large(monkeypatch)
+    if Engine(released).generation().searcher.graph:
+        monkeypatch.delattr(SketchScan, "__call__")
+    assert_names_the_song(Engine(released), 2, method)
+
+
+def test_format_2_names_a_performance(tmp_path):
+    assert_names_the_song(Engine(shutil.copytree(RELEASED[1], tmp_path / "data")), 2, "performance")
 
 
 def test_the_bot_knows_its_history_and_answers_from_the_index(released, api):
