@@ -89,7 +89,7 @@ def compare(data: Path, clips: Sequence[tuple[Path, str]], limit_s: float) -> No
     searcher, positions = generation.searcher, np.flatnonzero(generation.searcher.ids >= 0).tolist()
     paths = [Path(generation.track(int(searcher.ids[position])).path) for position in positions]
     prints = [np.array(searcher.rows("chroma", position)) for position in positions]
-    usual = usual_scores(searcher.column("chroma_traits", positions), PERFORMANCE.trait_weights)
+    usual = usual_scores(searcher.column("chroma_traits", np.array(positions)), PERFORMANCE.trait_weights)
     profiles = [hpcp(path) for path in paths]
     theirs = {rate: [at_rate(each, rate) for each in profiles] for rate in _FRAME_RATES}
     kernels = dict.fromkeys([kernel_in_use(), "portable"])

@@ -13,6 +13,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -92,7 +93,7 @@ class Splicer:
 
     def distractor(self, number: int) -> Arrays:
         """The stored arrays of one distractor, which are the same for the same number and sources."""
-        pieces, traits_of = defaultdict(list), defaultdict(list)
+        pieces, traits_of = defaultdict[str, list[NDArray[Any]]](list), defaultdict(list)
         for source, semitones, way, frames in self._splices(number):
             variant = self._variant(source, semitones, way)
             pieces["peaks"].append(_peaks_at(variant, frames, len(pieces["prints"]) * _PIECE_FRAMES))

@@ -18,6 +18,7 @@ from socket import socket
 
 import numpy as np
 
+from hashprint.arrays import Samples
 from hashprint.audio.decode import read
 from hashprint.audio.encode import encode
 from index.collection.folder import list_music
@@ -31,7 +32,7 @@ PLAY_S, STEP_S = 20, 0.1
 
 def programme(data: Path, other: Path, plays: int) -> tuple[bytes, float, dict[str, float]]:
     """The MP3, its length in seconds, and each library file's start in it."""
-    rng, parts, starts_s = np.random.default_rng(0), [], {}
+    rng, parts, starts_s = np.random.default_rng(0), list[Samples](), {}
     tracks = [track for track in Engine(data).generation().tracks if track.duration_s > 2 * PLAY_S]
     unknown = [Path(row.path) for row in list_music(str(other.absolute()), skip=data).files]
     for number, place in enumerate(rng.permutation(len(tracks))[:plays]):

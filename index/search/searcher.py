@@ -74,7 +74,8 @@ class Searcher:
     def best(self, scan: Scan, count: int, searched: NDArray[np.bool_]) -> Best:
         """The `count` highest scores of the whole library, less any that are not of `searched` tracks."""
         found = Best.from_keys(self.best_keys(scan, round(count * len(searched) / searched.sum())))
-        return Best(*(each[searched[found.positions]][:count] for each in found))
+        kept = np.flatnonzero(searched[found.positions])[:count]
+        return Best(found.scores[kept], found.rows[kept], found.positions[kept])
 
     def best_keys(self, scan: Scan, count: int) -> Keys:
         def of_shards(numbers: Positions) -> Keys:
