@@ -9,7 +9,7 @@ in the whole library or in 1, 3 or 10 of its tracks, with or without its true tr
 
 import argparse
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +24,7 @@ from index.search.recording import PROFILES, Attempt, Profile, best_attempt
 from index.search.verdict import Ranking, VerdictWeights, confidences
 
 _SMALL_SIZES = (1, 3, 10)
+_MISLABELLED = 0.03  # limits the pull of one trial: a held-out track's relative counts as wrong, and is hardly so
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,19 @@ def trials(data: Path, table: Path, profile: Profile, every: int) -> Iterator[Tr
 
 
 def log_loss(found: Sequence[Trial], weights: VerdictWeights) -> float:
-    """Minus the summed log confidence in the true answers. The constant limits the pull of a piece in two tracks."""
+    """Minus the summed log confidence in the true answers."""
     total = 0.0
     for trial in found:
         shares = confidences(trial.ranking, weights)
-        total -= np.log((1 - shares.sum() if trial.right is None else shares[trial.right]) + 1e-3)
+        total -= np.log((1 - shares.sum() if trial.right is None else shares[trial.right]) + _MISLABELLED)
     return total
+
+
+def fit(found: Sequence[Trial], today: VerdictWeights) -> VerdictWeights:
+    """`cohort_share` may not fall: it guards collections whose tracks are more alike than those that are fitted on."""
+    bounds = [(today.cohort_share, 1) if field.name == "cohort_share" else (0, None) for field in fields(today)]
+    fitted = minimize(lambda values: log_loss(found, VerdictWeights(*values)), astuple(today), bounds=bounds)
+    return VerdictWeights(*fitted.x.round(2).tolist())
 
 
 def report(found: Sequence[Trial], weights: VerdictWeights) -> None:
@@ -95,10 +103,7 @@ def main() -> None:
         if trial.ranking.candidates
     ]
     report(found, profile.weights)
-    fitted = minimize(
-        lambda values: log_loss(found, VerdictWeights(*values)), astuple(profile.weights), method="L-BFGS-B"
-    )
-    report(found, VerdictWeights(*fitted.x.round(2).tolist()))
+    report(found, fit(found, profile.weights))
 
 
 if __name__ == "__main__":

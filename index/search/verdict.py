@@ -1,8 +1,7 @@
 """From the candidates' scores to confidences and a verdict.
 
 A candidate's log odds against "none of them" rise with its score over what wrong tracks reach for this clip.
-benchmarks/fit/verdict.py checks the weights and fits them again. Ours are a little bolder than its fit, which counts
-a relative of a held-out track as a wrong answer.
+benchmarks/fit/verdict.py checks the weights and fits them again.
 """
 
 from collections.abc import Sequence
@@ -17,17 +16,19 @@ from hashprint.matching.align import Candidate
 COHORT = slice(2, 10)  # ranks 3 to 10 are wrong tracks, even where a related piece comes second
 
 _BEYOND_DOUBT = 7.0  # log odds at which searching on is not worth its time
+_MARGIN = 0.55  # of score over even odds, which it takes too: a relative of a track not yet seen may reach less
 _USUAL_FRAMES = 128 * 240 * FRAMES_PER_S  # the size of library in which wrong tracks reach a score of 1
 LEAST_TRACKS_FOR_COHORT = 24
 
 
 @dataclass(frozen=True)
 class VerdictWeights:
-    slope: float = 11.0
-    even_score: float = 1.5  # the odds are even here
+    slope: float = 17.7
+    even_score: float = 1.58  # the odds are even here
     cohort_share: float = 0.9  # the rest of the chance level is what the clip alone predicts
-    size_cost: float = 0.6  # a smaller library gives a wrong track fewer chances
-    penalty_weight: float = 0.25
+    size_cost: float = 1.2  # a smaller library gives a wrong track fewer chances
+    penalty_weight: float = 0.26
+    size_gain: float = 0.53  # in a large library the cohort is stronger, and fewer wrong tracks stand far above it
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,9 @@ def log_odds(ranking: Ranking, weights: VerdictWeights) -> NDArray[np.float64]:
     scores = np.array([candidate.score for candidate in ranking.candidates])
     penalties = np.array([candidate.shift_penalty for candidate in ranking.candidates])
     relative_scores = scores / chance_level(ranking, weights) - weights.penalty_weight * penalties
-    size = np.clip(ranking.frames / _USUAL_FRAMES, 1 / 128, 1)  # beyond the usual size, the cohort grows instead
-    return (
-        weights.slope * (relative_scores - weights.even_score)
-        - weights.size_cost * np.log(size)
-        - np.log(ranking.parts)
-    )
+    log_size = np.log(max(ranking.frames / _USUAL_FRAMES, 1 / 128))
+    for_size = log_size * (weights.size_gain if log_size > 0 else -weights.size_cost)
+    return weights.slope * (relative_scores - weights.even_score) + for_size - np.log(ranking.parts)
 
 
 def confidences(ranking: Ranking, weights: VerdictWeights) -> NDArray[np.float64]:
@@ -63,7 +61,7 @@ def confidences(ranking: Ranking, weights: VerdictWeights) -> NDArray[np.float64
 
 def is_beyond_doubt(ranking: Ranking, weights: VerdictWeights) -> bool:
     """Whether the search can stop."""
-    return bool(ranking.candidates) and log_odds(ranking, weights)[0] > _BEYOND_DOUBT
+    return bool(ranking.candidates) and log_odds(ranking, weights)[0] > max(_BEYOND_DOUBT, _MARGIN * weights.slope)
 
 
 def chance_level(ranking: Ranking, weights: VerdictWeights) -> float:

@@ -10,13 +10,12 @@ from telegram.error import BadRequest
 from bot.chat.registry import Button, Command
 from bot.chat.request import Request
 from bot.jobs.job import Job
+from bot.jobs.tasks.mixes import parse_tracklist, split_mix
 from bot.render.html import Html, shorten
 from bot.render.mix import render_mix
 from bot.render.texts import Refusal, Texts
-from hashprint.errors import NoIndexError
 from hashprint.mixes.options import MixRequest, check_duration, read_count
 from hashprint.tracklists.cue import write_cues
-from hashprint.tracklists.entry import Tracklist
 from hashprint.tracklists.notes import RequestError
 from hashprint.tracklists.parse import read_tracklist
 from hashprint.util.text import safe_stem
@@ -37,7 +36,7 @@ async def segment(request: Request) -> None:
         file = request.audio()
         check_duration(file.duration_s or 0)
         if (raw := await request.read_text_file()) is not None:
-            wishes = replace(wishes, tracklist=await request.run(_read, raw))
+            wishes = replace(wishes, tracklist=await request.run(parse_tracklist, raw))
         name = file.name or "mix.ogg"
         path = await request.download(file)
         if listed := wishes.entries:  # a misread list can be cancelled before minutes are spent on it
@@ -72,20 +71,10 @@ def _parse_options(arguments: str) -> MixRequest:
     return MixRequest(count, tracklist, **{f"{name}_s": float(seconds) for name, seconds in limits.items()})
 
 
-def _read(_: Job, raw: bytes) -> Tracklist:
-    return read_tracklist(raw)
-
-
 def _segment(job: Job, path: Path, name: str, wishes: MixRequest, texts: Texts) -> _Results:
-    from bot.jobs.tasks.listening import listener
     from bot.render.plots.mix import draw_mix
-    from index.mixes.tracklist import segment_mix
 
-    try:
-        generation = job.library.generation()
-    except NoIndexError:
-        generation = None
-    mix = segment_mix(path, wishes, generation, tempo_key=True, progress=listener(job))
+    mix = split_mix(job, path, wishes)
     title = mix.title or PurePosixPath(name).stem
     return _Results(render_mix(mix, texts), draw_mix(mix, title), write_cues(mix.entries, name, title))
 
