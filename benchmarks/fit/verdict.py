@@ -9,7 +9,7 @@ in the whole library or in 1, 3 or 10 of its tracks, with or without its true tr
 
 import argparse
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass, fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +24,7 @@ from index.search.recording import PROFILES, Attempt, Profile, best_attempt
 from index.search.verdict import Ranking, VerdictWeights, confidences
 
 _SMALL_SIZES = (1, 3, 10)
+_STEEPEST = 18  # a few thousand trials hold too few near misses to limit it
 _MISLABELLED = 0.03  # limits the pull of one trial: a held-out track's relative counts as wrong, and is hardly so
 
 
@@ -53,20 +54,25 @@ def trials(data: Path, table: Path, profile: Profile, every: int) -> Iterator[Tr
                 yield Trial(ranking, right, bool((is_true & searched).any()))
 
 
-def log_loss(found: Sequence[Trial], weights: VerdictWeights) -> float:
+def log_loss(found: Sequence[Trial], weights: VerdictWeights, floor: float = _MISLABELLED) -> float:
     """Minus the summed log confidence in the true answers."""
     total = 0.0
     for trial in found:
         shares = confidences(trial.ranking, weights)
-        total -= np.log((1 - shares.sum() if trial.right is None else shares[trial.right]) + _MISLABELLED)
+        total -= np.log(1 - shares.sum() + _MISLABELLED if trial.right is None else shares[trial.right] + floor)
     return total
 
 
 def fit(found: Sequence[Trial], today: VerdictWeights) -> VerdictWeights:
     """`cohort_share` may not fall: it guards collections whose tracks are more alike than those that are fitted on."""
-    bounds = [(today.cohort_share, 1) if field.name == "cohort_share" else (0, None) for field in fields(today)]
-    fitted = minimize(lambda values: log_loss(found, VerdictWeights(*values)), astuple(today), bounds=bounds)
-    return VerdictWeights(*fitted.x.round(2).tolist())
+    limits = {"cohort_share": (today.cohort_share, 1), "tail_share": (today.tail_share, today.tail_share)}
+    limits["slope"] = 0, _STEEPEST
+    bounds = [limits.get(field.name, (0, None)) for field in fields(today)]
+    values = minimize(lambda values: log_loss(found, VerdictWeights(*values)), astuple(today), bounds=bounds).x
+    fitted = VerdictWeights(*values.round(2).tolist())
+    # The usual floor hides the tail.
+    tails = (replace(fitted, tail_share=tenths / 10) for tenths in range(1, 11))
+    return min(tails, key=lambda weights: log_loss(found, weights, floor=1e-3))
 
 
 def report(found: Sequence[Trial], weights: VerdictWeights) -> None:

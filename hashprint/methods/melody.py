@@ -56,12 +56,12 @@ class Voice:
 
     @property
     def is_surely_alone(self) -> bool:
-        """Below this, it may be a singer over a quiet band."""
-        return self.is_alone and self.explained >= 0.83
+        """Where one pitch explains less, it may be a singer over a quiet band."""
+        return self.may_be_alone and self.explained >= 0.83
 
     @property
     def is_alone(self) -> bool:
-        return self.strength >= 0.3 and self.explained >= 0.76
+        return self.is_surely_alone or (self.strength >= 0.3 and self.explained >= 0.76)
 
     @property
     def may_be_alone(self) -> bool:

@@ -21,6 +21,7 @@ PROPOSED_TRACKS = 10
 _MOST_ALIGNED_HOURS, _FINALISTS = 20, 64  # of more hours than that, only so many tracks are aligned in full
 _SHORTLISTED = {"chroma": 200, "melody": 1200}  # tracks, by their outlines; a tune loses more in its outline
 _MOST_CHECKED_PARTS = 5
+_MOST_FITTED_TRACKS = 700  # the odds' term for a library's size is not extrapolated
 _KEY_CHANGE_COST = 0.02  # for a part of a long clip that is in another key than the rest
 _COHORT = slice(3, 12)  # of all pairs of track and key; those above may be the true track in neighbouring keys
 
@@ -153,7 +154,7 @@ def evidence(
     lead = (track_scores(scores[:, best]) - cohort) / (cohort + 0.05)
     own = np.column_stack([lead, checks])
     above_others = own - np.median(own, axis=0)
-    shared = np.tile([1, cohort, length, np.log(tracks), 1 / tracks], (len(best), 1))
+    shared = np.tile([1, cohort, length, np.log(min(tracks, _MOST_FITTED_TRACKS)), 1 / tracks], (len(best), 1))
     # Clear music uses the same notes as much else, so that check counts only against other tracks.
     by_length = length * above_others[:, [0, 1]]
     return np.column_stack(

@@ -32,7 +32,7 @@ _MOST_UNFILTERED_HOURS = 30
 _LEAST_ROUTED_FRAMES = 5 * FRAMES_PER_S
 _NEAREST_SHARE, _WIDER_SHARE, _SHIFTED_SHARE = 0.01, 0.06, 0.04  # of all places, that the inverted lists lead to
 _FULL_SHARE_HOURS = 700  # in a larger library those shares shrink, so that a search grows more slowly than it does
-_UNSHIFTED_PAIRS, _SHIFTED_PAIRS, _VOTED_TRACKS = 600, 400, 1000
+_UNSHIFTED_PAIRS, _SHIFTED_PAIRS, _VOTED_TRACKS = 2000, 600, 1000
 
 
 @dataclass(frozen=True)
@@ -92,8 +92,13 @@ class Cascade:
             self._shortlist.add(0, self._voted, -np.arange(len(self._voted), dtype=float))
             self._shortlist.add(0, np.flatnonzero(self._searched)[:_VOTED_TRACKS], -np.inf)
         elif len(self._voted):
-            self._verify(self._scan_peaks({0: self._voted[: round(_VOTED_TRACKS * share / 4)]}), 6)
-        self._scan_both(hours_unshifted=20, hours_of_prints=60 * share, hours_of_peaks=100 * share)
+            self._verify(self._scan_peaks({0: self._voted[: round(_VOTED_TRACKS * share / 8)]}), 6)
+        if self._is_large and self._basis.prints and self._basis.peaks:
+            # Under loud voices sketches rank a track poorly, and only its peaks will do.
+            self._verify(self._scan_peaks(self._shortlist.take("peaks", hours=90 * share, shifts=1)), 8)
+            self._scan_both(hours_unshifted=10, hours_of_prints=50 * share, hours_of_peaks=20 * share)
+        else:
+            self._scan_both(hours_unshifted=20, hours_of_prints=60 * share, hours_of_peaks=100 * share)
 
     def exact(self) -> None:
         """Scans every track at every shift, with no pre-filter."""

@@ -52,7 +52,10 @@ class SearchPlan:
         if self.attempt is None:
             return aligned
         placed = (replace(each, locate=partial(self._locate, self.attempt, each)) for each in aligned)
-        return [*self.attempt.proposals(), *placed]
+        recordings = self.attempt.proposals()
+        if self.heard == "talk" and not self.attempt.suggests_recording():  # a voice may glide along a track's tune
+            recordings = [replace(each, log_odds=each.log_odds - _DOUBT_UNDER_TALK) for each in recordings]
+        return [*recordings, *placed]
 
     def recording_scores(self) -> dict[int, float]:
         return self.attempt.relative_scores() if self.attempt else {}

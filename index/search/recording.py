@@ -41,8 +41,8 @@ class Profile:
 # benchmarks/fit/verdict.py --method fits the weights again.
 PROFILES = {
     "auto": Profile(Basis(prints=True, peaks=True), VerdictWeights()),
-    "hashprint": Profile(Basis(prints=True, peaks=False), VerdictWeights(9.5, 1.48, 0.92, 0.3, 0.29, 0.0)),
-    "landmark": Profile(Basis(prints=False, peaks=True), VerdictWeights(6.0, 1.88, 0.3, 0.75, 0.19, 0.0)),
+    "hashprint": Profile(Basis(prints=True, peaks=False), VerdictWeights(9.5, 1.48, 0.92, 0.3, 0.29, 0.0, 1.0)),
+    "landmark": Profile(Basis(prints=False, peaks=True), VerdictWeights(6.0, 1.88, 0.3, 0.75, 0.19, 0.0, 1.0)),
 }
 
 

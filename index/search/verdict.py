@@ -17,6 +17,7 @@ COHORT = slice(2, 10)  # ranks 3 to 10 are wrong tracks, even where a related pi
 
 _BEYOND_DOUBT = 7.0  # log odds at which searching on is not worth its time
 _MARGIN = 0.55  # of score over even odds, which it takes too: a relative of a track not yet seen may reach less
+_TAIL = -1.5  # log odds
 _USUAL_FRAMES = 128 * 240 * FRAMES_PER_S  # the size of library in which wrong tracks reach a score of 1
 LEAST_TRACKS_FOR_COHORT = 24
 
@@ -29,6 +30,7 @@ class VerdictWeights:
     size_cost: float = 1.2  # a smaller library gives a wrong track fewer chances
     penalty_weight: float = 0.26
     size_gain: float = 0.53  # in a large library the cohort is stronger, and fewer wrong tracks stand far above it
+    tail_share: float = 0.4  # of the slope, below `_TAIL`: a faint best guess is right more often than a line would say
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,8 @@ def log_odds(ranking: Ranking, weights: VerdictWeights) -> NDArray[np.float64]:
     relative_scores = scores / chance_level(ranking, weights) - weights.penalty_weight * penalties
     log_size = np.log(max(ranking.frames / _USUAL_FRAMES, 1 / 128))
     for_size = log_size * (weights.size_gain if log_size > 0 else -weights.size_cost)
-    return weights.slope * (relative_scores - weights.even_score) + for_size - np.log(ranking.parts)
+    odds = weights.slope * (relative_scores - weights.even_score) + for_size - np.log(ranking.parts)
+    return np.maximum(odds, _TAIL + weights.tail_share * (odds - _TAIL))
 
 
 def confidences(ranking: Ranking, weights: VerdictWeights) -> NDArray[np.float64]:

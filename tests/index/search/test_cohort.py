@@ -69,5 +69,5 @@ def test_unknown_music_is_refused_with_a_confidence_of_a_few_percent(generation,
     answer = identify.search(generation, noisy_clip(seed))
     assert_judged_by_the_cohort(*rankings)
     assert answer.verdict == "none"
-    # Without the cohort these clips get 0.06 to 0.13. Far less would mean that weak true matches are lost.
+    # Far less would mean that weak true matches are lost.
     assert 0.003 < confidences(rankings[0], VerdictWeights()).max() < 0.05
