@@ -124,6 +124,8 @@ def spreadsheet_text(cell: str) -> str:
 
 def one_line(text: str) -> str:
     """The text without line breaks, terminal escapes or other control codes."""
+    if text.isprintable():
+        return " ".join(text.split())
     return " ".join("".join(" " if unicodedata.category(char) in ("Cc", "Cs") else char for char in text).split())
 
 

@@ -14,10 +14,12 @@ from index.results import Failure, UpdateSummary
 from index.store.catalog import FileRow, Retagged, TrackRow, write_catalog
 from index.store.manifest import Manifest, Store
 from index.store.part import Part
+from index.workers.limits import without_garbage_collection
 
 _FAILURES_IN_ERROR = 20
 
 
+@without_garbage_collection()
 def commit(
     store: Store, existing: ExistingIndex, scan: Scan, model: Part, placements: Sequence[Placement]
 ) -> UpdateSummary:

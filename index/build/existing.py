@@ -10,9 +10,11 @@ from index.store.manifest import Manifest, Store
 from index.store.model import still_suits
 from index.store.parameters import can_be_searched, current_parameters, current_version, is_current
 from index.store.part import Part
+from index.workers.limits import without_garbage_collection
 
 
 class ExistingIndex:
+    @without_garbage_collection()
     def __init__(self, store: Store) -> None:
         self.manifest: Manifest | None = None
         newest = store.newest()
@@ -94,7 +96,7 @@ class ExistingIndex:
         if part not in self._shards:
             self._shards[part] = StoredShard(part)
         shard = self._shards[part]
-        for slot, recording in enumerate(shard.as_sealed):
+        for slot, recording in enumerate(shard.as_sealed if self._retagged or self._successors else ()):
             if retagged := self._retagged.get((part.name, slot)):
                 recording = StoredTrack(**retagged)
             shard.recordings[slot] = self._successors.get(recording.digest, recording)

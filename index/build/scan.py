@@ -11,6 +11,7 @@ from index.build.ingest import digest_of
 from index.collection.folder import list_music, why_no_music, within
 from index.results import Failure, ProgressMeter
 from index.store.catalog import FileRow
+from index.workers.limits import without_garbage_collection
 
 _TRANSIENT_FAULTS = ("unreadable", "crashed")  # these may be caused by the machine, so every run tries again
 
@@ -38,6 +39,7 @@ class Scan:
         self.files[row.path] = row._replace(fault_code=code, fault=reason)
 
 
+@without_garbage_collection()
 def scan_folders(
     existing: ExistingIndex,
     named: Sequence[str],

@@ -79,6 +79,8 @@ def _with_ids(
     songs: Sequence[IndexedTrack], earlier: Sequence[IndexedTrack], new_ids: Iterator[int]
 ) -> tuple[IndexedTrack, ...]:
     """The songs, each with the id of the earlier one that had its title and start, else its title, else its start."""
+    if not songs:
+        return ()
     ids: dict[int, int] = {}
     for fields in (("title", "start_s"), ("title",), ("start_s",)):
         taken = set(ids.values())

@@ -18,7 +18,7 @@ _NUMBER = re.compile(r"(?:0\d|\d{1,2}(?:[.)]| -)) +(?=\S)")
 
 def embedded_sheet(text: str, code_page: str = "") -> Sheet | None:
     """The sheet in a file's `CUESHEET` tag, if it is about that one file."""
-    sheets = parse_sheet(decode_escaped([text], code_page)[0])
+    sheets = parse_sheet(decode_escaped([text], code_page)[0]) if text else []
     return sheets[0] if len(sheets) == 1 else None
 
 

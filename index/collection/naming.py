@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from pathlib import PurePath
 from typing import NamedTuple
 
 from hashprint.audio.tags import SEPARATOR
@@ -118,8 +117,8 @@ def _split(stem: str) -> Names:
 
 def _stem(name: str) -> str:
     """The name without its suffix. What follows the dot in a bare "Mr. Blue" is not one."""
-    path = PurePath(name)
-    return path.stem if path.suffix[1:].lower() in MUSIC_SUFFIXES or re.fullmatch(r"\.\w{1,5}", path.suffix) else name
+    stem, _, suffix = name.rpartition(".")
+    return stem if stem and (suffix.lower() in MUSIC_SUFFIXES or re.fullmatch(r"\w{1,5}", suffix)) else name
 
 
 def _spaced(name: str) -> str:

@@ -15,12 +15,13 @@ from index.store.model import load_model
 from index.store.parameters import can_be_searched, is_current
 from index.store.part import Part, damage
 from index.store.shard import Shard, slot_count
-from index.workers.limits import allow_open_files
+from index.workers.limits import allow_open_files, without_garbage_collection
 
 
 class Generation:
     """A shard's slot holds a whole file. If that is an album, each of its songs is a track with an id of its own."""
 
+    @without_garbage_collection()
     def __init__(self, manifest_path: Path, previous: "Generation | None" = None) -> None:
         """Shards that have not changed since `previous` are taken over, with all that was loaded for them."""
         weakref.finalize(self, hold(manifest_path).close)

@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import gc
 import mmap
 import sys
 from collections.abc import Iterator
@@ -34,6 +35,18 @@ def in_small_steps(items: Iterator[Item], step_bytes: int) -> Iterator[Item]:
             yield item
     finally:
         limit_memory(limit_bytes)
+
+
+@contextlib.contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """For making a row for every track: the collector would look through them again and again, and find nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def allow_open_files(count: int) -> None:

@@ -9,7 +9,7 @@ import pytest
 from hashprint.audio.encode import encode
 from tests.support.music import RATE_HZ, clip, song
 from tests.support.radio import ICECAST, MP3, free_port, icecast, serving_folder
-from tests.support.terminal import COMMAND, hashprint
+from tests.support.terminal import COMMAND, hashprint, heeding_ctrl_c
 from tests.support.web import wait_for
 
 
@@ -29,7 +29,8 @@ def test_a_real_icecast_server_is_monitored_across_a_restart(data_folder, tmp_pa
     try:
         with icecast(port) as server, out.open("wb") as stdout, err.open("wb") as stderr:
             command = [COMMAND, "monitor", server.url, "--live", "--data", data_folder]
-            process = subprocess.Popen(command, stdout=stdout, stderr=stderr, env=os.environ | {"no_proxy": "*"})
+            with heeding_ctrl_c():
+                process = subprocess.Popen(command, stdout=stdout, stderr=stderr, env=os.environ | {"no_proxy": "*"})
             play(server, clip(3, 0, 25), clip(4, 0, 20))
             wait_for(lambda: ("start", "Song 4") in events())
         wait_for(lambda: "has dropped" in err.read_text())

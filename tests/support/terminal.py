@@ -3,9 +3,11 @@
 import contextlib
 import io
 import json
+import signal
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -55,3 +57,13 @@ def wait_for_workers(process: subprocess.Popen) -> list[str]:
         assert process.poll() is None
         time.sleep(0.002)
     return workers
+
+
+@contextlib.contextmanager
+def heeding_ctrl_c() -> Iterator[None]:
+    """A background job ignores Ctrl-C, as would a child that it starts."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -15,7 +15,7 @@ from bot.cli.app import build_app
 from bot.cli.output import write_whole
 from tests.support.indexing import fill
 from tests.support.mixes import known_mix
-from tests.support.terminal import COMMAND, hashprint, wait_for_workers
+from tests.support.terminal import COMMAND, hashprint, heeding_ctrl_c, wait_for_workers
 
 VERBS = typer.main.get_command(build_app()).commands
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's /proc or /dev")
@@ -92,11 +92,8 @@ def test_an_output_that_is_a_link_or_a_pipe_stays_one():
 
 def started(*arguments):
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it, as would its child
-    try:
+    with heeding_ctrl_c():
         return subprocess.Popen([COMMAND, *arguments], process_group=0, **pipes)
-    finally:
-        signal.signal(signal.SIGINT, before)
 
 
 def ending_at_ctrl_c(process):
