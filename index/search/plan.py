@@ -71,6 +71,7 @@ class SearchPlan:
         if method == "auto" and searcher.has_sequences:
             if self._voice.may_be_alone:
                 self._search_melody()
+            best.is_solo = self.heard == "hum"
             may_be_band = self.heard == "music" or (self.heard == "hum" and not self._voice.is_surely_alone)
             if may_be_band and (not best.is_settled() or best.has_left_grid()):
                 self._search_performance()

@@ -30,6 +30,7 @@ from index.search.verdict import (
 
 LISTED_MATCHES = 5
 _MOST_PARTS, _MOST_DEEP_PARTS = 6, 2
+_SOLO_SCORE = 2.5  # over the chance level; the tuning hums reach 2.2 at most
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class Attempt:
         self.samples = samples[part]
         self.cascade = Cascade(searcher, model, Clip(self.samples, model), profile.basis, searched)
         self.is_complete = False
+        self.is_solo = False  # the clip holds one voice or instrument alone
         self._parts = parts
         self._searcher, self._weights, self._deduplicator = searcher, profile.weights, Deduplicator(searcher)
         self._tracks, self._frames = int(searched.sum()), int(searcher.frames[searched].sum())
@@ -111,7 +113,7 @@ class Attempt:
         """Whether the best track is more likely right than not, and is the clip's very recording."""
         odds = self.log_odds()
         best = max(odds, key=odds.__getitem__, default=None)
-        return best is not None and odds[best] > 0 and self.cascade.is_same_recording(best)
+        return best is not None and odds[best] > 0 and self._is_same_recording(best)
 
     def relative_scores(self) -> dict[int, float]:
         """Each tried track's score over what wrong tracks reach, by position."""
@@ -135,12 +137,17 @@ class Attempt:
             for position, odds in self.log_odds().items()
         ]
 
+    def _is_same_recording(self, position: int) -> bool:
+        """A solo's held notes have too little detail for the usual test, but no other voice would fit so well."""
+        is_its_solo = self.is_solo and self.relative_scores()[position] > _SOLO_SCORE
+        return is_its_solo or self.cascade.is_same_recording(position)
+
     def _copies_of(self, position: int) -> dict[int, Callable[[], Location]]:
         return {copy: partial(self.locate, copy) for copy in self._deduplicator.copies.get(position, ())}
 
     def locate(self, position: int) -> Location:
         candidate = self.cascade.candidates[position]
-        kind: Kind = "recording" if self.cascade.is_same_recording(position) else "performance"
+        kind: Kind = "recording" if self._is_same_recording(position) else "performance"
         return Location(kind, self._start_s, candidate.start_frame / FRAMES_PER_S, candidate.shift)
 
 
