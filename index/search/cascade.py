@@ -114,8 +114,12 @@ class Cascade:
             scores, starts = self._searcher.scan_prints(np.array([position]), self._clip.words(shift, every=2))
             places.append(_Place(float(scores[0]), position, float(starts[0]), shift))
         if places:
+            before = dict(self.aligners)
             self._verify([max(places)], 1)
             self.aligners[position].refine()
+            # So free a search flatters wrong tracks, which would raise the chance level for a faint true one.
+            if position != max(self.aligners, key=lambda each: _penalised_score(self.aligners[each])):
+                self.aligners = before
 
     def widen(self, count: int) -> None:
         """Tries `count` more tracks, for a result that has too few matches to list."""
