@@ -30,6 +30,7 @@ from index.search.verdict import (
 
 LISTED_MATCHES = 5
 _MOST_PARTS, _MOST_DEEP_PARTS = 6, 2
+_FAINT = -3.0  # log odds
 _SOLO_SCORE = 2.5  # over the chance level; the tuning hums reach 2.2 at most
 
 
@@ -132,9 +133,12 @@ class Attempt:
         """One for each of the best distinct songs, and at least five if the library has them."""
         if len(self.ranking()[0]) < LISTED_MATCHES and len(self.cascade.candidates) < self._tracks:
             self.cascade.widen(2 * LISTED_MATCHES)
+        odds = self.log_odds()
+        # Beside a sure match the faint ones are noise, and telling their kind would only take time.
+        least_judged = _FAINT if max(odds.values(), default=0) > -_FAINT else -np.inf
         return [
-            Proposal(position, odds, partial(self.locate, position), self._copies_of(position))
-            for position, odds in self.log_odds().items()
+            Proposal(each, own, partial(self.locate, each, is_judged=own > least_judged), self._copies_of(each))
+            for each, own in odds.items()
         ]
 
     def _is_same_recording(self, position: int) -> bool:
@@ -145,9 +149,9 @@ class Attempt:
     def _copies_of(self, position: int) -> dict[int, Callable[[], Location]]:
         return {copy: partial(self.locate, copy) for copy in self._deduplicator.copies.get(position, ())}
 
-    def locate(self, position: int) -> Location:
+    def locate(self, position: int, *, is_judged: bool = True) -> Location:
         candidate = self.cascade.candidates[position]
-        kind: Kind = "recording" if self._is_same_recording(position) else "performance"
+        kind: Kind = "performance" if is_judged and not self._is_same_recording(position) else "recording"
         return Location(kind, self._start_s, candidate.start_frame / FRAMES_PER_S, candidate.shift)
 
 
