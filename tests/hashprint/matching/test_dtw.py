@@ -84,7 +84,8 @@ def test_a_clip_is_cut_into_a_few_parts_that_the_kernel_takes(length_s, count):
     assert len(parts) == count
     for part in parts:
         assert np.array_equal(part.keys[0], features[part.first_row :][: len(part.skips)])
-        assert part.scores([]).shape == (0, 12, 4) and part.coarse().scores([]).shape == (0, 12, 3)
+        shapes = [each.scores([]).shape for each in (part, part.light(), part.outline())]
+        assert shapes == [(0, 12, 4), (0, 12, 1), (0, 12, 2)]
 
 
 def test_a_silent_part_is_left_out():
