@@ -11,7 +11,7 @@ from hashprint.fingerprint.hashprints import to_signs
 from hashprint.fingerprint.params import BITS, FRAMES_PER_S, PEAKS
 from hashprint.fingerprint.peaks import Peaks, peaks_between
 from hashprint.matching.query import OUTPUT_UNIT, STEPS_PER_FRAME, Clip
-from hashprint.matching.shifts import Shift, shift_penalty
+from hashprint.matching.shifts import Shift, is_resampled, shift_penalty
 
 PENALTY_WEIGHT = 0.2  # in units of score
 
@@ -88,8 +88,8 @@ class Aligner:
         by_prints, by_peaks = by_prints * self._clip.print_chance * scale, by_peaks * self._clip.peak_chance * scale
         late = (each[0] - each[1:3].mean() for each in (by_prints, by_peaks))
         is_shifted, is_transposed = self.candidate.shift_penalty > 0, self.candidate.shift_penalty > 1.25
-        is_resampled = abs(pitch) > 0.2 and abs(12 * np.log2(tempo) - pitch) < 0.06  # a band seldom does just that
-        nearly_equal = 0 if is_shifted and not is_resampled else max(0, by_prints[0] - _NEARLY_EQUAL)
+        is_other_speed = abs(pitch) > 0.2 and is_resampled(tempo, pitch)  # a band seldom does just that
+        nearly_equal = 0 if is_shifted and not is_other_speed else max(0, by_prints[0] - _NEARLY_EQUAL)
         return np.array(
             [1, detuned, by_peaks[0], *late, nearly_equal, self._clip.peak_chance / 10, is_shifted, is_transposed]
         )

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from hashprint.arrays import Features
 
@@ -29,14 +29,18 @@ GRID_TEMPO_REACH = 0.12
 PLAYBACK_SHIFTS = len(_PLAYBACKS)  # the grid starts with these, and the first of them is no shift
 
 
+def is_resampled(tempos: ArrayLike, pitches_semitones: ArrayLike) -> NDArray[np.bool_]:
+    """Whether the pitch goes with the tempo, as on a record at another speed."""
+    return np.abs(12 * np.log2(tempos) - pitches_semitones) < 0.06
+
+
 def shift_penalty(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.float64]) -> NDArray[np.float64]:
     """A penalty for each shift: 0 for none, and up to 2.2. Each free parameter gives a wrong track more chances."""
     same_tempo, same_pitch = np.abs(tempos - 1) < 1e-3, np.abs(pitches_semitones) < 0.02
-    is_resampled = np.abs(12 * np.log2(tempos) - pitches_semitones) < 0.06
     in_another_key = np.abs(pitches_semitones - np.round(pitches_semitones)) < 0.06
     transposed = np.where(in_another_key, 1.6, 2.2) - 0.3 * same_tempo
     retimed = np.where(np.abs(tempos - 1) <= 0.02, 0.5, 1.0) * ~same_tempo
-    return np.where(same_pitch, retimed, np.where(is_resampled, 1.2, transposed))
+    return np.where(same_pitch, retimed, np.where(is_resampled(tempos, pitches_semitones), 1.2, transposed))
 
 
 GRID_PENALTY = shift_penalty(*np.array(GRID).T)

@@ -122,7 +122,7 @@ class ClipAlignment:
             return positions
         if len(positions) > (count := _SHORTLISTED[self.kind.prints]):
             scan = OutlineScan(self.kind.prints, tuple(part.outline() for part in parts), self.kind.trait_weights)
-            positions = searcher.best(scan, count, searched).positions
+            positions = searcher.best(scan, count, searched)
         if searcher.hours(positions) > _MOST_ALIGNED_HOURS:
             scores = sum(searcher.align(self.kind.prints, part.light(), positions).max(axis=(1, 2)) for part in parts)
             positions = positions[np.argsort(-scores / self._usual(positions), kind="stable")[:_FINALISTS]]

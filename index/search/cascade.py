@@ -160,7 +160,7 @@ class Cascade:
 
     def _by_landmarks(self) -> None:
         votes = LandmarkVotes([self._clip.landmarks(late_steps) for late_steps in range(STEPS_PER_FRAME)])
-        self._voted = self._searcher.best(votes, _VOTED_TRACKS, self._searched).positions
+        self._voted = self._searcher.best(votes, _VOTED_TRACKS, self._searched)
         self._verify(self._scan_peaks({0: self._voted[:12]}), 6)
         self._refine(1)
 
@@ -181,7 +181,7 @@ class Cascade:
         graph = self._searcher.graph if self._has_lists else None
         thinned = share * min(1, _FULL_SHARE_HOURS / self._hours) ** 0.25
         scan = ListScan(graph, sketches, thinned) if graph and share < 1 else SketchScan(SketchTables(sketches))
-        return np.unique(self._searcher.best(scan, count, self._searched).positions)
+        return np.unique(self._searcher.best(scan, count, self._searched))
 
     def _scan_both(self, *, hours_unshifted: float, hours_of_prints: float, hours_of_peaks: float) -> None:
         if self._basis.prints:

@@ -93,14 +93,14 @@ class Attempt:
         return positions, Ranking(best, self._tracks, self._frames, self.is_complete, self._parts, self._decoy_score)
 
     def is_settled(self) -> bool:
-        holds = partial(is_beyond_doubt, weights=self._weights)
         # Rivals can only lower the odds, and telling them from copies takes time.
         alone = Ranking(
             sorted(self.cascade.candidates.values(), key=lambda candidate: candidate.penalised_score)[-1:],
             self._tracks,
             self._frames,
         )
-        return (self.is_complete or holds(alone)) and holds(self.ranking()[1])
+        may_be = self.is_complete or is_beyond_doubt(alone, self._weights)
+        return may_be and is_beyond_doubt(self.ranking()[1], self._weights)
 
     def has_found_recording(self) -> bool:
         return self.is_settled() and self.suggests_recording()

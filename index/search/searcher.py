@@ -71,11 +71,10 @@ class Searcher:
         """These tracks' rows of a stored array that has one row for each track."""
         return np.concatenate([self.rows(name, position) for position in positions.tolist()])
 
-    def best(self, scan: Scan, count: int, searched: NDArray[np.bool_]) -> Best:
-        """The `count` highest scores of the whole library, less any that are not of `searched` tracks."""
-        found = Best.from_keys(self.best_keys(scan, round(count * len(searched) / searched.sum())))
-        kept = np.flatnonzero(searched[found.positions])[:count]
-        return Best(found.scores[kept], found.rows[kept], found.positions[kept])
+    def best(self, scan: Scan, count: int, searched: NDArray[np.bool_]) -> Positions:
+        """The tracks of the whole library's `count` highest scores, best first, less any that are not `searched`."""
+        positions = Best.from_keys(self.best_keys(scan, round(count * len(searched) / searched.sum()))).positions
+        return positions[searched[positions]][:count]
 
     def best_keys(self, scan: Scan, count: int) -> Keys:
         def of_shards(numbers: Positions) -> Keys:
