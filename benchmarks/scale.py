@@ -20,7 +20,6 @@ from updates import seconds, write_album
 from index.engine import Engine
 from index.evaluation.recordings import read_recordings
 from index.search.identify import warm_up
-from index.workers.limits import keep_freed_memory
 
 CONDITIONS = ("room", "speed", "unknown")
 COLD_STARTS = 7
@@ -44,7 +43,6 @@ def main() -> None:
     parser.add_argument("--every", type=positive, default=4, metavar="N", help="every Nth clip of each condition")
     parser.add_argument("--updates", action="store_true")
     options = parser.parse_args()
-    keep_freed_memory()
     threadpool_limits(1)
     libraries = [Engine(data) for data in options.data]
     clips = subset(read_recordings(options.table, libraries[0].generation().tracks), CONDITIONS, options.every)

@@ -19,14 +19,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from hashprint.errors import AudioError, HashprintError, UsageError
-from hashprint.matching.excerpts import select_excerpts
 from index.engine import ENGINE_METHODS, Engine
 from index.evaluation.recordings import Recording, read_recordings
 from index.results import IndexedTrack, is_same_song
 from index.search.identify import read_clip, warm_up
-from index.search.recording import _MOST_PARTS, PROFILES, Attempt
+from index.search.recording import PROFILES, begin_attempts
 from index.search.searcher import OpenIndex
-from index.workers.limits import keep_freed_memory
 
 
 @dataclass(frozen=True)
@@ -93,11 +91,8 @@ def timed(library: Engine, recording: Recording, method: str, *, exact: bool) ->
 def stage_recall(generation: OpenIndex, recording: Recording, method: str) -> StageRecall:
     """Whether the true track is a candidate after each quick stage. Like a search, it stops once it is sure."""
     searcher, samples, truth = generation.searcher, read_clip(recording.path), recording.truth
-    parts, found, is_settled = select_excerpts(samples, _MOST_PARTS), list[bool](), False
-    for part in parts:
-        attempt = Attempt(
-            searcher, generation.model, PROFILES[method], searcher.ids >= 0, samples, part, parts=len(parts)
-        )
+    found, is_settled = list[bool](), False
+    for attempt in begin_attempts(searcher, generation.model, PROFILES[method], searcher.ids >= 0, samples):
         stages = attempt.cascade.quick_stages
         found = found or [False] * len(stages)
         for number, stage in enumerate(stages):
@@ -106,7 +101,7 @@ def stage_recall(generation: OpenIndex, recording: Recording, method: str) -> St
                 is_settled = attempt.is_settled()
             candidates = (generation.track(int(searcher.ids[position])) for position in attempt.cascade.candidates)
             found[number] |= bool(truth and any(is_same_song(track, truth) for track in candidates))
-    return StageRecall(found, is_settled or not parts)
+    return StageRecall(found, is_settled or not found)
 
 
 def recall_figures(recalls: Sequence[tuple[Recording, StageRecall]]) -> dict[str, str]:
@@ -140,8 +135,7 @@ def process_times_s(pid: int | str = "self") -> tuple[float, float]:
 
 
 def run(options: argparse.Namespace) -> None:
-    keep_freed_memory()
-    threadpool_limits(1)  # both as in the terminal and the bot
+    threadpool_limits(1)  # as in the terminal and the bot
     library = Engine(options.data)
     warm_up(library.generation())
     (ready_s, ready_cpu_s), own_mb, generation = process_times_s(), [memory_mb("RssAnon")], library.generation()

@@ -24,7 +24,6 @@ import numpy as np
 from bot.render.exports import answer_json
 from hashprint.simulate.degrade import voice_note, white_noise
 from index.engine import Engine
-from index.workers.limits import keep_freed_memory
 from tests.support.music import RATE_HZ, clip, write_song
 from tests.support.web import KEY, client_for, web_process
 
@@ -53,7 +52,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=4)
     rounds = parser.parse_args().rounds
-    keep_freed_memory()  # as the workers do
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         for seed in range(1, TRACKS + 1):

@@ -50,7 +50,9 @@ def best_totals(tracks, const int8_t[:, :, ::1] clip, const uint8_t[:, ::1] step
     result = np.full((len(tracks), keys, tempos), INT16_MIN, np.int16)
     cdef int16_t[:, :, ::1] best = result
     cdef uint8_t[:, ::1] blocks = _aligned_zeros(PIECE // DTW_BLOCK, 2 * pairs * DTW_BLOCK, np.uint8)
-    cdef int16_t[:, ::1] similarities = _aligned_zeros(rows, PIECE + 32, np.int16)  # 4 kB rows would share cache sets
+    # No wider than the longest track needs, and an odd number of cache lines, or the rows would share cache sets.
+    width = min(PIECE, max(map(len, tracks), default=0)) // DTW_BLOCK * DTW_BLOCK + DTW_BLOCK + CACHE_LINE // 2
+    cdef int16_t[:, ::1] similarities = _aligned_zeros(rows, width, np.int16)
     cdef int16_t[:, ::1] totals = _aligned_zeros(2, MARGIN + PIECE, np.int16)
     cdef const uint8_t[:, ::1] track
     cdef Py_ssize_t number, first, count, frames, block, key, row, tempo, step, frame
@@ -62,17 +64,23 @@ def best_totals(tracks, const int8_t[:, :, ::1] clip, const uint8_t[:, ::1] step
     cdef int16_t *before = &totals[0, MARGIN]
     cdef int16_t *after = &totals[1, MARGIN]
     cdef int16_t highest
-    for number, track in enumerate(tracks):
+    cdef size_t[:, ::1] found = np.zeros((len(tracks), 2), np.uintp)
+    cdef const uint8_t *packed
+    cdef Py_ssize_t length
+    kept = tuple(tracks)
+    for number, track in enumerate(kept):  # taking the GIL for each track would keep the other threads waiting
         if track.shape[0] and track.shape[1] != pairs:
             raise ValueError("A track's rows have a byte for every two of the clip's values.")
-        with nogil:
-            first = 0
-            while first < track.shape[0] and (not first or first + overlap < track.shape[0]):
-                count = min(<Py_ssize_t>PIECE, track.shape[0] - first)
+        found[number, 0], found[number, 1] = <size_t>&track[0, 0], track.shape[0]
+    with nogil:
+        for number in range(found.shape[0]):
+            packed, length, first = <const uint8_t *>found[number, 0], found[number, 1], 0
+            while first < length and (not first or first + overlap < length):
+                count = min(<Py_ssize_t>PIECE, length - first)
                 frames = (count + DTW_BLOCK - 1) // DTW_BLOCK * DTW_BLOCK
                 for block in range(frames // DTW_BLOCK):
                     frame = block * DTW_BLOCK
-                    unpack_planes(&track[first + frame, 0], min(<Py_ssize_t>DTW_BLOCK, count - frame), pairs, &blocks[block, 0])
+                    unpack_planes(packed + (first + frame) * pairs, min(<Py_ssize_t>DTW_BLOCK, count - frame), pairs, &blocks[block, 0])
                 for key in range(keys):
                     for block in range(frames // DTW_BLOCK):
                         kernel.similarity(

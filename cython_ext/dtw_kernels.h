@@ -26,11 +26,14 @@ typedef struct {
 
 /* Up to DTW_BLOCK of the track's frames, as one block. */
 static void unpack_planes(const uint8_t *packed, ptrdiff_t count, ptrdiff_t pairs, uint8_t *planes) {
-    for (ptrdiff_t pair = 0; pair < pairs; pair++, planes += DTW_PLANE)
-        for (ptrdiff_t frame = 0; frame < count; frame++) {
-            planes[2 * frame] = packed[frame * pairs + pair] >> 4;
-            planes[2 * frame + 1] = packed[frame * pairs + pair] & 15;
+    for (ptrdiff_t pair = 0; pair < pairs; pair++, planes += DTW_PLANE) {
+        uint8_t bytes[DTW_BLOCK] = {0}; /* two steps, of which the compiler turns the second into vector code */
+        for (ptrdiff_t frame = 0; frame < count; frame++) bytes[frame] = packed[frame * pairs + pair];
+        for (int frame = 0; frame < DTW_BLOCK; frame++) {
+            planes[2 * frame] = bytes[frame] >> 4;
+            planes[2 * frame + 1] = bytes[frame] & 15;
         }
+    }
 }
 
 static inline int16_t saturated(int value) { return value > INT16_MAX ? INT16_MAX : value < INT16_MIN ? INT16_MIN : value; }

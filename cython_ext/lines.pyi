@@ -3,6 +3,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+SALIENCE_RANGE: tuple[int, int]
+
 def print_lines(
     outputs: NDArray[np.int16],
     signs: NDArray[np.int16],
@@ -24,9 +26,10 @@ def peak_lines(
     """One sum per alignment: the clip's salience (steps, bins) at the track's peaks, their bins scaled by `ratios`."""
 
 def scan_peaks(
-    salience: NDArray[np.int16], tracks: Sequence[NDArray[np.uint32]]
+    salience: NDArray[np.float32], tracks: Sequence[NDArray[np.uint32]]
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """For each track's sorted peaks: the largest sum of salience (frames, bins) over all offsets, and that offset.
 
+    The salience is rounded to whole numbers within `SALIENCE_RANGE`.
     The clip may hang over either end, so an offset can be negative. Sums must fit 16 bits.
     """

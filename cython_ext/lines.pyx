@@ -5,16 +5,20 @@ A line puts track frame t at the clip's step `(t - start) * pace`.
 
 import numpy as np
 
-from libc.stdint cimport int16_t, int32_t, uint32_t
-from libc.string cimport memset
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t
 
 cdef extern from "peak_kernels.h" nogil:
     enum: PEAK_BIN_BITS
     enum: PEAK_SCAN_BLOCK
-    int32_t best_peak_offset(const uint32_t *, Py_ssize_t, const int16_t *, Py_ssize_t, int32_t *)
+    enum: PEAK_LEVELS
+    enum: PEAK_ZERO
+    int32_t best_peak_offset(const uint32_t *, Py_ssize_t, const uint8_t *, Py_ssize_t, int32_t *)
 
 cdef enum:
     FILTERS = 64
+    MOST_BINS = 1024
+
+SALIENCE_RANGE = (-PEAK_ZERO, PEAK_LEVELS - 1 - PEAK_ZERO)
 
 
 def print_lines(
@@ -26,20 +30,21 @@ def print_lines(
     cdef double[::1] sums = result
     cdef Py_ssize_t line, frame, k
     cdef double step, steps = outputs.shape[0]
-    cdef int32_t products[FILTERS]
+    cdef int32_t product
+    cdef int64_t total
     cdef const int16_t *heard
     cdef const int16_t *stored
     with nogil:
         for line in range(starts.shape[0]):
-            memset(products, 0, sizeof(products))
+            total = 0
             for frame in range(signs.shape[0]):
                 step = (frame - starts[line]) * paces[line] + 0.5
                 if 0 <= step < steps:
-                    heard, stored = &outputs[<Py_ssize_t>step, 0], &signs[frame, 0]
+                    heard, stored, product = &outputs[<Py_ssize_t>step, 0], &signs[frame, 0], 0
                     for k in range(FILTERS):
-                        products[k] += <int16_t>(heard[k] * stored[k])
-            for k in range(FILTERS):
-                sums[line] += products[k]
+                        product += <int32_t>heard[k] * stored[k]
+                    total += product
+            sums[line] = total
     return result
 
 
@@ -55,32 +60,43 @@ def peak_lines(
     result = np.zeros(len(starts))
     cdef double[::1] sums = result
     cdef Py_ssize_t line, i
-    cdef double step, column, total, steps = salience.shape[0], bins = salience.shape[1]
+    cdef double frame, peak_bin, step, column, steps = salience.shape[0], bins = salience.shape[1]
     with nogil:
-        for line in range(starts.shape[0]):
-            total = 0
-            for i in range(peaks.shape[0]):
-                step = ((peaks[i] >> PEAK_BIN_BITS) - starts[line]) * paces[line] + 0.5
-                column = (peaks[i] & ((1 << PEAK_BIN_BITS) - 1)) * ratios[line] + 0.5
+        for i in range(peaks.shape[0]):  # the lines lie close together, so they read much the same memory for one peak
+            frame, peak_bin = peaks[i] >> PEAK_BIN_BITS, peaks[i] & ((1 << PEAK_BIN_BITS) - 1)
+            for line in range(starts.shape[0]):
+                step = (frame - starts[line]) * paces[line] + 0.5
+                column = peak_bin * ratios[line] + 0.5
                 if 0 <= step < steps and 0 <= column < bins:
-                    total += salience[<Py_ssize_t>step, <Py_ssize_t>column]
-            sums[line] = total
+                    sums[line] += salience[<Py_ssize_t>step, <Py_ssize_t>column]
     return result
 
 
-def scan_peaks(const int16_t[:, ::1] salience, tracks):
-    cdef Py_ssize_t frames = salience.shape[0], position
-    if not 0 < frames < 1 << 16 or salience.shape[1] > 1 << PEAK_BIN_BITS:
+def scan_peaks(const float[:, ::1] salience, tracks):
+    cdef Py_ssize_t frames = salience.shape[0], width = frames + PEAK_SCAN_BLOCK, position, frame, column
+    if not 0 < frames < 1 << 16 or salience.shape[1] > MOST_BINS:
         raise ValueError("The salience has no frames, or too many frames or bins.")
-    # A row to a bin, backwards in time and between zeros: a peak then adds one run of it to a block of offsets.
-    table = np.zeros((1 << PEAK_BIN_BITS, frames + 2 * PEAK_SCAN_BLOCK), np.int16)
-    table[: salience.shape[1], PEAK_SCAN_BLOCK : PEAK_SCAN_BLOCK + frames] = np.asarray(salience)[::-1].T
+    cdef uint8_t[::1] rows = np.full((width << PEAK_BIN_BITS) + PEAK_SCAN_BLOCK, PEAK_ZERO, np.uint8)
+    cdef uint8_t levels[MOST_BINS]
+    cdef int32_t level
     result = np.zeros(len(tracks), np.int32), np.zeros(len(tracks), np.int32)
-    cdef const int16_t[:, ::1] rows = table
-    cdef const uint32_t[::1] peaks
     cdef int32_t[::1] best = result[0], offsets = result[1]
-    for position, peaks in enumerate(tracks):
-        if peaks.shape[0]:
-            with nogil:
-                best[position] = best_peak_offset(&peaks[0], peaks.shape[0], &rows[0, 0], frames, &offsets[position])
+    # All are looked up first: taking the GIL for each track would keep the other threads waiting.
+    cdef const uint32_t[::1] peaks
+    cdef size_t[:, ::1] found = np.zeros((len(tracks), 2), np.uintp)
+    kept = tuple(tracks)
+    for position, peaks in enumerate(kept):
+        found[position, 0], found[position, 1] = <size_t>&peaks[0], peaks.shape[0]
+    with nogil:
+        for frame in range(frames):
+            for column in range(salience.shape[1]):
+                level = <int32_t>(salience[frame, column] + <float>(PEAK_ZERO + 0.5))
+                levels[column] = 0 if level < 0 else PEAK_LEVELS - 1 if level >= PEAK_LEVELS else level
+            for column in range(salience.shape[1]):
+                rows[(column + 1) * width - 1 - frame] = levels[column]
+        for position in range(found.shape[0]):
+            if found[position, 1]:
+                best[position] = best_peak_offset(
+                    <const uint32_t *>found[position, 0], found[position, 1], &rows[0], frames, &offsets[position]
+                )
     return result

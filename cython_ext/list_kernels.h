@@ -6,7 +6,7 @@
 #include <stdint.h>
 #include <string.h>
 
-enum { PLACE_BITS = 24, BATCH = 512, LISTS_AHEAD = 8, PLACES_AHEAD = 12 };
+enum { PLACE_BITS = 24, BATCH = 512, RUN = 16, LISTS_AHEAD = 8, PLACES_AHEAD = 12, LINES_AHEAD = 3 };
 
 typedef struct {
     const uint64_t *words; /* of all the shard's sketches */
@@ -34,32 +34,45 @@ typedef void (*list_kernel)(const shard_lists *shard, const clip_probes *clip, i
 #define INLINE static __forceinline
 #endif
 
+typedef int32_t (*word_counter)(const uint64_t *theirs, const clip_probes *clip);
+
+INLINE int32_t count_from(ptrdiff_t word, const uint64_t *theirs, const clip_probes *clip) {
+    int32_t differing = 0;
+    for (; word < clip->word_count; word++) differing += (int32_t)POPCOUNT((theirs[word] ^ clip->words[word]) & clip->masks[word]);
+    return differing;
+}
+
+INLINE int32_t count_by_words(const uint64_t *theirs, const clip_probes *clip) { return count_from(0, theirs, clip); }
+
+#define START_OF(i) ((ptrdiff_t)(entries[i] & ((1 << PLACE_BITS) - 1)) - offsets[i])
+
 INLINE void score_batch(
-    const shard_lists *shard, const clip_probes *clip, const int32_t *starts, const uint8_t *slots, ptrdiff_t count,
-    int32_t *fewest
+    const shard_lists *shard, const clip_probes *clip, const uint32_t *entries, const int32_t *offsets, ptrdiff_t count,
+    int32_t *fewest, word_counter counter
 ) {
     const ptrdiff_t length = clip->word_count;
     for (ptrdiff_t i = 0; i < count; i++) {
-        if (i + PLACES_AHEAD < count)
-            for (ptrdiff_t word = 0; word < length + 7; word += 8) PREFETCH(shard->words + starts[i + PLACES_AHEAD] + word);
+        const uint64_t *later = shard->words + START_OF(i + PLACES_AHEAD);
+        for (int line = 0; line < LINES_AHEAD; line++) PREFETCH(later + 8 * line);
+        const ptrdiff_t start = START_OF(i);
         int32_t differing = 0;
-        if (starts[i] >= 0 && starts[i] + length <= shard->word_count) {
-            const uint64_t *theirs = shard->words + starts[i];
-            for (ptrdiff_t word = 0; word < length; word++)
-                differing += (int32_t)POPCOUNT((theirs[word] ^ clip->words[word]) & clip->masks[word]);
+        if (start >= 0 && start + length <= shard->word_count) {
+            differing = counter(shard->words + start, clip);
         } else { /* silence lies around the shard */
-            for (ptrdiff_t word = 0, at = starts[i]; word < length; word++, at++) {
+            for (ptrdiff_t word = 0, at = start; word < length; word++, at++) {
                 const uint64_t theirs = at >= 0 && at < shard->word_count ? shard->words[at] : 0;
                 differing += (int32_t)POPCOUNT((theirs ^ clip->words[word]) & clip->masks[word]);
             }
         }
-        if (differing < fewest[slots[i]]) fewest[slots[i]] = differing;
+        int32_t *own = fewest + (entries[i] >> PLACE_BITS);
+        *own = differing < *own ? differing : *own;
     }
 }
 
-INLINE void score_lists(const shard_lists *shard, const clip_probes *clip, int32_t *fewest) {
-    int32_t starts[BATCH];
-    uint8_t slots[BATCH];
+INLINE void score_lists(const shard_lists *shard, const clip_probes *given, int32_t *fewest, word_counter counter) {
+    const clip_probes own = *given, *clip = &own; /* which the stores to `fewest` are then known to leave alone */
+    uint32_t entries[BATCH + RUN + PLACES_AHEAD] = {0};
+    int32_t offsets[BATCH + RUN + PLACES_AHEAD] = {0};
     ptrdiff_t count = 0;
     for (ptrdiff_t probe = 0; probe < clip->probe_count; probe++) {
         if (probe + 2 * LISTS_AHEAD < clip->probe_count) {
@@ -67,32 +80,62 @@ INLINE void score_lists(const shard_lists *shard, const clip_probes *clip, int32
             PREFETCH(shard->entries + shard->directory[clip->lists[probe + LISTS_AHEAD]]);
         }
         const uint32_t *bounds = shard->directory + clip->lists[probe];
-        for (ptrdiff_t at = bounds[0]; at < bounds[1] && at < shard->entry_count; at++) {
-            starts[count] = (int32_t)(shard->entries[at] & ((1 << PLACE_BITS) - 1)) - clip->offsets[probe];
-            slots[count] = shard->entries[at] >> PLACE_BITS;
-            if (++count == BATCH) {
-                score_batch(shard, clip, starts, slots, count, fewest);
+        ptrdiff_t at = bounds[0], left = (bounds[1] < shard->entry_count ? bounds[1] : shard->entry_count) - at;
+        do { /* a whole run whatever the list's length, which no branch could foresee */
+            if (at + RUN <= shard->entry_count) memcpy(entries + count, shard->entries + at, RUN * sizeof(uint32_t));
+            else if (left > 0) memcpy(entries + count, shard->entries + at, left * sizeof(uint32_t));
+            for (int k = 0; k < RUN; k++) offsets[count + k] = clip->offsets[probe];
+            count += left > RUN ? RUN : left < 0 ? 0 : left;
+            if (count >= BATCH) {
+                score_batch(shard, clip, entries, offsets, count, fewest, counter);
                 count = 0;
             }
-        }
+            at += RUN;
+        } while ((left -= RUN) > 0);
     }
-    score_batch(shard, clip, starts, slots, count, fewest);
+    score_batch(shard, clip, entries, offsets, count, fewest, counter);
 }
 
 static void lists_portable(const shard_lists *shard, const clip_probes *clip, int32_t *fewest) {
-    score_lists(shard, clip, fewest);
+    score_lists(shard, clip, fewest, count_by_words);
 }
 
 #if defined(__x86_64__) && defined(__GNUC__)
 __attribute__((target("popcnt"))) static void lists_popcnt(const shard_lists *shard, const clip_probes *clip, int32_t *fewest) {
-    score_lists(shard, clip, fewest);
+    score_lists(shard, clip, fewest, count_by_words);
+}
+
+#include <immintrin.h>
+#define AVX2 __attribute__((target("avx2,popcnt")))
+#define FOUR(words) _mm256_loadu_si256((const __m256i *)((words) + word))
+
+AVX2 INLINE int32_t count_by_vectors(const uint64_t *theirs, const clip_probes *clip) {
+    enum { WORDS_THAT_BYTES_HOLD = 4 * 31 };
+    const __m256i table = _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
+    const __m256i nibble = _mm256_set1_epi8(15);
+    const ptrdiff_t end = (clip->word_count < WORDS_THAT_BYTES_HOLD ? clip->word_count : WORDS_THAT_BYTES_HOLD) & ~3;
+    __m256i bytes = _mm256_setzero_si256();
+    for (ptrdiff_t word = 0; word < end; word += 4) {
+        __m256i bits = _mm256_and_si256(_mm256_xor_si256(FOUR(theirs), FOUR(clip->words)), FOUR(clip->masks));
+        __m256i low = _mm256_shuffle_epi8(table, _mm256_and_si256(bits, nibble));
+        __m256i high = _mm256_shuffle_epi8(table, _mm256_and_si256(_mm256_srli_epi16(bits, 4), nibble));
+        bytes = _mm256_add_epi8(bytes, _mm256_add_epi8(low, high));
+    }
+    __m256i four = _mm256_sad_epu8(bytes, _mm256_setzero_si256());
+    __m128i two = _mm_add_epi64(_mm256_castsi256_si128(four), _mm256_extracti128_si256(four, 1));
+    return _mm_cvtsi128_si32(_mm_add_epi64(two, _mm_unpackhi_epi64(two, two))) + count_from(end, theirs, clip);
+}
+
+AVX2 static void lists_avx2(const shard_lists *shard, const clip_probes *clip, int32_t *fewest) {
+    score_lists(shard, clip, fewest, count_by_vectors);
 }
 #endif
 
 /* To go with the scanner's kernel of that name, which this processor can run. */
 static list_kernel list_kernel_for(const char *scanner) {
 #if defined(__x86_64__) && defined(__GNUC__)
-    if (strcmp(scanner, "portable") != 0) return lists_popcnt;
+    if (strncmp(scanner, "avx", 3) == 0) return lists_avx2;
+    if (strcmp(scanner, "popcnt") == 0) return lists_popcnt;
 #endif
     return lists_portable;
 }

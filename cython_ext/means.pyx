@@ -33,18 +33,21 @@ def mean_over_bins(const float[:, ::1] values, Py_ssize_t width):
     starts = np.arange(bins) - before
     cdef float[:, ::1] means = result
     cdef const double[::1] shares = 1 / (np.minimum(starts + width, bins) - np.maximum(starts, 0))
-    cdef double[::1] running = np.zeros(bins + width)  # the sum of all before each window
-    cdef double total
+    cdef double[:, ::1] running = np.zeros((2, bins + width))  # the sum of all before each window
+    cdef double total, next_total
+    cdef Py_ssize_t next_frame, row
     with nogil:
-        for frame in range(frames):
-            total = 0
+        for frame in range(0, frames, 2):  # two at a time, since each sum waits for the one before it
+            next_frame, total, next_total = min(frame + 1, frames - 1), 0, 0
             for k in range(bins):
                 total += values[frame, k]
-                running[before + 1 + k] = total
+                next_total += values[next_frame, k]
+                running[0, before + 1 + k], running[1, before + 1 + k] = total, next_total
             for k in range(before + 1 + bins, bins + width):
-                running[k] = total
-            for k in range(bins):
-                means[frame, k] = <float>((running[k + width] - running[k]) * shares[k])
+                running[0, k], running[1, k] = total, next_total
+            for row in range(1 + next_frame - frame):
+                for k in range(bins):
+                    means[frame + row, k] = <float>((running[row, k + width] - running[row, k]) * shares[k])
     return result
 
 

@@ -1,41 +1,57 @@
-/* Slides a clip's salience along a track's peaks. A peak is its frame, then its bin in the low bits. */
+/* Slides a clip's salience along a track's peaks. A peak is its frame, then its bin in the low bits.
+ *
+ * The salience lies in a table of five-bit levels: a row to a bin, backwards in time, with a block of PEAK_ZERO before and
+ * after each row. A peak then adds one run of bytes to a block of offsets, and PEAK_GROUP such runs still fit bytes. */
 #include <stddef.h>
 #include <stdint.h>
 
-enum { PEAK_BIN_BITS = 10, PEAK_SCAN_BLOCK = 64 };
+enum { PEAK_BIN_BITS = 10, PEAK_SCAN_BLOCK = 128, PEAK_LEVELS = 32, PEAK_ZERO = 10, PEAK_GROUP = 256 / PEAK_LEVELS };
 
 #if defined(__GNUC__)
 #define ALWAYS_INLINE __attribute__((always_inline))
-typedef int16_t lanes __attribute__((vector_size(32), aligned(2), may_alias));
+typedef uint16_t lanes __attribute__((vector_size(32), aligned(1), may_alias));
 #else
 #define ALWAYS_INLINE
-typedef int16_t lanes;
+typedef uint16_t lanes;
 #endif
-enum { VECTORS = PEAK_SCAN_BLOCK * sizeof(int16_t) / sizeof(lanes) };
+enum { VECTORS = PEAK_SCAN_BLOCK / sizeof(lanes), PAIRS = PEAK_SCAN_BLOCK / 2 };
 
-#define SCAN_ARGUMENTS const uint32_t *peaks, ptrdiff_t count, const int16_t *rows, ptrdiff_t frames, int32_t *best_offset
+#define SCAN_ARGUMENTS const uint32_t *peaks, ptrdiff_t count, const uint8_t *rows, ptrdiff_t frames, int32_t *best_offset
+#define FRAME_OF(peak) ((ptrdiff_t)((peak) >> PEAK_BIN_BITS))
 
-/* The sums of a block of offsets stay in registers while the peaks in its reach pass by. */
+/* The sums of a block of offsets stay in registers while the peaks in its reach pass by. Pairs of bytes are added up as
+ * they are, and the odd ones apart; the even ones' sums are the difference. */
 ALWAYS_INLINE static inline int32_t slide(SCAN_ARGUMENTS) {
-    const ptrdiff_t width = frames + 2 * PEAK_SCAN_BLOCK, last = peaks[count - 1] >> PEAK_BIN_BITS;
-    ptrdiff_t first = 0;
+    const ptrdiff_t width = frames + PEAK_SCAN_BLOCK;
+    ptrdiff_t next = 0;
     int32_t best = 0;
-    for (ptrdiff_t offset = 1 - frames; offset <= last; offset += PEAK_SCAN_BLOCK) {
-        lanes running[VECTORS] = {0};
-        while (first < count && (ptrdiff_t)(peaks[first] >> PEAK_BIN_BITS) < offset) first++;
-        for (ptrdiff_t i = first; i < count; i++) {
-            size_t ahead = (size_t)((ptrdiff_t)(peaks[i] >> PEAK_BIN_BITS) - offset);
-            if (ahead >= (size_t)frames + PEAK_SCAN_BLOCK) break;
-            const int16_t *row = rows + (peaks[i] & ((1 << PEAK_BIN_BITS) - 1)) * width;
-            const lanes *run = (const lanes *)(row + PEAK_SCAN_BLOCK + frames - 1 - ahead);
-            for (int k = 0; k < VECTORS; k++) running[k] += run[k];
+    for (ptrdiff_t offset = 1 - frames; offset <= FRAME_OF(peaks[count - 1]); offset += PEAK_SCAN_BLOCK) {
+        lanes pairs[VECTORS] = {0}, odd[VECTORS] = {0};
+        while (next < count && FRAME_OF(peaks[next]) < offset) next++;
+        ptrdiff_t added = 0;
+        for (int is_in_reach = 1; is_in_reach;) {
+            lanes bytes[VECTORS] = {0};
+            for (int turn = 0; turn < PEAK_GROUP; turn++, added++) {
+                if (!(is_in_reach = next + added < count)) break;
+                const uint32_t peak = peaks[next + added];
+                const size_t ahead = (size_t)(FRAME_OF(peak) - offset);
+                if (!(is_in_reach = ahead < (size_t)width)) break;
+                const lanes *run = (const lanes *)(rows + ((peak & ((1 << PEAK_BIN_BITS) - 1)) + 1) * width - 1 - ahead);
+                for (int k = 0; k < VECTORS; k++) bytes[k] += run[k];
+            }
+            for (int k = 0; k < VECTORS; k++) pairs[k] += bytes[k], odd[k] += bytes[k] >> 8;
         }
-        int16_t sums[PEAK_SCAN_BLOCK], highest = 0;
-        for (int k = 0; k < VECTORS; k++) ((lanes *)sums)[k] = running[k];
-        for (int k = 0; k < PEAK_SCAN_BLOCK; k++) highest = sums[k] > highest ? sums[k] : highest;
+        int16_t sums[2][PAIRS], highest = 0;
+        const uint16_t zeros = (uint16_t)(added * PEAK_ZERO);
+        for (int k = 0; k < VECTORS; k++) {
+            ((lanes *)sums[0])[k] = pairs[k] - (odd[k] << 8) - zeros;
+            ((lanes *)sums[1])[k] = odd[k] - zeros;
+        }
+        for (int is_odd = 0; is_odd < 2; is_odd++)
+            for (int k = 0; k < PAIRS; k++) highest = sums[is_odd][k] > highest ? sums[is_odd][k] : highest;
         if (highest > best) {
             int k = 0;
-            while (sums[k] != highest) k++;
+            while (sums[k % 2][k / 2] != highest) k++;
             best = highest;
             *best_offset = (int32_t)(offset + k);
         }

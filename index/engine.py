@@ -17,6 +17,7 @@ from index.search.searcher import OpenIndex, Searcher
 from index.store.catalog import read_files
 from index.store.manifest import Store
 from index.store.parameters import is_format_1
+from index.workers.limits import keep_freed_memory
 
 if TYPE_CHECKING:
     from index.cluster.client import Cluster
@@ -49,6 +50,7 @@ class Engine:
             self.kernel = kernel_in_use()
         except ValueError as error:
             raise UsageError(str(error)) from None
+        keep_freed_memory()
         self.data = Path(data).expanduser().absolute()
         self._store = Store(self.data)
         self._cluster = _open_cluster(cluster) if cluster else None

@@ -53,7 +53,7 @@ def trials(data: Path, table: Path, every: int) -> Iterator[Trial]:
         for part in select_excerpts(samples, 1):
             cohorts = {}
             for method, profile in PROFILES.items():
-                attempt = Attempt(searcher, model, profile, wrong, samples, part)
+                attempt = Attempt(searcher, profile, wrong, Clip(samples[part], model), 0, 1)
                 for stage in attempt.cascade.quick_stages:
                     stage()
                 attempt.complete()

@@ -16,11 +16,10 @@ import numpy as np
 from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
-from hashprint.matching.excerpts import select_excerpts
 from index.engine import Engine
 from index.evaluation.recordings import read_recordings
 from index.search.identify import read_clip
-from index.search.recording import PROFILES, Attempt, Profile, best_attempt
+from index.search.recording import PROFILES, Profile, begin_attempts, best_attempt
 from index.search.verdict import Ranking, VerdictWeights, confidences
 
 _SMALL_SIZES = (1, 3, 10)
@@ -47,8 +46,7 @@ def trials(data: Path, table: Path, profile: Profile, every: int) -> Iterator[Tr
         with_true[few.argmax()] = False
         whole = (searcher.ids >= 0) & ~(is_true & (number % 4 == 0))
         for searched in (whole, with_true if number % 2 and is_true.any() else few):
-            parts = select_excerpts(samples, 1)
-            if attempts := [Attempt(searcher, generation.model, profile, searched, samples, part) for part in parts]:
+            if attempts := list(begin_attempts(searcher, generation.model, profile, searched, samples)):
                 positions, ranking = best_attempt(attempts).ranking()
                 right = next((rank for rank, position in enumerate(positions) if is_true[position]), None)
                 yield Trial(ranking, right, bool((is_true & searched).any()))

@@ -11,13 +11,13 @@ from hashprint.fingerprint.hashprints import to_signs
 from hashprint.fingerprint.params import BITS, FRAMES_PER_S, PEAKS
 from hashprint.fingerprint.peaks import Peaks, peaks_between
 from hashprint.matching.query import OUTPUT_UNIT, STEPS_PER_FRAME, Clip
-from hashprint.matching.shifts import Shift, is_resampled, shift_penalty
+from hashprint.matching.shifts import UNSHIFTED, Shift, is_resampled, shift_penalty
 
 PENALTY_WEIGHT = 0.2  # in units of score
 
 # So that chance scores 1, by prints and peaks or by only one of them. benchmarks/fit/chance.py fits them again.
 _TOGETHER, _ALONE = 0.82, 1.45
-_LEAST_PEAK_SHARE = 0.35  # of what the prints score; a true match seldom has less
+_LEAST_PEAK_SHARE = 0.26  # a true match seldom has less
 # benchmarks/fit/kinds.py fits these again.
 RECORDING_WEIGHTS = (9.8, 5.0, 6.4, -0.9, -4.1, 3.0, -13.2, -1.5, -3.6)
 _NEARLY_EQUAL = 5.0  # a score of prints, in tens of standard deviations, that other performances seldom reach
@@ -26,6 +26,8 @@ _SEMITONES = np.arange(-4, 5) / 2
 _SLACK_FRAMES = 16
 _MOST_ROUNDS = 4
 PROMISING = 1.45  # a score at which a match is as likely as not
+CLEAR = 2.5  # and one that only the true track reaches
+_CLEAR_PEAK_SHARE = 0.35
 _TEMPO_STEP = 0.0025
 _PITCH_STEP = 0.04  # semitones: about one linear bin at 2 kHz
 
@@ -38,6 +40,7 @@ class Candidate:
     shift: Shift
     score: float  # the best wrong tracks among a hundred reach about 1
     shift_penalty: float
+    peak_share: float = 0.5  # of the evidence; the rest is the prints'
 
     @property
     def penalised_score(self) -> float:
@@ -53,7 +56,7 @@ class Aligner:
         end = max(0, int(start_frame + clip.frames * shift.tempo) + _SLACK_FRAMES)
         self._signs = None if prints is None else to_signs(prints[self._first : end])
         self._peaks = None if peaks is None else peaks_between(peaks, self._first, end)
-        self.is_refined = self._lacks_peaks = False
+        self.is_refined = False
         self.candidate = Candidate(start_frame, shift, -np.inf, 0.0)
         self._try(np.arange(-3, 4) / 2, shift.tempo, shift.pitch_semitones)
 
@@ -77,11 +80,10 @@ class Aligner:
     def recording_evidence(self) -> NDArray[np.float64]:
         """What `RECORDING_WEIGHTS` apply to: how much the scores fall when the fit is a little off, and the shift."""
         tempo, pitch = self.candidate.shift
-        starts, pitches = (
-            self.candidate.start_frame + np.array([0, -8, 8, 0, 0]),
-            pitch + np.array([0, 0, 0, -0.15, 0.15]),
-        )
-        by_prints, by_peaks = (score(starts, np.full(5, tempo), pitches) for score in (self._by_prints, self._by_peaks))
+        starts, tempos = self.candidate.start_frame + np.array([0, -8, 8, 0, 0]), np.full(5, tempo)
+        pitches = pitch + np.array([0, 0, 0, -0.15, 0.15])
+        by_peaks = self._by_peaks(starts, tempos, pitches)
+        by_prints = self._by_prints(starts[:3], tempos[:3], pitches[:3])
         detuned = (by_peaks[0] - by_peaks[3:].mean()) / max(self.candidate.score, 0.5)
         # Without the chance levels, and as if the clip lasted at least ten seconds.
         scale = max(1, np.sqrt(10 * FRAMES_PER_S / self._clip.frames)) / 10
@@ -100,7 +102,7 @@ class Aligner:
         Prints agree a quarter tone off, drums at any pitch.
         """
         before = self.candidate
-        if self._lacks_peaks and before.score > PROMISING:
+        if before.peak_share < _LEAST_PEAK_SHARE and before.score > PROMISING:
             self._try(
                 [0], before.shift.tempo, np.union1d(_SEMITONES, _SEMITONES[2:-2] + round(before.shift.pitch_semitones))
             )
@@ -114,16 +116,27 @@ class Aligner:
         for _ in range(_MOST_ROUNDS):  # a clear clip is found even at a shift that is well off, so climb on
             began = self.candidate.shift
             self._try(np.arange(-2, 3), _around(began.tempo, 4 * _TEMPO_STEP, 3), began.pitch_semitones)
-            self._try([0], self.candidate.shift.tempo, _around(began.pitch_semitones, _PITCH_STEP, 8))
-            tempo, pitch = self.candidate.shift
-            if abs(12 * np.log2(tempo) - pitch) < 0.5:  # perhaps a record at another speed: both change together
-                speeds = _around(tempo, _TEMPO_STEP, 8)
-                self._try(np.arange(-1, 2), speeds, 12 * np.log2(speeds))
+            if self._is_clearly_unshifted():  # most clips are, and the prints at other pitches take time
+                self._try_pitches(3, 2)
+            if not self._is_clearly_unshifted():
+                self._try_pitches(8, 8)
             tempo, pitch = self.candidate.shift
             self._try(np.arange(-1, 2) / 2, _around(tempo, _TEMPO_STEP, 3), pitch)
             has_settled = abs(tempo - began.tempo) < 0.015 and abs(pitch - began.pitch_semitones) < 0.2
             if has_settled or self.candidate.score < PROMISING:
                 break
+
+    def _is_clearly_unshifted(self) -> bool:
+        found = self.candidate
+        return found.shift == UNSHIFTED and found.score > CLEAR and found.peak_share > _CLEAR_PEAK_SHARE
+
+    def _try_pitches(self, pitch_steps: int, speed_steps: int) -> None:
+        tempo, pitch = self.candidate.shift
+        self._try([0], tempo, _around(pitch, _PITCH_STEP, pitch_steps))
+        tempo, pitch = self.candidate.shift
+        if abs(12 * np.log2(tempo) - pitch) < 0.5:  # perhaps a record at another speed: both change together
+            speeds = _around(tempo, _TEMPO_STEP, speed_steps)
+            self._try(np.arange(-1, 2), speeds, 12 * np.log2(speeds))
 
     def _try(self, moves_frames: ArrayLike, tempos: ArrayLike, pitches_semitones: ArrayLike) -> None:
         """Scores every shift at every move, and keeps the best.
@@ -142,9 +155,10 @@ class Aligner:
         penalties = shift_penalty(tempos, pitches)
         best = (scores - PENALTY_WEIGHT * penalties).argmax()
         shift = Shift(float(tempos[best]), float(pitches[best]))
-        candidate = Candidate(float(starts[best]), shift, float(scores[best]), float(penalties[best]))
+        peak_share = float(by_peaks[best] / (by_prints[best] + by_peaks[best] + 1e-9))
+        candidate = Candidate(float(starts[best]), shift, float(scores[best]), float(penalties[best]), peak_share)
         if candidate.penalised_score > self.candidate.penalised_score:
-            self.candidate, self._lacks_peaks = candidate, by_peaks[best] < _LEAST_PEAK_SHARE * by_prints[best]
+            self.candidate = candidate
 
     def _by_prints(self, starts: Lines, tempos: Lines, pitches: Lines) -> Lines:
         sums = np.zeros(len(starts))

@@ -21,7 +21,8 @@ ROWS_PER_S = FRAMES_PER_S // SEQUENCE_POOL_FRAMES
 
 _PART_ROWS, _MOST_PARTS = 15 * ROWS_PER_S, 10
 _MOST_SKIPS = 30
-_OUTLINE_STEP_COST = 0.15
+_OUTLINE_STEP_COST = 0.22
+_ALL_KEYS = slice(None)
 
 Scores = NDArray[np.float32]
 
@@ -35,6 +36,7 @@ class Warping:
     step_cost: float  # for one frame more or less than the tempo has it
     tempo_cost: float  # taken from the mean similarity, for each doubling or halving
     key_cost: float = 0.0  # likewise, for each semitone up to four
+    outline_tempos: tuple[float, ...] = (1.0,)
 
 
 @dataclass(frozen=True)
@@ -47,28 +49,27 @@ class ClipPart:
     skips: NDArray[np.bool_]  # (rows,): where the clip pauses, and the track may pause for longer
     melody: Features | None = None  # (rows, 12): the salience of a clip whose `keys` are chroma
 
-    def scores(self, tracks: Sequence[Packed]) -> Scores:
+    def scores(self, tracks: Sequence[Packed], keys: slice = _ALL_KEYS) -> Scores:
         """(tracks, keys, tempos): the mean similarity along the best path, less the costs."""
         prints, tempos = self.warping.prints, np.array(self.warping.tempos)
         unit = WEIGHT_UNIT * prints.scale / SIMILARITY_DIVISOR
         cost = round(self.warping.step_cost * unit)
-        totals = best_totals(tracks, self._weights, self._steps, self.skips.view(np.uint8), prints.zero, cost)
-        semitones = np.abs(key_semitones(np.arange(len(self.keys)), len(self.keys)))[:, None]
+        totals = best_totals(tracks, self._weights[keys], self._steps, self.skips.view(np.uint8), prints.zero, cost)
+        semitones = np.abs(key_semitones(np.arange(len(self.keys)), len(self.keys)))[keys, None]
         costs = self.warping.tempo_cost * np.abs(np.log2(tempos)) + self.warping.key_cost * np.minimum(semitones, 4)
         return (totals / (unit * len(self.skips)) - costs).astype(np.float32)
 
-    def light(self) -> "ClipPart":
-        """For ranking many tracks: at one tempo from which it strays cheaply, and in the 12 keys nearest its tuning."""
+    @cached_property
+    def tuned_keys(self) -> range:
+        """The 12 keys that lie nearest to the clip's own tuning."""
         every = len(self.keys) // CLASSES
         first = np.argmax([np.square(self.keys[key]).max(axis=1).sum() for key in range(every)])
-        warping = replace(self.warping, tempos=(1.0,), step_cost=self.warping.step_cost / 2)
-        return ClipPart(warping, self.first_row, self.keys[first::every], self.skips)
+        return range(first, len(self.keys), every)
 
     def outline(self) -> "ClipPart":
-        """For the tracks' outlines. It takes a thirtieth of the time."""
-        light = self.light()
-        keys = np.array([outline(each, self.warping.prints) for each in light.keys]).clip(-1, 1)
-        warping = replace(light.warping, tempos=(0.8, 1.25), step_cost=_OUTLINE_STEP_COST)
+        """For the tracks' outlines, in the `tuned_keys`."""
+        keys = np.array([outline(self.keys[key], self.warping.prints) for key in self.tuned_keys]).clip(-1, 1)
+        warping = replace(self.warping, tempos=self.warping.outline_tempos, step_cost=_OUTLINE_STEP_COST)
         return ClipPart(warping, self.first_row, keys, np.zeros(keys.shape[1], bool))
 
     def path(self, track: Packed, key: int, tempo: int) -> NDArray[np.intp]:

@@ -41,17 +41,20 @@ class Words:
 
 class Clip:
     def __init__(self, samples: Samples, model: Model) -> None:
-        self._samples: Samples = samples / np.float32(np.abs(samples).max() or 1)
+        self.samples: Samples = samples / np.float32(np.abs(samples).max() or 1)
         self._model = model
         self.frames = len(samples) // HOP_SAMPLES
         self.steps = self.frames * STEPS_PER_FRAME - 1
         self._outputs: dict[int, NDArray[np.int16]] = {}
         self._sketches: dict[int, Features] = {}
 
+    def reversed(self) -> "Clip":
+        return Clip(self.samples[::-1], self._model)
+
     @cached_property
     def features(self) -> Features:
         """(steps, constant-Q bins), like a track's but with less weight where noise is likely."""
-        halves = CONSTANT_Q.fitted_to(self.frames).power(self._samples, parts=STEPS_PER_FRAME)
+        halves = CONSTANT_Q.fitted_to(self.frames).power(self.samples, parts=STEPS_PER_FRAME)
         magnitude = np.sqrt((halves[: self.steps] + halves[1 : self.steps + 1]) / 2)
         weighted = _weighted(
             clip_contrast(magnitude, STEPS_PER_FRAME),
@@ -63,7 +66,7 @@ class Clip:
     @cached_property
     def magnitude(self) -> Features:
         """(steps, linear bins)"""
-        return magnitudes(np.pad(self._samples, _HALF_STEP_PADDING), _STEP_SAMPLES)[: self.steps]
+        return magnitudes(np.pad(self.samples, _HALF_STEP_PADDING), _STEP_SAMPLES)[: self.steps]
 
     @cached_property
     def salience(self) -> Features:

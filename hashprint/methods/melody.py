@@ -12,7 +12,9 @@ from hashprint.fingerprint.params import MELODY_PRINTS
 from hashprint.matching.dtw import ROWS_PER_S, ClipPart, Warping, cut_into_parts
 
 _DOUBLINGS = (-0.9, -0.65, -0.42, -0.2, 0, 0.2, 0.42, 0.65, 0.9)
-WARPING = Warping(MELODY_PRINTS, tuple(2**each for each in _DOUBLINGS), step_cost=0.42, tempo_cost=0.03)
+WARPING = Warping(
+    MELODY_PRINTS, tuple(2**each for each in _DOUBLINGS), step_cost=0.42, tempo_cost=0.03, outline_tempos=(0.7, 1, 1.4)
+)
 
 _FIRST_CLASS_MIDI = 33  # A1, where the constant-Q starts
 _KEYS = 24  # nobody hums in tune with the record

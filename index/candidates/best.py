@@ -32,7 +32,8 @@ class Best(NamedTuple):
 
 def keys_of(scores: NDArray[np.float32], first_position: int, count: int) -> Keys:
     """The keys of the `count` highest scores above 0, in no order, from a shard's scores (rows, slots)."""
-    rows, slots = np.nonzero(scores > 0)
+    least = np.partition(scores, -count, axis=None)[-count] if scores.size > count else 0
+    rows, slots = np.nonzero(scores >= least if least > 0 else scores > 0)
     places = (first_position + slots) << _ROW_BITS | rows
     keys = scores[rows, slots].astype(np.float32).view(np.int32).astype(np.int64) << 32 | ~places & _PLACE_MASK
     return np.partition(keys, -count)[-count:] if len(keys) > count else keys

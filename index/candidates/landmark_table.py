@@ -5,7 +5,6 @@ a directory says where each value of its high bits begins.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,17 +38,18 @@ def write_landmark_table(shard: Shard) -> None:
     shard.save_table(_ENTRIES, keys.astype(np.uint32))
 
 
-@dataclass(frozen=True)
 class LandmarkVotes:
     """Scores a shard as (1, slots): each track's highest count of votes for one offset, by any of the clip's phases."""
 
-    phases: Sequence[Landmarks]
+    def __init__(self, phases: Sequence[Landmarks]) -> None:
+        orders = (np.argsort(phase.hashes) for phase in phases)  # as the tables lie in memory
+        self._phases = [(phase.hashes[order], phase.frames[order]) for phase, order in zip(phases, orders, strict=True)]
 
     def __call__(self, shard: Shard) -> NDArray[np.float32]:
         (firsts, bits), tables = _layout(shard), (shard.table(_ENTRIES), shard.table(_DIRECTORY))
         edges = firsts - LANDMARKS.gap_frames
         most_hits = max(64, int(edges[-1]) // _FRAMES_A_HIT)
-        votes = (vote(*tables, _bucket_shift(bits), bits, each.hashes, each.frames, most_hits) for each in self.phases)
+        votes = (vote(*tables, _bucket_shift(bits), bits, *phase, most_hits) for phase in self._phases)
         return np.max([tallest(each, edges) for each in votes], axis=0).astype(np.float32)[None]
 
 

@@ -24,7 +24,7 @@ class SketchScan:
 
 @dataclass(frozen=True)
 class OutlineScan:
-    """Scores a shard as (1, slots): how well each track's outline fits the parts' in any key, against its usual."""
+    """Scores a shard as (12 keys, slots): how well each track's outline fits the parts', against its usual."""
 
     prints: str
     parts: tuple[ClipPart, ...]  # as outlines
@@ -33,6 +33,6 @@ class OutlineScan:
     def __call__(self, shard: Shard) -> NDArray[np.float32]:
         rows, starts = shard.rows(f"{self.prints}_outline"), shard.starts(f"{self.prints}_outline").tolist()
         tracks = [rows[first:end] for first, end in pairwise(starts)]
-        scores = np.mean([part.scores(tracks).max(axis=(1, 2)) for part in self.parts], axis=0)
+        scores = np.mean([part.scores(tracks).max(axis=2) for part in self.parts], axis=0)
         usual = usual_scores(shard.rows(f"{self.prints}_traits"), self.trait_weights)
-        return np.divide(scores, usual, dtype=np.float32)[None]
+        return np.divide(scores.T, usual, dtype=np.float32)

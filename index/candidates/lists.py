@@ -15,6 +15,7 @@ from hashprint.fingerprint.hashprints import to_prints, to_signs
 from hashprint.fingerprint.params import EMBEDDING
 from index.candidates.hnsw import CentroidGraph
 from index.store.shard import Shard
+from index.workers.threads import in_threads
 
 _ENTRIES, _DIRECTORY = "lists", "list-directory"
 _SURE_SHARE = 0.6  # of a clip's bits, which are compared; noise decides the others
@@ -35,18 +36,10 @@ def write_lists(shard: Shard, graph: CentroidGraph) -> None:
 class ListScan:
     """Scores a shard as (sketches, slots): the agreement at each track's best probed place, in standard deviations."""
 
-    def __init__(self, graph: CentroidGraph, sketches: Sequence[Features], share: float) -> None:
-        """Each sketch is (words, 64), of filter outputs, and is compared with about that share of all places."""
-        clips, probes = [], []
-        for sketch in sketches:
-            is_sure = np.abs(sketch) > np.quantile(np.abs(sketch), 1 - _SURE_SHARE)
-            clips.append(np.array([to_prints(sketch), to_prints(is_sure.astype(np.float32))]))
-            vectors, words = embed(sketch, graph.projection, 1)
-            lists = graph.nearest(
-                vectors, max(1, round(share * graph.centroids * EMBEDDING.hop_words / max(len(words), 1)))
-            )
-            pairs = np.array([lists.ravel(), words.repeat(lists.shape[1])], np.int32)
-            probes.append(pairs[:, np.argsort(pairs[0], kind="stable")])  # in the order in which they lie in memory
+    def __init__(self, graph: CentroidGraph, sketches: Sequence[Features], shares: Sequence[float]) -> None:
+        """Each sketch is (words, 64), of filter outputs, and is compared with about its share of all places."""
+        clips = [_words_and_masks(sketch) for sketch in sketches]
+        probes = in_threads(lambda pair: _probes(graph, *pair), list(zip(sketches, shares, strict=True)))
         self._clips, self._probes = (np.ascontiguousarray(np.concatenate(each, axis=1)) for each in (clips, probes))
         self._starts = np.array([np.cumsum([0, *(each.shape[1] for each in some)]) for some in (clips, probes)])
         self._bits = np.array([[max(1, np.bitwise_count(clip[1]).sum())] for clip in clips], np.float32)
@@ -56,3 +49,18 @@ class ListScan:
         differing = fewest_differing(shard.rows("sketch"), *tables, self._clips, self._probes, self._starts)
         differing = differing[:, : len(shard.tracks)]
         return np.where(differing < UNVISITED, (self._bits - 2 * differing.astype(np.float32)) / self._bits**0.5, 0)
+
+
+def _words_and_masks(sketch: Features) -> NDArray[np.uint64]:
+    sizes = np.abs(sketch)
+    unsure = round((1 - _SURE_SHARE) * (sizes.size - 1))
+    is_sure = sizes > np.partition(sizes, unsure, axis=None)[unsure]
+    return np.array([to_prints(sketch), to_prints(is_sure.astype(np.float32))])
+
+
+def _probes(graph: CentroidGraph, sketch: Features, share: float) -> NDArray[np.int32]:
+    """(2, probes): lists, in the order in which they lie in memory, and the word of the sketch that led to each."""
+    vectors, words = embed(sketch, graph.projection, 1)
+    lists = graph.nearest(vectors, max(1, round(share * graph.centroids * EMBEDDING.hop_words / max(len(words), 1))))
+    pairs = np.array([lists.ravel(), words.repeat(lists.shape[1])], np.int32)
+    return pairs[:, np.argsort(pairs[0], kind="stable")]

@@ -18,8 +18,8 @@ from index.search.searcher import Positions, Searcher
 
 PROPOSED_TRACKS = 10
 
-_MOST_ALIGNED_HOURS, _FINALISTS = 20, 64  # of more hours than that, only so many tracks are aligned in full
-_SHORTLISTED = {"chroma": 200, "melody": 1200}  # tracks, by their outlines; a tune loses more in its outline
+_MOST_ALIGNED_HOURS, _FINALISTS = 20, 24  # of more hours than that, only so many tracks are aligned in every key
+_SHORTLISTED = 800  # pairs of track and key, by their outlines; beyond 10,000 tracks it grows with their root
 _MOST_CHECKED_PARTS = 5
 _MOST_FITTED_TRACKS = 700  # the odds' term for a library's size is not extrapolated
 _KEY_CHANGE_COST = 0.02  # for a part of a long clip that is in another key than the rest
@@ -116,17 +116,17 @@ class ClipAlignment:
         return self._paths[position, number]
 
     def _prefilter(self, searched: NDArray[np.bool_]) -> Positions:
-        """The tracks to align in full: of a large library, those whose outlines fit best, and then their prints."""
-        searcher, parts, positions = self._searcher, self.parts[:: 1 + len(self.parts) // 4], np.flatnonzero(searched)
-        if searcher.hours(positions) <= _MOST_ALIGNED_HOURS:
-            return positions
-        if len(positions) > (count := _SHORTLISTED[self.kind.prints]):
-            scan = OutlineScan(self.kind.prints, tuple(part.outline() for part in parts), self.kind.trait_weights)
-            positions = searcher.best(scan, count, searched)
-        if searcher.hours(positions) > _MOST_ALIGNED_HOURS:
-            scores = sum(searcher.align(self.kind.prints, part.light(), positions).max(axis=(1, 2)) for part in parts)
-            positions = positions[np.argsort(-scores / self._usual(positions), kind="stable")[:_FINALISTS]]
-        return np.sort(positions if len(positions) else np.flatnonzero(searched)[:_FINALISTS])
+        """The tracks to align in every key. Of a large library, the best in the keys that their outlines suggest."""
+        searcher, parts, prints = self._searcher, self.parts[:: 1 + len(self.parts) // 4], self.kind.prints
+        if searcher.hours(searched) <= _MOST_ALIGNED_HOURS:
+            return np.flatnonzero(searched)
+        scan = OutlineScan(prints, tuple(part.outline() for part in parts), self.kind.trait_weights)
+        _, keys, positions = searcher.best(scan, round(_SHORTLISTED * max(1, self._tracks / 10_000) ** 0.5), searched)
+        if not len(positions):
+            return np.flatnonzero(searched)[:_FINALISTS]
+        scores = sum(searcher.align_in_keys(prints, part, positions, keys) for part in parts) / self._usual(positions)
+        ranked = dict.fromkeys(positions[np.argsort(-scores, kind="stable")].tolist())
+        return np.sort(list(ranked)[:_FINALISTS])
 
     def _usual(self, positions: Positions) -> NDArray[np.float64]:
         return usual_scores(self._searcher.column(f"{self.kind.prints}_traits", positions), self.kind.trait_weights)

@@ -13,9 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Features
-from hashprint.fingerprint.model import Model
 from hashprint.fingerprint.params import FRAMES_PER_S, HASHPRINTS
-from hashprint.matching.align import PROMISING, Aligner, Candidate
+from hashprint.matching.align import CLEAR, PROMISING, Aligner, Candidate
 from hashprint.matching.query import STEPS_PER_FRAME, Clip
 from hashprint.matching.shifts import GRID, GRID_PENALTY, PLAYBACK_SHIFTS, UNSHIFTED, Shift, beyond_grid, sketched_as
 from hashprint.matching.sketch_lookup import SketchTables
@@ -24,10 +23,9 @@ from index.candidates.linear import SketchScan
 from index.candidates.lists import ListScan
 from index.search.searcher import Positions, Scores, Searcher
 from index.search.shortlist import Shortlist
-from index.search.threads import in_threads, shares
+from index.workers.threads import in_threads, shares
 
 _USUAL_CLIP_FRAMES = 10 * FRAMES_PER_S
-_CLEAR = 2.5  # a score that only the true track reaches
 _MOST_UNFILTERED_HOURS = 30
 _LEAST_ROUTED_FRAMES = 5 * FRAMES_PER_S
 _NEAREST_SHARE, _WIDER_SHARE, _SHIFTED_SHARE = 0.01, 0.06, 0.04  # of all places, that the inverted lists lead to
@@ -51,10 +49,10 @@ class _Place(NamedTuple):
 
 
 class Cascade:
-    def __init__(self, searcher: Searcher, model: Model, clip: Clip, basis: Basis, searched: NDArray[np.bool_]) -> None:
-        self._searcher, self._model, self._clip, self._basis, self._searched = searcher, model, clip, basis, searched
+    def __init__(self, searcher: Searcher, clip: Clip, basis: Basis, searched: NDArray[np.bool_]) -> None:
+        self._searcher, self._clip, self._basis, self._searched = searcher, clip, basis, searched
         if basis.prints and basis.peaks:  # the clip's two analyses, side by side
-            analyses: list[Callable[[], object]] = [lambda: clip.print_chance, lambda: clip.peak_chance]
+            analyses: list[Callable[[], object]] = [lambda: clip.peak_chance, lambda: clip.print_chance]
             in_threads(lambda analyse: analyse(), analyses)
         self.aligners: dict[int, Aligner] = {}  # the best in each track
         self._tried: set[tuple[int, int, Shift]] = set()
@@ -144,7 +142,7 @@ class Cascade:
         for hours in budgets_hours:
             self._verify(self._scan_prints(self._shortlist.take("prints", hours=hours, shifts=1)), 5)
             self._refine(1)
-            if any(candidate.score > _CLEAR for candidate in self.candidates.values()):
+            if any(candidate.score > CLEAR for candidate in self.candidates.values()):
                 break
 
     def _shifted(self) -> None:
@@ -160,7 +158,7 @@ class Cascade:
 
     def _by_landmarks(self) -> None:
         votes = LandmarkVotes([self._clip.landmarks(late_steps) for late_steps in range(STEPS_PER_FRAME)])
-        self._voted = self._searcher.best(votes, _VOTED_TRACKS, self._searched)
+        self._voted = self._searcher.best(votes, _VOTED_TRACKS, self._searched).positions
         self._verify(self._scan_peaks({0: self._voted[:12]}), 6)
         self._refine(1)
 
@@ -179,9 +177,9 @@ class Cascade:
         if not self._is_large:
             return np.flatnonzero(self._searched)
         graph = self._searcher.graph if self._has_lists else None
-        thinned = share * min(1, _FULL_SHARE_HOURS / self._hours) ** 0.25
-        scan = ListScan(graph, sketches, thinned) if graph and share < 1 else SketchScan(SketchTables(sketches))
-        return np.unique(self._searcher.best(scan, count, self._searched))
+        shares = [share * min(1, _FULL_SHARE_HOURS / self._hours) ** 0.25] * len(sketches)
+        scan = ListScan(graph, sketches, shares) if graph and share < 1 else SketchScan(SketchTables(sketches))
+        return np.unique(self._searcher.best(scan, count, self._searched).positions)
 
     def _scan_both(self, *, hours_unshifted: float, hours_of_prints: float, hours_of_peaks: float) -> None:
         if self._basis.prints:

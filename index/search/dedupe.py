@@ -30,8 +30,9 @@ class Deduplicator:
         while waiting and len(kept) < count:
             kept.append(best := waiting.pop(0))
             candidate = candidates[best]
-            # A copy would have been found at the same pitch.
-            alike = [other for other in waiting if abs(candidates[other].shift[1] - candidate.shift[1]) < 0.3]
+            # A copy would have been found at the same pitch. A runner-up's matter only if they would be listed.
+            near = waiting[:count] if len(kept) > 1 else waiting
+            alike = [other for other in near if abs(candidates[other].shift[1] - candidate.shift[1]) < 0.3]
             copies = self.copies_among(alike, best, candidate.start_frame / FRAMES_PER_S)
             # The compared stretch may run on into a mix's next song, which the clip does not fit.
             least_score = _LEAST_SCORE_SHARE * candidate.score

@@ -16,7 +16,7 @@ from index.results import MATCH_CONFIDENCE, RankedMatch, SearchResult, verdict_o
 from index.search.cascade import Cascade
 from index.search.fusion import fuse
 from index.search.plan import SearchPlan
-from index.search.recording import LISTED_MATCHES, PROFILES
+from index.search.recording import LISTED_MATCHES, PROFILES, try_quickly
 from index.search.searcher import OpenIndex
 from index.search.songs import MIX_FACTOR, is_song_in
 
@@ -53,21 +53,20 @@ def search(
     matches = fuse(generation, plan.proposals(), LISTED_MATCHES, clip_s)
     verdict = verdict_of(matches[0].confidence) if matches else "none"
     if verdict != "none" and matches[0].kind == "recording" and generation.may_be_mix(matches[0].track):
-        matches = _song_before_mix(generation, samples, matches, searched)
+        matches = _song_before_mix(generation, plan, matches, searched)
     return SearchResult(verdict, matches, method, clip_s, heard=plan.heard)
 
 
 def _song_before_mix(
-    generation: OpenIndex, samples: Samples, matches: tuple[RankedMatch, ...], searched: NDArray[np.bool_]
+    generation: OpenIndex, plan: SearchPlan, matches: tuple[RankedMatch, ...], searched: NDArray[np.bool_]
 ) -> tuple[RankedMatch, ...]:
     """The matches, led by the song if the library has it. The search stopped at the mix, perhaps at another speed."""
     mix = matches[0]
     shorter = searched & (generation.searcher.frames * MIX_FACTOR < mix.track.duration_s * FRAMES_PER_S)
-    if not shorter.any():
+    if plan.attempt is None or not shorter.any():
         return matches
-    plan = SearchPlan(generation, shorter, samples)
-    plan.run("auto", quick=True)
-    for song in fuse(generation, plan.proposals(), 1, len(samples) / RATE_HZ):
+    (attempt,) = try_quickly([plan.attempt.among(shorter, PROFILES["auto"])])
+    for song in fuse(generation, attempt.proposals(), 1, plan.clip_s):
         if song.confidence >= MATCH_CONFIDENCE and song.kind == "recording" and is_song_in(song.track, mix.track):
             holders = dict.fromkeys((song.track, mix.track, *mix.also, *song.also))
             named = replace(song, confidence=mix.confidence, also=tuple(holders)[1:])
@@ -79,9 +78,7 @@ def warm_up(generation: OpenIndex) -> None:
     """Loads the graph and maps every shard's lists, so that the first clip does not wait for them."""
     searcher = generation.searcher
     hiss = np.random.default_rng(0).standard_normal(8 * RATE_HZ, np.float32)
-    cascade = Cascade(
-        searcher, generation.model, Clip(hiss, generation.model), PROFILES["auto"].basis, searcher.ids >= 0
-    )
+    cascade = Cascade(searcher, Clip(hiss, generation.model), PROFILES["auto"].basis, searcher.ids >= 0)
     cascade.quick_stages[0]()
 
 

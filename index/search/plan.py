@@ -33,6 +33,7 @@ _LEAST_RECORDING_SCORE = 1.3  # under this, the search for the recording has not
 class SearchPlan:
     def __init__(self, generation: OpenIndex, searched: NDArray[np.bool_], samples: Samples, *, exact: bool = False):
         self._generation, self._searched, self._samples, self._exact = generation, searched, samples, exact
+        self.clip_s = len(samples) / RATE_HZ
         self.heard: Heard = "music"
         self.attempt: Attempt | None = None
         self.alignments: list[ClipAlignment] = []
@@ -100,7 +101,7 @@ class SearchPlan:
         alignment = self.alignments[-1] if self.alignments else None
         if alignment is None or alignment.kind is not PERFORMANCE:
             return
-        if len(alignment.parts) > 1 and (query := chroma_query(attempt.samples)).parts:
+        if len(alignment.parts) > 1 and (query := chroma_query(attempt.clip.samples)).parts:
             alignment = self._align(PERFORMANCE, query.parts, query.tuning_semitones)
         for position in alignment.best_tracks(_VERIFIED_TRACKS):
             attempt.cascade.try_near(position, alignment.locate(position).shift)

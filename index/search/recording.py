@@ -52,34 +52,29 @@ class Attempt:
     """The search for one part of a clip."""
 
     def __init__(
-        self,
-        searcher: Searcher,
-        model: Model,
-        profile: Profile,
-        searched: NDArray[np.bool_],
-        samples: Samples,
-        part: slice,
-        *,
-        parts: int = 1,
+        self, searcher: Searcher, profile: Profile, searched: NDArray[np.bool_], clip: Clip, start_s: float, parts: int
     ) -> None:
-        self.samples = samples[part]
-        self.cascade = Cascade(searcher, model, Clip(self.samples, model), profile.basis, searched)
+        """The `clip` is one of so many `parts`, and begins `start_s` into the whole."""
+        self.clip, self._start_s, self._parts = clip, start_s, parts
+        self.cascade = Cascade(searcher, clip, profile.basis, searched)
         self.is_complete = False
         self.is_solo = False  # the clip holds one voice or instrument alone
-        self._parts = parts
-        self._searcher, self._weights, self._deduplicator = searcher, profile.weights, Deduplicator(searcher)
+        self._searcher, self._profile, self._searched, self._weights = searcher, profile, searched, profile.weights
+        self._deduplicator = Deduplicator(searcher)
         self._tracks, self._frames = int(searched.sum()), int(searcher.frames[searched].sum())
-        self._start_s = part.start / RATE_HZ
-        self._decoy: Callable[[], Cascade]
-        self._decoy = lambda: Cascade(searcher, model, Clip(samples[part][::-1], model), profile.basis, searched)
         self._decoy_score = 0.0
+        self._ranked: tuple[object, list[int]] = None, []  # the state of the search, and its best positions
+
+    def among(self, searched: NDArray[np.bool_], profile: Profile) -> "Attempt":
+        """A new attempt on other tracks, for which the clip need not be analysed again."""
+        return Attempt(self._searcher, profile, searched, self.clip, self._start_s, self._parts)
 
     def complete(self, *, exact: bool = False) -> None:
         """Runs the last stage. A small library has no cohort, so the reversed clip measures the chance level."""
         (self.cascade.exact if exact else self.cascade.deep)()
         self.is_complete = True
         if self._tracks < LEAST_TRACKS_FOR_COHORT:
-            decoy = self._decoy()
+            decoy = Cascade(self._searcher, self.clip.reversed(), self._profile.basis, self._searched)
             for stage in (*decoy.quick_stages, decoy.deep):
                 stage()
             scores = sorted(candidate.score for candidate in decoy.candidates.values())[-3:]
@@ -87,8 +82,10 @@ class Attempt:
 
     def ranking(self) -> tuple[list[int], Ranking]:
         """The positions of the best distinct songs, and their ranking."""
-        candidates = self.cascade.candidates
-        positions = self._deduplicator.distinct(candidates, COHORT.stop if self.is_complete else LISTED_MATCHES)
+        state = candidates, count = self.cascade.candidates, COHORT.stop if self.is_complete else LISTED_MATCHES
+        if self._ranked[0] != state:
+            self._ranked = state, self._deduplicator.distinct(candidates, count)
+        positions = self._ranked[1]
         best = [candidates[position] for position in positions]
         return positions, Ranking(best, self._tracks, self._frames, self.is_complete, self._parts, self._decoy_score)
 
@@ -160,7 +157,8 @@ def begin_attempts(
 ) -> Iterator[Attempt]:
     """An attempt for each part of the clip that is worth searching, the likeliest first. Silence has none."""
     parts = select_excerpts(samples, _MOST_PARTS)
-    return (Attempt(searcher, model, profile, searched, samples, part, parts=len(parts)) for part in parts)
+    for part in parts:
+        yield Attempt(searcher, profile, searched, Clip(samples[part], model), part.start / RATE_HZ, len(parts))
 
 
 def try_quickly(untried: Iterable[Attempt]) -> list[Attempt]:

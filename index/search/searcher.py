@@ -23,16 +23,16 @@ from hashprint.matching.sketch_lookup import SketchTables
 from index.candidates.best import Best, Keys, Scan, highest, keys_of
 from index.candidates.hnsw import CentroidGraph
 from index.results import IndexedTrack
-from index.search.threads import in_threads, shares
 from index.store.generation import Generation
 from index.store.shard import Shard
+from index.workers.threads import cores, in_threads, shares
 
 Positions = NDArray[np.intp]
 Scores = NDArray[np.float64]
 
 _MIX_OVER_USUAL, _LONGEST_SONG_S = 2.5, 600.0
-_TRACKS_A_TASK, _MOST_TASKS = 16, 32
-_SALIENCE_UNIT = 8  # small enough for a clip's sum to fit 16 bits
+_TRACKS_A_TASK, _TASKS_A_CORE = 16, 4
+_SALIENCE_UNIT = 4  # the scan's five bits then hold all but one value in 200
 
 
 class Searcher:
@@ -69,18 +69,19 @@ class Searcher:
 
     def column(self, name: str, positions: Positions) -> NDArray[Any]:
         """These tracks' rows of a stored array that has one row for each track."""
-        return np.concatenate([self.rows(name, position) for position in positions.tolist()])
+        return np.array([self.rows(name, position)[0] for position in positions.tolist()])
 
-    def best(self, scan: Scan, count: int, searched: NDArray[np.bool_]) -> Positions:
-        """The tracks of the whole library's `count` highest scores, best first, less any that are not `searched`."""
-        positions = Best.from_keys(self.best_keys(scan, round(count * len(searched) / searched.sum()))).positions
-        return positions[searched[positions]][:count]
+    def best(self, scan: Scan, count: int, searched: NDArray[np.bool_]) -> Best:
+        """The whole library's `count` highest scores, less those of any tracks that are not `searched`."""
+        best = Best.from_keys(self.best_keys(scan, round(count * len(searched) / searched.sum())))
+        kept = np.flatnonzero(searched[best.positions])[:count]
+        return Best(best.scores[kept], best.rows[kept], best.positions[kept])
 
     def best_keys(self, scan: Scan, count: int) -> Keys:
         def of_shards(numbers: Positions) -> Keys:
             return keys_of(np.hstack([scan(self.shards[n]) for n in numbers]), self.first_positions[numbers[0]], count)
 
-        tasks = min(len(self.shards), _MOST_TASKS)
+        tasks = min(len(self.shards), _TASKS_A_CORE * cores())
         return highest(in_threads(of_shards, np.array_split(np.arange(len(self.shards)), tasks)), count)
 
     def align(self, name: str, part: ClipPart, positions: Positions) -> NDArray[np.float32]:
@@ -91,13 +92,25 @@ class Searcher:
 
         return np.concatenate(in_threads(scores, np.array_split(positions, -(-len(positions) // _TRACKS_A_TASK))))
 
+    def align_in_keys(
+        self, name: str, part: ClipPart, positions: Positions, keys: NDArray[np.int64]
+    ) -> NDArray[np.float32]:
+        """(positions,): the part's best score against each track in one key, given as an index of its `tuned_keys`."""
+        found = np.zeros(len(positions), np.float32)
+
+        def score(index: int) -> None:
+            tracks, key = [self.rows(name, each) for each in positions[keys == index].tolist()], part.tuned_keys[index]
+            found[keys == index] = part.scores(tracks, slice(key, key + 1)).max(axis=(1, 2))
+
+        in_threads(score, np.unique(keys).tolist())
+        return found
+
     def scan_sketches(self, positions: Positions, sketches: SketchTables) -> NDArray[np.float32]:
         """(sketches, positions): each track's best agreement, in standard deviations."""
 
         def scores(share: Positions) -> NDArray[np.float32]:
             tracks = [self.rows("sketch", position) for position in share.tolist()]
-            words = np.concatenate([np.zeros(0, np.uint64), *tracks])
-            return sketches.agreement(words, np.cumsum([0, *map(len, tracks)]))
+            return sketches.agreement(_joined(tracks), np.cumsum([0, *map(len, tracks)]))
 
         return np.concatenate(in_threads(scores, shares(positions)), axis=1)
 
@@ -112,8 +125,7 @@ class Searcher:
 
     def scan_peaks(self, positions: Positions, salience: Features) -> tuple[Scores, NDArray[np.int64]]:
         """Each track's best score by the clip's salience (frames, bins) at its peaks, and the clip's start frame."""
-        whole = np.rint(salience * _SALIENCE_UNIT).clip(-36, 36).astype(np.int16, order="C")
-        sums, offsets = scan_peaks(whole, [self.peaks(position) for position in positions])
+        sums, offsets = scan_peaks(salience * _SALIENCE_UNIT, [self.peaks(position) for position in positions])
         return sums / _SALIENCE_UNIT / np.sqrt(3 * len(salience)), offsets.astype(np.int64)
 
 
@@ -147,11 +159,12 @@ def _with_gaps(tracks: Sequence[Prints], gap: int) -> tuple[Prints, NDArray[np.i
     """The tracks joined with silence around each, and where each begins and ends, that silence included."""
     silence = np.zeros(gap, np.uint64)
     edges = np.cumsum([0, *(len(track) + gap for track in tracks)])
-    return (
-        np.concatenate([silence, *(part for track in tracks for part in (track, silence))]),
-        edges[:-1],
-        edges[1:] + gap,
-    )
+    return _joined([silence, *(part for track in tracks for part in (track, silence))]), edges[:-1], edges[1:] + gap
+
+
+def _joined(tracks: Sequence[Prints]) -> Prints:
+    """NumPy would let go of the GIL for each piece, and wait to get it back."""
+    return np.frombuffer(b"".join(track.data for track in tracks), np.uint64)
 
 
 def _agreement(bits: NDArray[np.int32], words: int) -> Scores:

@@ -1,7 +1,6 @@
 """A process's limits. Those on memory, which only Linux has, keep a file that asks for too much from doing harm."""
 
 import contextlib
-import ctypes
 import gc
 import mmap
 import sys
@@ -12,6 +11,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 
 _OTHER_FILES = 512
+_KEPT_BYTES = 32 << 20
 
 
 def limit_memory(limit_bytes: int | None) -> None:
@@ -80,16 +80,9 @@ def _allocated_bytes() -> int:
     return int(Path("/proc/self/statm").read_bytes().split()[5]) * mmap.PAGESIZE
 
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
-
-
 def keep_freed_memory() -> None:
     """Makes malloc keep freed blocks: page faults for temporary arrays take about a tenth of a search's time.
 
-    It affects the whole process, so call it only in processes of our own.
+    Once glibc has seen a block of some size freed, it keeps up to twice that much, unless it was told otherwise.
     """
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError, AttributeError):  # another C library
-            mallopt = ctypes.CDLL(None).mallopt
-            mallopt(_M_TRIM_THRESHOLD, 32 << 20)
-            mallopt(_M_MMAP_THRESHOLD, 8 << 20)
+    bytes(_KEPT_BYTES // 2)

@@ -27,20 +27,20 @@ def case(rng, word_count, entry_count, clip_lengths):
 
 
 def twin(words, entries, directory, clips, probes, starts):
-    fewest, padded = np.full((starts.shape[1] - 1, 256), UNVISITED), np.pad(words, 64)
+    fewest, padded = np.full((starts.shape[1] - 1, 256), UNVISITED), np.pad(words, 140)
     for row in range(len(fewest)):
         ours, masks = clips[:, starts[0, row] : starts[0, row + 1]]
         for number, offset in probes[:, starts[1, row] : starts[1, row + 1]].T.tolist():
             for slot, place in (
                 divmod(each, 1 << SLOT_SHIFT) for each in entries[directory[number] : directory[number + 1]].tolist()
             ):
-                theirs = padded[64 + place - offset :][: len(ours)]
+                theirs = padded[140 + place - offset :][: len(ours)]
                 fewest[row, slot] = min(fewest[row, slot], int(np.bitwise_count((theirs ^ ours) & masks).sum()))
     return fewest
 
 
 @pytest.mark.parametrize("kernel", runnable_kernels())
-@given(st.integers(0, 2**32), st.integers(1, 90), st.integers(0, 150), st.lists(st.integers(0, 30), max_size=2))
+@given(st.integers(0, 2**32), st.integers(1, 200), st.integers(0, 150), st.lists(st.integers(0, 140), max_size=2))
 def test_the_fewest_differing_bits_equal_the_twins(kernel, seed, word_count, entry_count, clip_lengths):
     arguments = case(np.random.default_rng(seed), word_count, entry_count, clip_lengths)
     with patch.dict(os.environ, HASHPRINT_KERNEL=kernel):

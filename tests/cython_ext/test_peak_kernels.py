@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cython_ext.lines import peak_lines, print_lines, scan_peaks
+from cython_ext.lines import SALIENCE_RANGE, peak_lines, print_lines, scan_peaks
 from cython_ext.maxima import local_maxima
 from cython_ext.votes import pair_peaks, tallest, vote
 
@@ -94,15 +94,16 @@ def test_peak_lines_sum_the_salience_at_the_peaks(rng, steps, count):
     assert peak_lines(salience, packed, starts, paces, ratios) == pytest.approx(expected, abs=1e-4)
 
 
-@given(rngs, st.integers(1, 90), st.integers(0, 200), st.integers(1, 200))
+@given(rngs, st.integers(1, 90), st.integers(0, 300), st.integers(1, 300))
 def test_the_peak_scan_finds_the_best_of_all_offsets(rng, clip_frames, count, track_frames):
-    salience = rng.integers(-36, 37, (clip_frames, 30), dtype=np.int16)
+    given = (rng.integers(-36, 37, (clip_frames, 30)) + rng.uniform(-0.4, 0.4, 30)).astype(np.float32)
+    salience = np.rint(given).clip(*SALIENCE_RANGE)
     packed, frames, bins = random_peaks(rng, count, track_frames, 34)
 
     def total(offset):
         inside = (frames >= offset) & (frames < offset + clip_frames) & (bins < 30)
         return salience[frames[inside] - offset, bins[inside]].sum()
 
-    (best,), (offset,) = scan_peaks(salience, [packed])
+    (best,), (offset,) = scan_peaks(given, [packed])
     assert best == max(total(offset) for offset in range(-clip_frames, track_frames))
     assert best == 0 or total(offset) == best

@@ -93,4 +93,4 @@ def treat_as_large(monkeypatch, shortlisted: int = 6, finalists: int = 4) -> Non
     monkeypatch.setattr("index.search.cascade._MOST_UNFILTERED_HOURS", 0)
     monkeypatch.setattr("index.search.alignment._MOST_ALIGNED_HOURS", 0)
     monkeypatch.setattr("index.search.alignment._FINALISTS", finalists)
-    monkeypatch.setattr("index.search.alignment._SHORTLISTED", {"chroma": shortlisted, "melody": shortlisted})
+    monkeypatch.setattr("index.search.alignment._SHORTLISTED", shortlisted)

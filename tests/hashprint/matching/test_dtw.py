@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from cython_ext.dtw import SKIP_MOVES
 from hashprint.fingerprint.params import CHROMA_PRINTS
-from hashprint.fingerprint.sequences import in_all_keys, pack, unpack
+from hashprint.fingerprint.sequences import in_all_keys, outline, pack, unpack
 from hashprint.matching.dtw import ROWS_PER_S, ClipPart, Warping, cut_into_parts, key_semitones
 
 WARPING = Warping(CHROMA_PRINTS, (0.5, 1.0, 1.5, 2.0), step_cost=0.3, tempo_cost=0.0)
@@ -84,11 +86,23 @@ def test_a_clip_is_cut_into_a_few_parts_that_the_kernel_takes(length_s, count):
     assert len(parts) == count
     for part in parts:
         assert np.array_equal(part.keys[0], features[part.first_row :][: len(part.skips)])
-        shapes = [each.scores([]).shape for each in (part, part.light(), part.outline())]
-        assert shapes == [(0, 12, 4), (0, 12, 1), (0, 12, 2)]
+        shapes = [each.scores([]).shape for each in (part, part.outline())]
+        assert shapes == [(0, 12, 4), (0, 12, 1)]
 
 
 def test_a_silent_part_is_left_out():
     features = random_features(0, 180)
     features[60:120] = 0
     assert [part.first_row for part in cut_into_parts(WARPING, in_all_keys(features), np.zeros(180, bool))] == [0, 120]
+
+
+def test_the_scores_in_some_keys_are_those_among_all_keys():
+    part = part_of(random_features(0, 40), warping=replace(WARPING, key_cost=0.01))
+    tracks = [pack(random_features(seed, 200), CHROMA_PRINTS) for seed in (1, 2)]
+    assert np.array_equal(part.scores(tracks, slice(3, 5)), part.scores(tracks)[:, 3:5])
+
+
+def test_an_outline_gives_a_change_of_chord_as_much_weight_as_a_held_one():
+    held, changing = np.repeat(random_features(0, 10), 3, axis=0), random_features(1, 30)
+    lengths = np.linalg.norm(outline(np.concatenate([held, changing]), CHROMA_PRINTS), axis=1)
+    assert lengths == pytest.approx(np.ones(20), abs=0.01)

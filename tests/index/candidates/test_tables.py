@@ -34,12 +34,12 @@ def test_every_table_and_scan_puts_the_true_track_first(generation, seed):
     (true,) = [at for at, track_id in enumerate(searcher.ids) if generation.track(track_id).title == f"Song {seed}"]
     sketch, everywhere = clip.sketch(UNSHIFTED), np.arange(len(searcher.ids))
     for scan in (
-        ListScan(searcher.graph, [sketch], 0.1),
+        ListScan(searcher.graph, [sketch], [0.1]),
         SketchScan(SketchTables([sketch])),
         LandmarkVotes([clip.landmarks(0)]),
     ):
-        assert searcher.best(scan, 3, searcher.ids >= 0)[0] == true
-        assert true not in searcher.best(scan, 3, everywhere != true)
+        assert searcher.best(scan, 3, searcher.ids >= 0).positions[0] == true
+        assert true not in searcher.best(scan, 3, everywhere != true).positions
     assert searcher.scan_sketches(everywhere, SketchTables([sketch]))[0].argmax() == true
     for scores, starts in (
         searcher.scan_prints(everywhere, clip.words(UNSHIFTED)),

@@ -1,4 +1,4 @@
-"""The outlines and the light alignment that pick the tracks of a large library."""
+"""The outlines, and the alignment in the keys that they suggest, which pick the tracks of a large library."""
 
 import numpy as np
 import pytest
@@ -70,5 +70,5 @@ def test_only_a_few_searched_tracks_are_aligned_and_their_scores_stay(generation
 
     (best,) = exact.best_tracks(1)
     outlines = OutlineScan(kind.prints, (parts[0].outline(),), kind.trait_weights)
-    assert best in searcher.best(outlines, 3, everything) and filtered.best_tracks(1) == [best]
+    assert best in searcher.best(outlines, 3, everything).positions and filtered.best_tracks(1) == [best]
     assert best not in ClipAlignment(searcher, kind, parts, np.arange(TRACKS) != best).positions
