@@ -9,7 +9,7 @@ from hashprint.errors import HashprintError
 from index.build.existing import ExistingIndex
 from index.build.merge_policy import Placement
 from index.build.scan import Scan
-from index.build.tracks import track_rows
+from index.build.tracks import naming_checksum, track_rows
 from index.results import Failure, UpdateSummary
 from index.store.catalog import FileRow, Retagged, TrackRow, write_catalog
 from index.store.manifest import Manifest, Store
@@ -24,8 +24,8 @@ def commit(
     store: Store, existing: ExistingIndex, scan: Scan, model: Part, placements: Sequence[Placement]
 ) -> UpdateSummary:
     """The update's summary, after switching to the new generation. Writes nothing if nothing has changed."""
-    files = _file_rows(scan)
-    tracks = track_rows(existing, scan, files, placements)
+    files, naming = _file_rows(scan), naming_checksum(scan)
+    tracks = track_rows(existing, scan, files, placements, naming)
     _refuse_sudden_loss(existing, files, tracks)
     shards = {
         each.shard.part.name: {name: part.name for name, part in each.shard.extras.items()} for each in placements
@@ -40,7 +40,8 @@ def commit(
             "exclude": scan.exclude,
             "code_page": scan.code_page,
         }
-        catalog = write_catalog(store.parts, tracks, files.values(), _retagged(placements), remembered)
+        facts = remembered | {"naming": naming}
+        catalog = write_catalog(store.parts, tracks, files.values(), _retagged(placements), facts)
         parts = [
             model,
             catalog,

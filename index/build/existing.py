@@ -37,6 +37,7 @@ class ExistingIndex:
         self.next_track_id: int = remembered.get("next_track_id", 1)
         self.exclude: list[str] = remembered.get("exclude", [])
         self.code_page: str = remembered.get("code_page", "")
+        self.naming: str = catalog.facts.get("naming", "") if catalog else ""
         self._retagged = read_retagged(catalog) if catalog else {}
         self._successors: dict[str, StoredTrack] = {}  # of files found retagged in this update, by their old digest
 

@@ -5,27 +5,48 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import count
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 from hashprint.audio.metadata import Chapter
 from index.build.existing import ExistingIndex
 from index.build.merge_policy import Placement
 from index.build.scan import Scan
 from index.collection.albums import embedded_sheet, songs_of
+from index.collection.folder import stamp_of
 from index.collection.naming import FolderNames, Names, readable
 from index.collection.sheets import Sheet, sheets_by_file
 from index.results import IndexedTrack
 from index.store.catalog import FileRow, TrackRow
+from index.store.part import checksum_json
+
+_NAMING_REVISION = 1  # raise it when tracks should get other names, and the next update gives them
+
+
+def naming_checksum(scan: Scan) -> str:
+    """Of all that names depend on, the music files apart. Empty unless every folder was seen."""
+    if scan.sheets is None or scan.out_of_reach:
+        return ""
+    try:
+        stamps = [(path, stamp_of(Path(path).stat())) for path in scan.sheets]
+    except OSError:
+        return ""
+    return checksum_json([_NAMING_REVISION, scan.folders, scan.code_page, stamps])
 
 
 def track_rows(
-    existing: ExistingIndex, scan: Scan, files: dict[str, FileRow], placements: Sequence[Placement]
+    existing: ExistingIndex, scan: Scan, files: dict[str, FileRow], placements: Sequence[Placement], naming: str
 ) -> list[TrackRow]:
-    """The rows by rising id. A track keeps its id, and its path for as long as that file holds it."""
+    """The rows by rising id. A track keeps its id, and its path for as long as that file holds it.
+
+    Naming takes most of an update's time, so it is left out if the files and their `naming` are as they were.
+    """
     earlier = {existing.digest_now(row.digest): row for row in existing.tracks}
     live = {
         each.digest: (placed.shard.part.name, slot, each) for placed in placements for slot, each in placed.live.items()
     }
+    is_unchanged = naming and (naming, files, live.keys()) == (existing.naming, existing.files, earlier.keys())
+    if is_unchanged and all(live[row.digest][:2] == (row.shard, row.slot) for row in existing.tracks):
+        return existing.tracks
     durations_s = {path: live[row.digest][2].duration_s for path, row in files.items() if row.digest in live}
     sheets = sheets_by_file(scan.sheets or (), durations_s, scan.code_page)
     paths = {row.digest: row.path for row in reversed(files.values())}

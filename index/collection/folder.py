@@ -99,9 +99,13 @@ def _note(entry: os.DirEntry[str], listing: Listing) -> bool:
     if suffix == "cue":
         listing.sheets.append(entry.path)
     elif suffix in MUSIC_SUFFIXES or starts_like_music(entry.path):
-        # Tag editors may put the modification time back, but cannot put back the time of change.
-        listing.files.append(FileRow(entry.path, status.st_size, f"{status.st_mtime_ns} {status.st_ctime_ns}"))
+        listing.files.append(FileRow(entry.path, status.st_size, stamp_of(status)))
     return False
+
+
+def stamp_of(status: os.stat_result) -> str:
+    """Tag editors may put the modification time back, but cannot put back the time of change."""
+    return f"{status.st_mtime_ns} {status.st_ctime_ns}"
 
 
 def _identity(status: os.stat_result) -> tuple[int, int]:

@@ -139,3 +139,14 @@ def test_whatever_plays_is_indexed_and_other_music_is_listed(library, music):
     summary = library.update()
     assert [failure.path for failure in summary.failed] == [f"{music}/tune.mod", f"{music}/tune.xm"]
     assert summary.added == len(forms)
+
+
+def test_names_are_chosen_again_only_when_something_that_they_depend_on_has_changed(library, music, monkeypatch):
+    one_song = SHEET.partition("TRACK 02")[0]
+    (music / "album.cue").write_text(one_song)
+    library.update()
+    with monkeypatch.context() as patch:
+        patch.delattr("index.build.tracks._Namer")
+        assert (library.update().changed, titles(library)) == (0, ["A", "t2", "t3"])
+    (music / "album.cue").unlink()
+    assert (library.update().changed, titles(library)) == (1, ["t1", "t2", "t3"])
