@@ -12,7 +12,7 @@ from index.mixes.mix import MixSegment
 from index.mixes.spool import middle_of
 from index.monitor.play import Play
 
-_COPY_EXCERPT_S = 30.0
+_COPY_EXCERPT_S = 20.0
 
 
 def tempo_key_of(segment: MixSegment, spool: BinaryIO) -> TempoKey | None:

@@ -46,7 +46,7 @@ class Tracker:
         """The steps in order, from a little before the play to a little after.
 
         `earlier_end` is the frame at which this track's last play ended. With `until`, the walk goes on to
-        that frame at most, and neither skips nor jumps on the way.
+        that frame at most, never skips, and ends where it would jump.
         """
         back = self._walk(-1, earlier_end)
         self._start = min((step.first for step in back if step.agrees), default=self._anchor)
@@ -74,9 +74,12 @@ class Tracker:
             best = float(curve.max())
             if best < 0.6 * self._usual and direction * (frame - next_relock) >= 0:
                 next_relock = frame + direction * _RELOCK
-                may_relock = until is None and (earlier_end is None or frame > earlier_end + _RELOCK)
-                if may_relock and (better := self._relock(drift.alignment, frame, direction)):
-                    drift, next_skip = DriftFit(better, frame, direction), max(next_skip, frame + _LONGEST_GAP)
+                may_relock = earlier_end is None or frame > earlier_end + _RELOCK
+                if others := self._better_places(drift.alignment, frame, direction) if may_relock else []:
+                    jumps = [other for other in others if not self._starts_again(other, frame, direction)]
+                    if until is not None or not jumps:  # or the same chords would keep the old place agreeing
+                        break
+                    drift, next_skip = DriftFit(jumps[0], frame, direction), max(next_skip, frame + _LONGEST_GAP)
                     continue
             frame += direction * _STEP
             shortfall = max(0.0, shortfall + 0.6 * self._threshold - best)
@@ -108,18 +111,19 @@ class Tracker:
         beyond = -alignment.place_at(frame) if direction < 0 else alignment.place_at(frame) - len(self._pairing.track)
         return beyond > _RELOCK + _STEP
 
-    def _relock(self, alignment: Alignment, frame: int, direction: int) -> Alignment | None:
-        buffer, length = self._pairing.buffer, len(self._pairing.track)
-        first, last = sorted((frame, frame + direction * _RELOCK))
-        if length < _SHORTEST_EDITED or first < buffer.earliest or buffer.reach(last) < last:
-            return None
+    def _better_places(self, alignment: Alignment, frame: int, direction: int) -> list[Alignment]:
+        """Where else in the track the next seconds agree clearly better, the best first."""
+        buffer, (first, last) = self._pairing.buffer, sorted((frame, frame + direction * _RELOCK))
+        if len(self._pairing.track) < _SHORTEST_EDITED or first < buffer.earliest or buffer.reach(last) < last:
+            return []
         tempos = [alignment.tempo * factor for factor in (1, 0.98, 1.02)]
         pitches = [alignment.pitch_semitones + change for change in (0, -0.25, 0.25)]
         now = self._pairing.agreement(alignment, first, last, SLACK).mean(axis=1).max()
         needed = max(_CHANCE_ANYWHERE, 0.5 * self._usual, now + 0.1)
+        places = self._pairing.best_places(first, last, tempos, pitches)
+        return [other for agreement, other in places if agreement > needed]
+
+    def _starts_again(self, other: Alignment, frame: int, direction: int) -> bool:
         elapsed = frame - self._start
-        may_start_again = direction > 0 and elapsed > min(_SHORTEST_EDITED, 0.8 * length)
-        for agreement, other in self._pairing.best_places(first, last, tempos, pitches):
-            if agreement > needed and not (may_start_again and other.place < min(_OPENING, elapsed / 2)):
-                return other
-        return None
+        has_run = direction > 0 and elapsed > min(_SHORTEST_EDITED, 0.8 * len(self._pairing.track))
+        return has_run and other.place < min(_OPENING, elapsed / 2)
