@@ -9,9 +9,9 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint.arrays import Features
+from hashprint.arrays import Features, unit
 from hashprint.mixes.similarity import band, looking_ahead, overall
-from hashprint.mixes.tiles import Tiles, unit
+from hashprint.mixes.tiles import Tiles
 
 FORBIDDEN = -1e9  # the score of a cut that is not allowed
 

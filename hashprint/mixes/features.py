@@ -9,10 +9,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from cython_ext.means import mean_over_bins
-from hashprint.arrays import Features, Samples
+from hashprint.arrays import Features, Samples, unit
 from hashprint.features.framing import OverlappingBlocks
 from hashprint.fingerprint.params import RATE_HZ
-from hashprint.mixes.tiles import TILE_SAMPLES, Tiles, Vectors, unit
+from hashprint.mixes.tiles import TILE_SAMPLES, Tiles, Vectors
 
 _LONG_FRAME = 8192  # bins of about 1 Hz tell one record's tuning and bass line from the next one's
 _SHORT_FRAME = 256

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hashprint.arrays import Features
+from hashprint.arrays import Features, unit
 from hashprint.fingerprint.params import RATE_HZ
 
 TILE_SAMPLES = 1 << 15
@@ -38,7 +38,3 @@ class Tiles:
         )
         bass, upper, pulse = (unit(rows).astype(np.float16) for rows in means)
         return Tiles(bass, upper, pulse, timbre, log_power)
-
-
-def unit(rows: Features) -> Features:
-    return rows / (np.linalg.norm(rows, axis=-1, keepdims=True) + np.float32(1e-9))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hashprint.arrays import Features
+from hashprint.arrays import Features, unit
 from hashprint.features.chroma import pool
 from hashprint.fingerprint.embedding import embed
 from hashprint.fingerprint.model import Model
@@ -21,7 +21,7 @@ def learn_centroids(excerpts: Sequence[Features], model: Model, files: int) -> F
     count, rng = int(np.clip(2 * files, _LEAST, _MOST)), np.random.default_rng(0)
     slow = [pool(features, HASHPRINTS.sketch_frames) for features in excerpts]
     # Random directions stand in for what a collection of silence or of jingles lacks.
-    windows = [_unit(rng.standard_normal((_LEAST, model.projection.shape[1]), np.float32))]
+    windows = [unit(rng.standard_normal((_LEAST, model.projection.shape[1]), np.float32))]
     for semitones in _SEMITONES:
         if sum(map(len, windows)) < _WINDOWS_EACH * count:
             signs = (np.sign(model.sketch_filters.apply(lowered(features, semitones))) for features in slow)
@@ -32,9 +32,5 @@ def learn_centroids(excerpts: Sequence[Features], model: Model, files: int) -> F
         blocks = np.array_split(points, -(-len(points) // _BLOCK))
         sums = centroids.copy()  # so that one with no points stays
         np.add.at(sums, np.concatenate([(block @ centroids.T).argmax(axis=1) for block in blocks]), points)
-        centroids = _unit(sums)
+        centroids = unit(sums)
     return centroids
-
-
-def _unit(vectors: Features) -> Features:
-    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)

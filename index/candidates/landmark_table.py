@@ -39,18 +39,19 @@ def write_landmark_table(shard: Shard) -> None:
 
 
 class LandmarkVotes:
-    """Scores a shard as (1, slots): each track's highest count of votes for one offset, by any of the clip's phases."""
+    """Scores a shard as (1, slots): each track's highest count of votes for one offset, by all the clip's phases."""
 
     def __init__(self, phases: Sequence[Landmarks]) -> None:
-        orders = (np.argsort(phase.hashes) for phase in phases)  # as the tables lie in memory
-        self._phases = [(phase.hashes[order], phase.frames[order]) for phase, order in zip(phases, orders, strict=True)]
+        hashes, frames = np.hstack([phase.hashes for phase in phases]), np.hstack([phase.frames for phase in phases])
+        order = np.argsort(hashes)  # as the tables lie in memory
+        self._hashes, self._frames = hashes[order], frames[order]
 
     def __call__(self, shard: Shard) -> NDArray[np.float32]:
         (firsts, bits), tables = _layout(shard), (shard.table(_ENTRIES), shard.table(_DIRECTORY))
         edges = firsts - LANDMARKS.gap_frames
         most_hits = max(64, int(edges[-1]) // _FRAMES_A_HIT)
-        votes = (vote(*tables, _bucket_shift(bits), bits, *phase, most_hits) for phase in self._phases)
-        return np.max([tallest(each, edges) for each in votes], axis=0).astype(np.float32)[None]
+        votes = vote(*tables, _bucket_shift(bits), bits, self._hashes, self._frames, most_hits)
+        return tallest(votes, edges).astype(np.float32)[None]
 
 
 def _layout(shard: Shard) -> tuple[NDArray[np.int64], int]:

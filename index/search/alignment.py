@@ -19,7 +19,7 @@ from index.search.searcher import Positions, Searcher
 PROPOSED_TRACKS = 10
 
 _MOST_ALIGNED_HOURS, _FINALISTS = 20, 24  # of more hours than that, only so many tracks are aligned in every key
-_SHORTLISTED = 800  # pairs of track and key, by their outlines; beyond 10,000 tracks it grows with their root
+_SHORTLISTED = 800  # pairs of track and key, by their outlines, for up to 10,000 tracks
 _MOST_CHECKED_PARTS = 5
 _MOST_FITTED_TRACKS = 700  # the odds' term for a library's size is not extrapolated
 _KEY_CHANGE_COST = 0.02  # for a part of a long clip that is in another key than the rest
@@ -121,7 +121,8 @@ class ClipAlignment:
         if searcher.hours(searched) <= _MOST_ALIGNED_HOURS:
             return np.flatnonzero(searched)
         scan = OutlineScan(prints, tuple(part.outline() for part in parts), self.kind.trait_weights)
-        _, keys, positions = searcher.best(scan, round(_SHORTLISTED * max(1, self._tracks / 10_000) ** 0.5), searched)
+        count = round(_SHORTLISTED * np.clip(np.sqrt(self._tracks / 10_000), 1, 3))
+        _, keys, positions = searcher.best(scan, count, searched)
         if not len(positions):
             return np.flatnonzero(searched)[:_FINALISTS]
         scores = sum(searcher.align_in_keys(prints, part, positions, keys) for part in parts) / self._usual(positions)

@@ -18,6 +18,7 @@ from hashprint.matching.align import CLEAR, PROMISING, Aligner, Candidate
 from hashprint.matching.query import STEPS_PER_FRAME, Clip
 from hashprint.matching.shifts import GRID, GRID_PENALTY, PLAYBACK_SHIFTS, UNSHIFTED, Shift, beyond_grid, sketched_as
 from hashprint.matching.sketch_lookup import SketchTables
+from index.candidates.best import Scan
 from index.candidates.landmark_table import LandmarkVotes
 from index.candidates.linear import SketchScan
 from index.candidates.lists import ListScan
@@ -30,7 +31,8 @@ _MOST_UNFILTERED_HOURS = 30
 _LEAST_ROUTED_FRAMES = 5 * FRAMES_PER_S
 _NEAREST_SHARE, _WIDER_SHARE, _SHIFTED_SHARE = 0.01, 0.06, 0.04  # of all places, that the inverted lists lead to
 _FULL_SHARE_HOURS = 700  # in a larger library those shares shrink, so that a search grows more slowly than it does
-_UNSHIFTED_PAIRS, _SHIFTED_PAIRS, _VOTED_TRACKS = 2000, 600, 1000
+_MOST_GROWTH = 3  # of the budgets that grow with the root of a larger library's size
+_UNSHIFTED_PAIRS, _SHIFTED_PAIRS, _VOTED_TRACKS = 3000, 600, 200
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class Cascade:
         self._shortlist = Shortlist(searcher.frames)
         self._hours = searcher.hours(searched)
         self._is_large = self._hours > _MOST_UNFILTERED_HOURS
+        self._growth = float(np.clip(self._hours / _FULL_SHARE_HOURS, 1, _MOST_GROWTH**2)) ** 0.5
         self._voted = np.zeros(0, np.intp)
 
     @property
@@ -73,10 +76,11 @@ class Cascade:
             return [self._by_landmarks]
         if not self._is_large:
             return [self._unshifted, self._shifted]
-        voting = [self._by_landmarks] if self._basis.peaks else []
-        if not self._has_lists:
-            return [self._unshifted, *voting, self._shifted]
-        return [self._by_nearest_lists, self._by_more_lists, self._shifted, self._unshifted, *voting]
+        if self._has_lists:
+            return [self._by_nearest_lists, self._by_more_lists, self._shifted, self._unshifted]
+        # Format 1 pairs each peak four times. With one pair, scanning the peaks of more tracks finds more.
+        voting = [self._by_landmarks] if self._basis.peaks and self._searcher.graph is None else []
+        return [self._unshifted, *voting, self._shifted]
 
     def is_same_recording(self, position: int) -> bool:
         """Whether a track that was tried is the clip's very recording, and not only the same music."""
@@ -86,14 +90,14 @@ class Cascade:
         """Scans in full as much as the budget allows: all of a small library unshifted, and the likelier shifts."""
         # A longer clip costs more to scan, and its sketches rank the tracks better.
         share = min(1, _USUAL_CLIP_FRAMES / self._clip.frames) ** 2
-        if not self._basis.prints:
-            self._shortlist.add(0, self._voted, -np.arange(len(self._voted), dtype=float))
-            self._shortlist.add(0, np.flatnonzero(self._searched)[:_VOTED_TRACKS], -np.inf)
-        elif len(self._voted):
-            self._verify(self._scan_peaks({0: self._voted[: round(_VOTED_TRACKS * share / 8)]}), 6)
-        if self._is_large and self._basis.prints and self._basis.peaks:
+        if not self._basis.prints and self._is_large:
+            self._shortlist_unshifted(self._every_sketch())
+        elif not self._basis.prints:
+            self._shortlist.add(0, np.flatnonzero(self._searched), 0)
+        if self._is_large and self._basis.peaks:
+            self._verify(self._scan_peaks({0: self._voted[: round(_VOTED_TRACKS * share)]}), 6)
             # Under loud voices sketches rank a track poorly, and only its peaks will do.
-            self._verify(self._scan_peaks(self._shortlist.take("peaks", hours=90 * share, shifts=1)), 8)
+            self._verify(self._scan_peaks(self._shortlist.take("peaks", hours=120 * share * self._growth, shifts=1)), 8)
             self._scan_both(hours_unshifted=10, hours_of_prints=50 * share, hours_of_peaks=20 * share)
         else:
             self._scan_both(hours_unshifted=20, hours_of_prints=60 * share, hours_of_peaks=100 * share)
@@ -127,18 +131,23 @@ class Cascade:
         self._verify(scan({0: np.flatnonzero(untried)[:count]}), count)
 
     def _by_nearest_lists(self) -> None:
-        self._rank_unshifted(self._proposed(self._phases, _NEAREST_SHARE, 32), (0.5,))
+        self._rank_unshifted(self._proposed(self._phases, 32, [_NEAREST_SHARE] * 2), (0.5,))
 
     def _by_more_lists(self) -> None:
-        self._rank_unshifted(self._proposed(self._phases, _WIDER_SHARE, 200), (0.5, 3))
+        self._rank_unshifted(self._proposed(self._phases, 200, [_WIDER_SHARE] * 2), (0.5, 3))
 
     def _unshifted(self) -> None:
-        self._rank_unshifted(self._proposed(self._phases, 1, _UNSHIFTED_PAIRS), (0.5, 3))
+        self._rank_unshifted(self._every_sketch(), (0.5, 3))
+
+    def _every_sketch(self) -> Positions:
+        return self._proposed(self._phases, round(_UNSHIFTED_PAIRS * self._growth))
+
+    def _shortlist_unshifted(self, positions: Positions) -> None:
+        self._shortlist.add(0, positions, self._searcher.scan_sketches(positions, self._phase_tables).max(axis=0))
 
     def _rank_unshifted(self, positions: Positions, budgets_hours: tuple[float, ...]) -> None:
         """Scans these tracks' sketches, then the prints of a few, and of more if none is a clear match."""
-        scores = self._searcher.scan_sketches(positions, SketchTables(self._phases))
-        self._shortlist.add(0, positions, scores.max(axis=0))
+        self._shortlist_unshifted(positions)
         for hours in budgets_hours:
             self._verify(self._scan_prints(self._shortlist.take("prints", hours=hours, shifts=1)), 5)
             self._refine(1)
@@ -149,7 +158,9 @@ class Cascade:
         stand_ins = {row: sketched_as(GRID[row]) for row in range(1, len(GRID))}
         shifts = sorted(set().union(*stand_ins.values()))
         sketches = [self._clip.sketch(shift) for shift in shifts]
-        positions = self._proposed(sketches, _SHIFTED_SHARE, _SHIFTED_PAIRS)
+        # Each sketch at the track's own pitch stands for the widest range of tempos, so fits it least.
+        shares = [_SHIFTED_SHARE * (1 if shift.pitch_semitones else 3) for shift in shifts]
+        positions = self._proposed(sketches, _SHIFTED_PAIRS, shares)
         scores = self._searcher.scan_sketches(positions, SketchTables(sketches))
         by_row = np.array([scores[list(map(shifts.index, theirs))].max(axis=0) for theirs in stand_ins.values()])
         self._shortlist.add(np.arange(1, len(GRID))[:, None], positions, by_row - GRID_PENALTY[1:, None])
@@ -172,13 +183,20 @@ class Cascade:
         """The unshifted sketch, from the clip's start and from half a word later."""
         return [self._clip.sketch(UNSHIFTED, late_frames=late) for late in (0, HASHPRINTS.sketch_frames // 2)]
 
-    def _proposed(self, sketches: list[Features], share: float, count: int) -> Positions:
-        """The tracks of the `count` best pairs of track and sketch, when that share of all places is looked at."""
+    @cached_property
+    def _phase_tables(self) -> SketchTables:
+        return SketchTables(self._phases)
+
+    def _proposed(self, sketches: list[Features], count: int, shares: list[float] | None = None) -> Positions:
+        """The tracks of the `count` best pairs of track and sketch. With `shares` of all places, the lists are used."""
         if not self._is_large:
             return np.flatnonzero(self._searched)
-        graph = self._searcher.graph if self._has_lists else None
-        shares = [share * min(1, _FULL_SHARE_HOURS / self._hours) ** 0.25] * len(sketches)
-        scan = ListScan(graph, sketches, shares) if graph and share < 1 else SketchScan(SketchTables(sketches))
+        graph, thinning = self._searcher.graph, min(1, _FULL_SHARE_HOURS / self._hours) ** 0.25
+        scan: Scan
+        if graph and shares and self._has_lists:
+            scan = ListScan(graph, sketches, [share * thinning for share in shares])
+        else:
+            scan = SketchScan(SketchTables(sketches))
         return np.unique(self._searcher.best(scan, count, self._searched).positions)
 
     def _scan_both(self, *, hours_unshifted: float, hours_of_prints: float, hours_of_peaks: float) -> None:

@@ -3,11 +3,12 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
+from hashprint.arrays import unit
 from hashprint.mixes import viterbi
 from hashprint.mixes.boundaries import Guidance, find_boundaries
 from hashprint.mixes.lengths import Lengths
 from hashprint.mixes.similarity import band
-from hashprint.mixes.tiles import TILE_S, Tiles, unit
+from hashprint.mixes.tiles import TILE_S, Tiles
 from hashprint.mixes.viterbi import Problem, best_cut, posterior
 
 
