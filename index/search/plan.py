@@ -53,10 +53,11 @@ class SearchPlan:
         if self.attempt is None:
             return aligned
         placed = (replace(each, locate=partial(self._locate, self.attempt, each)) for each in aligned)
-        recordings = self.attempt.proposals()
+        # Its odds were fitted against all else, and that takes in the alignments' guesses, unless those are strong.
+        change = float(np.log1p(min(1, sum(np.exp(min(each.log_odds, 0)) for each in aligned))))
         if self.heard == "talk" and not self.attempt.suggests_recording():  # a voice may glide along a track's tune
-            recordings = [replace(each, log_odds=each.log_odds - _DOUBT_UNDER_TALK) for each in recordings]
-        return [*recordings, *placed]
+            change -= _DOUBT_UNDER_TALK
+        return [*(replace(each, log_odds=each.log_odds + change) for each in self.attempt.proposals()), *placed]
 
     def recording_scores(self) -> dict[int, float]:
         return self.attempt.relative_scores() if self.attempt else {}

@@ -31,7 +31,6 @@ class VerdictWeights:
     penalty_weight: float = 0.26
     size_gain: float = 0.53  # in a large library the cohort is stronger, and fewer wrong tracks stand far above it
     tail_share: float = 0.4  # of the slope, below `_TAIL`: a faint best guess is right more often than a line would say
-    peak_weight: float = 0.0  # other music shares chords and beats with a clip far more often than its peaks
 
 
 @dataclass(frozen=True)
@@ -50,9 +49,7 @@ def log_odds(ranking: Ranking, weights: VerdictWeights) -> NDArray[np.float64]:
     """(candidates,): the natural log of each one's odds against "none of them"."""
     scores = np.array([candidate.score for candidate in ranking.candidates])
     penalties = np.array([candidate.shift_penalty for candidate in ranking.candidates])
-    peak_shares = np.array([candidate.peak_share for candidate in ranking.candidates])
-    relative_scores = scores / chance_level(ranking, weights) * (1 + weights.peak_weight * (peak_shares - 0.5))
-    relative_scores -= weights.penalty_weight * penalties
+    relative_scores = scores / chance_level(ranking, weights) - weights.penalty_weight * penalties
     log_size = np.log(max(ranking.frames / _USUAL_FRAMES, 1 / 128))
     for_size = log_size * (weights.size_gain if log_size > 0 else -weights.size_cost)
     odds = weights.slope * (relative_scores - weights.even_score) + for_size - np.log(ranking.parts)
