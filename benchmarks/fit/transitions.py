@@ -1,8 +1,9 @@
 """Fits `WEIGHTS` in index/mixes/transitions.py, on club mixes of an index's dance tracks, direct and in a hall.
 
-    python benchmarks/fit/transitions.py DANCE_DATA [--mixes 16] [--seed 100]
+    python benchmarks/fit/transitions.py DANCE_DATA [--mixes 16] [--seed 100] [--plain DATA]
 
 The weights maximise the likelihood of the true takeovers. For the second column, either track is hidden in turn.
+`--plain` also fits `MIDDLE`, on plain crossfades of that index's tracks.
 The default seed gives other mixes than those that benchmarks/club_mixes.py measures.
 """
 
@@ -16,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 
+from hashprint.fingerprint.params import RATE_HZ
 from hashprint.mixes.features import describe
 from hashprint.mixes.lengths import SHORTEST_S
 from hashprint.mixes.options import MixRequest
@@ -23,10 +25,11 @@ from hashprint.mixes.tiles import Tiles
 from index.engine import Engine
 from index.mixes.presence import Presence, main_tracks
 from index.mixes.tracklist import _recognised
-from index.mixes.transitions import WEIGHTS, Transition, sound_changes
+from index.mixes.transitions import MIDDLE, WEIGHTS, Transition, sound_changes
 
 sys.path.append(str(Path(__file__).parents[1]))
 from simulated_club import dance_records, lacking, simulate_club
+from simulated_mix import crossfade
 
 _TOLERANCE_S = 3.0
 _SHRINKAGE = 0.1
@@ -70,11 +73,23 @@ def _report_column(name: str, current: NDArray[np.float64], found: Sequence[Exam
         print(f"{key:34}{before:9.2f}{after:9.2f}")
 
 
+def report_middle(data: Path, seeds: range) -> None:
+    generation, places = Engine(data).generation(), []
+    for seed in seeds:
+        sound, tracks, starts_s = crossfade(generation.tracks, 9, seed, RATE_HZ)
+        heard = _recognised(generation, MixRequest(), np.array_split(sound, 30))
+        for one, true_s in examples(describe([sound]), heard, [track.id for track in tracks], starts_s):
+            if one.outgoing and one.incoming and np.ptp(one.plain_fade_s) > 1:
+                places.append((true_s - one.plain_fade_s[0]) / np.ptp(one.plain_fade_s))
+    print(f"{f'MIDDLE: {len(places)} transitions':34}{MIDDLE:9.2f}{np.median(places):9.2f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, metavar="DANCE_DATA")
     parser.add_argument("--mixes", type=int, default=16)
     parser.add_argument("--seed", type=int, default=100)
+    parser.add_argument("--plain", type=Path, metavar="DATA")
     options = parser.parse_args()
     if options.mixes < 1:
         parser.error("the fit needs at least one mix")
@@ -87,6 +102,8 @@ def main() -> None:
                 heard = _recognised(generation, MixRequest(), np.array_split(sound, 30))
             found += examples(describe([sound]), heard, [track.id for track in mix.tracks], mix.starts_s)
     report(found)
+    if options.plain:
+        report_middle(options.plain, range(options.seed, options.seed + options.mixes))
 
 
 if __name__ == "__main__":

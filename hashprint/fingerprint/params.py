@@ -105,9 +105,9 @@ class SequenceParams:
     features: Chroma | Salience
     scale: float
     zero: int
-    # Its outline, for the pre-filter: the mean of so many frames, with the registers added up by these weights.
+    # Its outline, for the pre-filter: the mean of so many frames, with each row of weights giving one register.
     outline_frames: int
-    outline_registers: tuple[float, ...]
+    outline_registers: tuple[tuple[float, ...], ...]
     outline_levelling: float  # 1 gives every frame one length: held chords would else outweigh the changes
     revision: int = 1
 
@@ -176,8 +176,8 @@ class TimbreParams:
 
 
 HASHPRINTS, PEAKS, LANDMARKS, EMBEDDING = HashprintParams(), PeakParams(), LandmarkParams(), EmbeddingParams()
-CHROMA_PRINTS = SequenceParams(CHROMA, 16.0, 7, 3, (0.8, 0.6, 0.6, 0.6), 1.0)
-MELODY_PRINTS = SequenceParams(SALIENCE, 22.0, 4, 2, (1.0,), 0.0)
+CHROMA_PRINTS = SequenceParams(CHROMA, 16.0, 7, 4, ((1.2, 0.6, 0, 0), (0, 0.6, 0.85, 0.85)), 1.0)
+MELODY_PRINTS = SequenceParams(SALIENCE, 22.0, 4, 2, ((1.0,),), 0.0)
 LEARNING = LearningParams()
 ENTROPY, MFCC, CODEBOOK, TIMBRE = EntropyParams(), MfccParams(), CodebookParams(), TimbreParams()
 

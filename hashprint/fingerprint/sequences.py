@@ -30,7 +30,7 @@ def in_all_keys(features: Features) -> NDArray[np.float32]:
 
 
 def outline(features: Features, params: SequenceParams) -> Features:
-    """(fewer rows, 12): features of pitch classes, averaged over time and over registers."""
-    folding = np.kron(np.array(params.outline_registers, np.float32)[:, None], np.eye(CLASSES, dtype=np.float32))
+    """(fewer rows, fewer values): features of pitch classes, averaged over time and over registers."""
+    folding = np.kron(np.array(params.outline_registers, np.float32).T, np.eye(CLASSES, dtype=np.float32))
     folded = pool(features, params.outline_frames) @ folding
     return folded / (np.linalg.norm(folded, axis=1, keepdims=True) + 1e-3) ** params.outline_levelling

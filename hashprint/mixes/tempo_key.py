@@ -55,8 +55,8 @@ def tempo_and_key(samples: Samples) -> TempoKey | None:
 
 def _bpm(samples: Samples) -> float | None:
     """The tempo, if two unrelated estimates agree on it. Either alone takes a hall's echo for the beat."""
-    # essentia's default frames, scaled from 44.1 kHz.
-    frames = {"frameSize": 256, "hopSize": 32, "frameSizeOSS": 2048, "hopSizeOSS": 256}
+    # essentia's default frames, scaled from 44.1 kHz, at twice the hop: this estimate only has to be near.
+    frames = {"frameSize": 256, "hopSize": 64, "frameSizeOSS": 1024, "hopSizeOSS": 128}
     rough = _compute("PercivalBpmEstimator", samples, sampleRate=RATE_HZ, minBPM=60, maxBPM=200, **frames)
     exact = _strongest_pulse_bpm(samples)
     if abs(rough / (2 * exact) - 1) < 0.015 and 2 * exact < _FASTEST_BPM:

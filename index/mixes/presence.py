@@ -32,6 +32,7 @@ class Presence:
     first_s: int
     shares: Features  # (seconds, bands): 1 is as clear as the track gets in that band, and 0 absent
     clarity: Features  # (bands,): the regression weight that a share of 1 stands for
+    followed_s: tuple[float, float]  # where its prints agree at all: fainter than `play`, and fooled by a shared beat
 
     def between(self, first_s: int, last_s: int) -> Features:
         """(seconds, bands): the shares in that span of the mix."""
@@ -84,7 +85,8 @@ def _presence(play: Play, first_s: int, weights: Features) -> Presence | None:
     start_s, end_s = max(play.start_s, first_s + start - 1), min(play.end_s, first_s + end + 1)
     if end_s <= start_s:
         return None
-    return Presence(_spanning(play, start_s, end_s), first_s, (weights / clarity).clip(0, 1), clarity)
+    shares = (weights / clarity).clip(0, 1)
+    return Presence(_spanning(play, start_s, end_s), first_s, shares, clarity, (play.start_s, play.end_s))
 
 
 def _without_remakes(found: list[Presence]) -> list[Presence]:

@@ -29,7 +29,9 @@ _USUAL_SWAP = 0.35
 _REACH_S = 12
 _DOUBT = 0.02  # that the tracks were followed rightly at all
 
-# Log odds between two known tracks, and beside an unknown one. Fitted by benchmarks/fit/transitions.py.
+# benchmarks/fit/transitions.py fits these again.
+MIDDLE = 0.45  # of a plain fade, in the span in which both tracks are heard: a quiet opening is heard late
+# Log odds between two known tracks, and beside an unknown one.
 WEIGHTS = {
     "bass_swap": (3.5, 5.4),
     "bass_rise": (1.4, 2.8),
@@ -49,7 +51,7 @@ class Transition:
 
     def takeover(self, *, by_bass: bool) -> Boundary:
         # In a plain fade, the point of equal loudness depends more on the music than the middle does.
-        middle_s, change_s = sum(self.fade_s) / 2, float(self.times_s[self._change])
+        middle_s, change_s = float(np.interp(MIDDLE, (0, 1), self.plain_fade_s)), float(self.times_s[self._change])
         time_s = middle_s if not by_bass and abs(change_s - middle_s) < _REACH_S else change_s
         near = float(self._chances[np.abs(self.times_s - time_s) <= _NEAR_S].sum())
         return Boundary(time_s, near * (1 - _DOUBT))
@@ -68,6 +70,14 @@ class Transition:
             return min(one_s, other_s), max(one_s, other_s)
         play = self._sides[0][0].play
         return (play.start_s, play.start_s + play.rise_s) if self.incoming else (play.end_s - play.fall_s, play.end_s)
+
+    @property
+    def plain_fade_s(self) -> tuple[float, float]:
+        """The same, for tracks that are not beat-matched. Their faintest agreement can then be trusted."""
+        if self.outgoing and self.incoming:
+            one_s, other_s = self.incoming.followed_s[0], self.outgoing.followed_s[1]
+            return min(one_s, other_s), max(one_s, other_s)
+        return self.fade_s
 
     @cached_property
     def times_s(self) -> NDArray[np.int64]:

@@ -13,6 +13,7 @@ from index.monitor.drift import SLACK, DriftFit
 _STEP = 2 * FRAMES_PER_S
 _LONGEST_GAP = 16 * FRAMES_PER_S  # outlasts a rest, or a presenter's sentence
 _RELOCK = 6 * FRAMES_PER_S
+_SOMEWHAT = 0.75  # of the agreement that a jump needs
 _FADE = 40 * FRAMES_PER_S
 _OPENING = 40 * FRAMES_PER_S
 _SHORTEST_EDITED = 60 * FRAMES_PER_S  # an advert is not edited on air: another place in it is another play
@@ -120,6 +121,9 @@ class Tracker:
         pitches = [alignment.pitch_semitones + change for change in (0, -0.25, 0.25)]
         now = self._pairing.agreement(alignment, first, last, SLACK).mean(axis=1).max()
         needed = max(_CHANCE_ANYWHERE, 0.5 * self._usual, now + 0.1)
+        # The other tempos and pitches are so near that a place which fits one of them agrees somewhat as it is.
+        if self._pairing.best_places(first, last, tempos[:1], pitches[:1])[0][0] < _SOMEWHAT * needed:
+            return []
         places = self._pairing.best_places(first, last, tempos, pitches)
         return [other for agreement, other in places if agreement > needed]
 

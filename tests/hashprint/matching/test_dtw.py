@@ -103,6 +103,6 @@ def test_the_scores_in_some_keys_are_those_among_all_keys():
 
 
 def test_an_outline_gives_a_change_of_chord_as_much_weight_as_a_held_one():
-    held, changing = np.repeat(random_features(0, 10), 3, axis=0), random_features(1, 30)
+    held, changing = np.repeat(random_features(0, 10), 4, axis=0), random_features(1, 40)
     lengths = np.linalg.norm(outline(np.concatenate([held, changing]), CHROMA_PRINTS), axis=1)
     assert lengths == pytest.approx(np.ones(20), abs=0.01)

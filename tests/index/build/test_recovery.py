@@ -180,7 +180,7 @@ def test_format_2_is_as_documented(library):
         shapes = {
             "chroma": (np.uint8, len(prints) // 4, 24),
             "melody": (np.uint8, len(prints) // 4, 6),
-            "chroma_outline": (np.uint8, len(prints) // 12, 6),
+            "chroma_outline": (np.uint8, len(prints) // 16, 12),
             "melody_outline": (np.uint8, len(prints) // 8, 6),
             "chroma_traits": (np.float32, 1, 7),
             "melody_traits": (np.float32, 1, 7),

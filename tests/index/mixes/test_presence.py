@@ -8,7 +8,7 @@ from index.results import IndexedTrack
 
 def presence(*clarity):
     play = Play(IndexedTrack(1, "", "", "", "", 200), 0, 100, 0, 1)
-    return Presence(play, 0, np.ones((100, 3), np.float32), np.array(clarity, np.float32))
+    return Presence(play, 0, np.ones((100, 3), np.float32), np.array(clarity, np.float32), (0, 100))
 
 
 @pytest.mark.parametrize(("usual", "kept"), [((0.75, 0.7, 0.6), 3), ((0.5, 0.35, 0.35), 4)], ids=["direct", "hall"])
