@@ -49,7 +49,7 @@ def main() -> None:
             for each in analysed:
                 writer.add(each.recording, fingerprint(each.analysis, model))
             folder = save_model(Path(parts), model, excerpts, []).folder
-            searcher = Searcher([Shard(writer.seal(folder).part.folder, tracks)], folder)
+            searcher = Searcher([Shard(writer.seal(folder).part.folder, range(len(tracks)))], folder)
             for clip, samples in clips:
                 attempts = begin_attempts(searcher, model, PROFILES[options.method], searcher.ids >= 0, samples)
                 odds = best_attempt(attempts).log_odds()

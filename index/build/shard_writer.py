@@ -9,7 +9,6 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from index.results import IndexedTrack
 from index.store.parameters import extra_facts
 from index.store.part import Part, new_part_folder
 from index.store.shard import RECORDINGS, Shard, read_recordings, rows_file, starts_file
@@ -108,8 +107,7 @@ class ShardWriter:
 
         for array in self._arrays.values():
             array.finish()
-        tracks = [IndexedTrack(slot, "", "", "", "", each.duration_s) for slot, each in enumerate(self.recordings)]
-        build_tables(Shard(self._folder, tracks), model)
+        build_tables(Shard(self._folder, range(len(self.recordings))), model)
         # The shard last: once it counts as finished, so do its extra prints.
         extras = {name: seal_extra(folder, self._folder.name, name) for name, folder in self._extras.items()}
         (self._folder / RECORDINGS).write_text(json.dumps([asdict(each) for each in self.recordings]), "ascii")

@@ -44,7 +44,7 @@ def track_rows(
     live = {
         each.digest: (placed.shard.part.name, slot, each) for placed in placements for slot, each in placed.live.items()
     }
-    is_unchanged = naming and (naming, files, live.keys()) == (existing.naming, existing.files, earlier.keys())
+    is_unchanged = naming and (naming, files, set(live)) == (existing.naming, existing.files, set(earlier))
     if is_unchanged and all(live[row.digest][:2] == (row.shard, row.slot) for row in existing.tracks):
         return existing.tracks
     durations_s = {path: live[row.digest][2].duration_s for path, row in files.items() if row.digest in live}

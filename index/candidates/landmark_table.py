@@ -24,7 +24,7 @@ def write_landmark_table(shard: Shard) -> None:
     firsts, place_bits = _layout(shard)
     keys = np.empty(len(shard.rows("peaks")) * _FAN_OUT, np.uint64)
     count = 0
-    for slot in range(len(shard.tracks)):
+    for slot in range(len(shard.ids)):
         found = landmarks(*unpack_peaks(shard.track_rows("peaks", slot)), _FAN_OUT)
         keys[count : count + len(found.hashes)] = (
             found.hashes.astype(np.int64) << place_bits | found.frames + firsts[slot]

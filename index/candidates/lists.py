@@ -23,7 +23,7 @@ _SURE_SHARE = 0.6  # of a clip's bits, which are compared; noise decides the oth
 
 def write_lists(shard: Shard, graph: CentroidGraph) -> None:
     starts, lists, entries = shard.starts("sketch"), [np.zeros(0, np.int32)], [np.zeros(0, np.intp)]
-    for slot in range(len(shard.tracks)):
+    for slot in range(len(shard.ids)):
         signs = to_signs(shard.track_rows("sketch", slot)).astype(np.float32)
         vectors, words = embed(signs, graph.projection, EMBEDDING.hop_words)
         lists.append(graph.nearest(vectors, 1)[:, 0])
@@ -47,7 +47,7 @@ class ListScan:
     def __call__(self, shard: Shard) -> NDArray[np.float32]:
         tables = shard.table(_ENTRIES), shard.table(_DIRECTORY)
         differing = fewest_differing(shard.rows("sketch"), *tables, self._clips, self._probes, self._starts)
-        differing = differing[:, : len(shard.tracks)]
+        differing = differing[:, : len(shard.ids)]
         return np.where(differing < UNVISITED, (self._bits - 2 * differing.astype(np.float32)) / self._bits**0.5, 0)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from index.candidates.best import Keys, Scan, highest, keys_of
 from index.store.parameters import current_parameters
 from index.store.part import Part
-from index.store.shard import Shard, slot_count
+from index.store.shard import NO_TRACK, Shard, slot_count
 from index.workers.limits import allow_open_files
 
 _KEPT_S = 60.0  # while a generation is replaced, some processes still ask about the old one
@@ -64,7 +64,7 @@ class ShardCache:
             if folder not in self._shards:
                 part = Part.open(folder)
                 allow_open_files(len(part.files) * (len(self._shards) + 1))
-                self._shards[folder] = Shard(folder, [None] * slot_count(part))  # only the asker knows the tracks
+                self._shards[folder] = Shard(folder, [NO_TRACK] * slot_count(part))  # only the asker knows the tracks
             return self._shards[folder]
 
 

@@ -19,6 +19,7 @@ from index.results import IndexedTrack, RankedMatch, SearchResult, verdict_of
 from index.search.identify import read_opening, search
 from index.search.searcher import OpenIndex
 from index.search.songs import in_song
+from index.store.shard import NO_TRACK
 
 _SHORTEST_CLIP_S = 1.0
 _SHARED_RATE_HZ = 44_100  # no method needs a higher rate
@@ -83,10 +84,10 @@ def warm_up(generation: OpenIndex, method: str) -> None:
 def stored_prints(generation: OpenIndex, name: str) -> dict[IndexedTrack, Stored]:
     """Each track's rows of the extra print `name`."""
     return {
-        track: shard.track_rows(name, slot)
+        generation.track(track_id): shard.track_rows(name, slot)
         for shard in generation.shards
-        for slot, track in enumerate(shard.tracks)
-        if track
+        for slot, track_id in enumerate(shard.ids)
+        if track_id != NO_TRACK
     }
 
 

@@ -38,9 +38,9 @@ _SALIENCE_UNIT = 4  # the scan's five bits then hold all but one value in 200
 class Searcher:
     def __init__(self, shards: Sequence[Shard], model_folder: Path) -> None:
         self.shards, self._model_folder = tuple(shards), model_folder
-        self.ids = np.array([track.id if track else -1 for shard in shards for track in shard.tracks])  # -1: removed
+        self.ids = np.array([each for shard in shards for each in shard.ids])  # -1: removed
         self.frames = np.concatenate([np.diff(shard.starts("prints")) for shard in shards])
-        self.first_positions: list[int] = np.cumsum([0, *(len(shard.tracks) for shard in shards)])[:-1].tolist()
+        self.first_positions: list[int] = np.cumsum([0, *(len(shard.ids) for shard in shards)])[:-1].tolist()
 
     @cached_property
     def graph(self) -> CentroidGraph | None:

@@ -3,8 +3,11 @@
 import json
 import os
 import sqlite3
+import threading
+import weakref
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -81,17 +84,58 @@ def write_catalog(
     return Part.seal(folder, dict(remembered))
 
 
+class TrackTable:
+    """A catalog's tracks, each made when it is asked for: to make them all takes longer than a search."""
+
+    def __init__(self, catalog: Part) -> None:
+        self._database, self._lock = sqlite3.connect(":memory:", check_same_thread=False), threading.Lock()
+        weakref.finalize(self, self._database.close)
+        self._database.deserialize((catalog.folder / _FILE).read_bytes())
+        self._songs: dict[int, list[Any]] = {}  # by their file's id
+        for song in sorted(_rows_of(self._database, "songs"), key=lambda song: song[-1]):
+            self._songs.setdefault(song[1], []).append(song)
+        self._file_ids = {song[0]: file_id for file_id, songs in self._songs.items() for song in songs}
+        self._made: dict[int, TrackRow] = {}
+
+    def places(self) -> list[tuple[int, str, int]]:
+        """Each file's id, shard and slot."""
+        return self._select("SELECT id, shard, slot FROM tracks")
+
+    @cached_property
+    def durations_s(self) -> list[float]:
+        """Of every track that people see, in no order."""
+        files = self._select("SELECT id, duration_s FROM tracks")
+        songs = (song[-2] for own in self._songs.values() for song in own)
+        return [*(duration_s for file_id, duration_s in files if file_id not in self._songs), *songs]
+
+    @cached_property
+    def rows(self) -> list[TrackRow]:
+        """All of them, by rising id."""
+        rows = list(map(self._row, self._select("SELECT * FROM tracks ORDER BY id")))
+        self._made = {row.track.id: row for row in rows}
+        return rows
+
+    def row_of(self, track_id: int) -> TrackRow | None:
+        """The row of the file with this id, or of the one that holds the song with this id."""
+        file_id = self._file_ids.get(track_id, int(track_id))
+        if file_id not in self._made and abs(file_id) < 1 << 63:
+            for columns in self._select("SELECT * FROM tracks WHERE id = ?", file_id):
+                self._made[file_id] = self._row(columns)
+        return self._made.get(file_id)
+
+    def _row(self, columns: Sequence[Any]) -> TrackRow:
+        track = IndexedTrack(columns[0], os.fsdecode(columns[1]), *columns[2:6])
+        songs = [IndexedTrack(song[0], track.path, *song[2:]) for song in self._songs.get(track.id, ())]
+        return TrackRow(track, columns[6], columns[7], columns[8], tuple(songs))
+
+    def _select(self, query: str, *values: int) -> list[Any]:
+        with self._lock:
+            return self._database.execute(query, values).fetchall()
+
+
 def read_tracks(catalog: Part) -> list[TrackRow]:
     """The catalog's tracks, by rising id."""
-    with _connect(catalog) as database:
-        rows = {
-            row[0]: TrackRow(IndexedTrack(row[0], os.fsdecode(row[1]), *row[2:6]), *row[6:])
-            for row in database.execute("SELECT * FROM tracks ORDER BY id")
-        }
-        for song_id, track_id, *fields in sorted(_rows_of(database, "songs"), key=lambda song: song[-1]):
-            row = rows[track_id]
-            rows[track_id] = row._replace(songs=(*row.songs, IndexedTrack(song_id, row.track.path, *fields)))
-        return list(rows.values())
+    return TrackTable(catalog).rows
 
 
 def read_retagged(catalog: Part) -> Retagged:

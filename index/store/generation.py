@@ -9,12 +9,12 @@ from hashprint.arrays import Prints
 from hashprint.errors import DamagedIndexError
 from hashprint.fingerprint.params import FRAMES_PER_S
 from index.results import IndexedTrack
-from index.store.catalog import TrackRow, read_tracks
+from index.store.catalog import TrackRow, TrackTable
 from index.store.manifest import Manifest, generation_number, hold
 from index.store.model import load_model
 from index.store.parameters import can_be_searched, is_current
 from index.store.part import Part, damage
-from index.store.shard import Shard, slot_count
+from index.store.shard import NO_TRACK, Shard, slot_count
 from index.workers.limits import allow_open_files, without_garbage_collection
 
 
@@ -34,31 +34,28 @@ class Generation:
         allow_open_files(sum(len(part.files) for part in self.parts.values()))  # each mapping holds one
         self.model_folder = self.parts[self.manifest.model].folder
         self.model = load_model(self.model_folder)
-        self._rows = read_tracks(self.parts[self.manifest.catalog])
+        self._table = TrackTable(self.parts[self.manifest.catalog])
         self.shards: tuple[Shard, ...] = self._open_shards(previous.shards if previous else ())
         self._shards_by_name = {shard.folder.name: shard for shard in self.shards}
-        self._by_id: dict[int, tuple[IndexedTrack, TrackRow]] = {
-            track.id: (track, row) for row in self._rows for track in (row.track, *row.songs)
-        }
 
     @property
     def track_count(self) -> int:
-        return sum(len(row.listed) for row in self._rows)
+        return len(self.durations_s)
 
     @property
     def tracks(self) -> list[IndexedTrack]:
         """Every track, by rising id. An album in one file is there as its songs."""
-        return sorted((track for row in self._rows for track in row.listed), key=lambda track: track.id)
+        return sorted((track for row in self._table.rows for track in row.listed), key=lambda track: track.id)
 
     @property
     def durations_s(self) -> list[float]:
         """Of every track, in no order."""
-        return [track.duration_s for row in self._rows for track in row.listed]
+        return self._table.durations_s
 
     @property
     def files(self) -> list[IndexedTrack]:
         """Every indexed file as one track, by rising id."""
-        return [row.track for row in self._rows]
+        return [row.track for row in self._table.rows]
 
     @property
     def extra_prints(self) -> tuple[str, ...]:
@@ -66,31 +63,37 @@ class Generation:
 
     def track(self, track_id: int) -> IndexedTrack:
         """The track with this id, or KeyError. An id stays with its track, and is never used for another."""
-        return self._by_id[track_id][0]
+        row = self._row_of(track_id)
+        return next((song for song in row.songs if song.id == track_id), row.track)
 
     def file_of(self, track: IndexedTrack) -> IndexedTrack:
         """The whole file that holds the track, as the shards and the searches know it."""
-        return self._by_id[track.id][1].track
+        return self._row_of(track.id).track
 
     def file_ids(self, track_ids: Iterable[int]) -> set[int]:
         """The ids of the whole files that hold these tracks."""
-        return {self._by_id[track_id][1].track.id for track_id in track_ids if track_id in self._by_id}
+        return {row.track.id for row in map(self._table.row_of, track_ids) if row}
 
     def song_at(self, file: IndexedTrack, time_s: float) -> IndexedTrack:
         """The track that plays at this time in the file."""
-        songs = self._by_id[file.id][1].listed
+        songs = self._row_of(file.id).listed
         return songs[max(0, bisect_right(songs, time_s, key=lambda song: song.start_s) - 1)]
 
     def locate(self, track_id: int) -> tuple[Shard, int]:
         """The shard and the slot that hold the track's whole file."""
-        row = self._by_id[track_id][1]
+        row = self._row_of(track_id)
         return self._shards_by_name[row.shard], row.slot
 
     def prints(self, track: IndexedTrack) -> Prints:
         """The hashprints of the track alone."""
         shard, slot = self.locate(track.id)
         first, last = (round(time_s * FRAMES_PER_S) for time_s in (track.start_s, track.start_s + track.duration_s))
-        return shard.track_rows("prints", slot)[first : last if self._by_id[track.id][1].songs else None]
+        return shard.track_rows("prints", slot)[first : last if self._row_of(track.id).songs else None]
+
+    def _row_of(self, track_id: int) -> TrackRow:
+        if row := self._table.row_of(track_id):
+            return row
+        raise KeyError(track_id)
 
     def _open_part(self, name: str) -> Part:
         part = Part.open(self.manifest_path.parents[1] / "parts" / name)
@@ -99,17 +102,15 @@ class Generation:
         return part
 
     def _open_shards(self, earlier: tuple[Shard, ...]) -> tuple[Shard, ...]:
-        slots: dict[str, list[IndexedTrack | None]] = {
-            name: [None] * slot_count(self.parts[name]) for name in self.manifest.shards
-        }
-        for row in self._rows:
-            slots[row.shard][row.slot] = row.track
+        ids = {name: [NO_TRACK] * slot_count(self.parts[name]) for name in self.manifest.shards}
+        for track_id, name, slot in self._table.places():
+            ids[name][slot] = track_id
         reusable = {shard.folder: shard for shard in earlier}
         shards = []
         for name, extras in self.manifest.shards.items():
             readable = filter(is_current, (self.parts[part] for part in extras.values()))
             extra_folders = {part.facts["print"]: part.folder for part in readable}
-            shard = Shard(self.parts[name].folder, slots[name], extra_folders)
+            shard = Shard(self.parts[name].folder, ids[name], extra_folders)
             old = reusable.get(shard.folder)
-            shards.append(old if old and (old.tracks, old.extras) == (shard.tracks, shard.extras) else shard)
+            shards.append(old if old and (old.ids, old.extras) == (shard.ids, shard.extras) else shard)
         return tuple(shards)

@@ -130,15 +130,14 @@ class Part:
 
     def check(self, *, thorough: bool = False) -> None:
         for name, sealed in self.files.items():
-            path = self.folder / name
             try:
-                status = path.stat()
+                status = os.stat(f"{self.folder}{os.sep}{name}")  # noqa: PTH116 - a Path for each takes longer than this
             except FileNotFoundError:
-                raise damage(path, "is missing") from None
+                raise damage(self.folder / name, "is missing") from None
             if status.st_size != sealed["bytes"]:
-                raise damage(path, f"has {status.st_size} bytes instead of {sealed['bytes']}")
+                raise damage(self.folder / name, f"has {status.st_size} bytes instead of {sealed['bytes']}")
             if thorough or status.st_mtime != self.sealed_s:
-                self._check_contents(path)
+                self._check_contents(self.folder / name)
 
     def _check_contents(self, path: Path) -> None:
         whole = checksum_file(path) == self.files[path.name]["checksum"]

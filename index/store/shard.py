@@ -1,6 +1,8 @@
 """A shard as searches see it: the stored arrays of a few hundred tracks, memory-mapped."""
 
 import json
+import math
+import mmap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -8,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from index.results import IndexedTrack
 from index.store.part import Part
 
 RECORDINGS = "recordings.json"
+NO_TRACK = -1  # in place of the id of one that was removed since the shard was written
 
 
 def rows_file(folder: Path, name: str) -> Path:
@@ -25,11 +27,9 @@ def starts_file(folder: Path, name: str) -> Path:
 class Shard:
     """The track in slot `i` owns `rows(name)[starts(name)[i] : starts(name)[i + 1]]`."""
 
-    def __init__(
-        self, folder: Path, tracks: Sequence[IndexedTrack | None], extras: Mapping[str, Path] | None = None
-    ) -> None:
+    def __init__(self, folder: Path, ids: Sequence[int], extras: Mapping[str, Path] | None = None) -> None:
         self.folder = folder
-        self.tracks = tuple(tracks)  # None: removed since the shard was written
+        self.ids = tuple(ids)  # of the track in each slot
         self.extras = dict(extras or {})  # an extra print's name: the folder that holds it
         self._rows: dict[str, NDArray[Any]] = {}
         self._starts: dict[str, NDArray[np.int64]] = {}
@@ -79,4 +79,11 @@ def read_recordings(part: Part) -> list[dict[str, Any]]:
 
 
 def _mapped(path: Path) -> NDArray[Any]:
-    return np.asarray(np.load(path, mmap_mode="r", allow_pickle=False))
+    """As `np.load` maps it, in a third of the time: a large library's first search maps a thousand."""
+    with path.open("rb") as file:
+        np.lib.format.read_magic(file)
+        shape, is_by_columns, dtype = np.lib.format.read_array_header_1_0(file)
+        content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        return np.frombuffer(content, dtype, math.prod(shape), file.tell()).reshape(
+            shape, order="F" if is_by_columns else "C"
+        )

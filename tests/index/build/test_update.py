@@ -304,7 +304,7 @@ def test_small_shards_are_merged_and_mostly_dead_ones_compacted(tmp_path, decode
     for seed in range(5):
         (music / f"t{seed}.flac").unlink()
     library.update()
-    assert sum(len(shard.tracks) for shard in library.generation().shards) == 10
+    assert sum(len(shard.ids) for shard in library.generation().shards) == 10
     assert [best_title(library, seed) for seed in range(5, 15)] == [f"t{seed}" for seed in range(5, 15)]
 
 

@@ -291,9 +291,7 @@ def test_a_shard_may_be_sealed_twice(sharded, tmp_path):
 def test_a_worker_lets_go_of_shards_that_have_moved(sharded, monkeypatch):
     shard_cache, folders = ShardCache(), [shard.folder for shard in Engine(sharded).generation().shards]
     shard_cache.keep(folders)
-    assert (
-        sum(len(shard_cache.scan(each, lambda shard: np.ones((1, len(shard.tracks))), 0, 99)) for each in folders) == 10
-    )
+    assert sum(len(shard_cache.scan(each, lambda shard: np.ones((1, len(shard.ids))), 0, 99)) for each in folders) == 10
     shard_cache.keep(folders[:1])
     assert shard_cache.loaded() == set(folders)
     monkeypatch.setattr("index.cluster.shard_cache._KEPT_S", 0)
