@@ -23,6 +23,7 @@ RECORDING_WEIGHTS = (9.8, 5.0, 6.4, -0.9, -4.1, 3.0, -13.2, -1.5, -3.6)
 _NEARLY_EQUAL = 5.0  # a score of prints, in tens of standard deviations, that other performances seldom reach
 _NEARLY_EQUAL_AT, _SURELY_EQUAL = 5, 1.2  # this far beyond it is a clean copy, even of held chords with few peaks
 _SEMITONES = np.arange(-4, 5) / 2
+_SIDES, _OFF_FRAMES, _OFF_SEMITONES = np.array([-1, 1]), 8, 0.15  # a fit that is a little off
 _SLACK_FRAMES = 16
 _MOST_ROUNDS = 4
 PROMISING = 1.45  # a score at which a match is as likely as not
@@ -70,6 +71,17 @@ class Aligner:
         if self._try_other_keys():  # the climb may rest on a slope, a semitone from the top
             self._climb()
 
+    def background(self) -> float:
+        """What is left of the score half a second off for the prints, and a little out of tune for the peaks.
+
+        A track that only has the clip's chords or its sound keeps more of it than the true one does.
+        """
+        start_frame, (tempo, pitch) = self.candidate.start_frame, self.candidate.shift
+        starts, tempos, pitches = (np.full(2, value) for value in (start_frame, tempo, pitch))
+        by_prints = self._by_prints(starts + _SIDES * _OFF_FRAMES, tempos, pitches)
+        by_peaks = self._by_peaks(starts, tempos, pitches + _SIDES * _OFF_SEMITONES)
+        return float(self._joined(by_prints.mean(keepdims=True), by_peaks.mean(keepdims=True))[0])
+
     def is_same_recording(self) -> bool:
         """Whether the clip is this very recording. Another performance has the notes, but not their exact detail."""
         if self._signs is None or self._peaks is None:
@@ -80,8 +92,8 @@ class Aligner:
     def recording_evidence(self) -> NDArray[np.float64]:
         """What `RECORDING_WEIGHTS` apply to: how much the scores fall when the fit is a little off, and the shift."""
         tempo, pitch = self.candidate.shift
-        starts, tempos = self.candidate.start_frame + np.array([0, -8, 8, 0, 0]), np.full(5, tempo)
-        pitches = pitch + np.array([0, 0, 0, -0.15, 0.15])
+        starts, tempos = self.candidate.start_frame + np.r_[0, _SIDES * _OFF_FRAMES, 0, 0], np.full(5, tempo)
+        pitches = pitch + np.r_[0, 0, 0, _SIDES * _OFF_SEMITONES]
         by_peaks = self._by_peaks(starts, tempos, pitches)
         by_prints = self._by_prints(starts[:3], tempos[:3], pitches[:3])
         detuned = (by_peaks[0] - by_peaks[3:].mean()) / max(self.candidate.score, 0.5)
@@ -149,16 +161,18 @@ class Aligner:
         moves, tempos, pitches = lines.reshape(3, -1)
         starts = self.candidate.start_frame + moves + (self.candidate.shift.tempo - tempos) * self._clip.frames / 2
         by_prints, by_peaks = self._by_prints(starts, tempos, pitches), self._by_peaks(starts, tempos, pitches)
-        # The stronger evidence wins, agreement adds to it, and a weak score never takes from a clear one.
-        scores = np.sqrt(by_prints**2 + by_prints * by_peaks + by_peaks**2)
-        scores *= _ALONE if self._signs is None or self._peaks is None else _TOGETHER
-        penalties = shift_penalty(tempos, pitches)
+        scores, penalties = self._joined(by_prints, by_peaks), shift_penalty(tempos, pitches)
         best = (scores - PENALTY_WEIGHT * penalties).argmax()
         shift = Shift(float(tempos[best]), float(pitches[best]))
         peak_share = float(by_peaks[best] / (by_prints[best] + by_peaks[best] + 1e-9))
         candidate = Candidate(float(starts[best]), shift, float(scores[best]), float(penalties[best]), peak_share)
         if candidate.penalised_score > self.candidate.penalised_score:
             self.candidate = candidate
+
+    def _joined(self, by_prints: Lines, by_peaks: Lines) -> Lines:
+        """The stronger evidence wins, agreement adds to it, and a weak score never takes from a clear one."""
+        scale = _ALONE if self._signs is None or self._peaks is None else _TOGETHER
+        return scale * np.sqrt(by_prints**2 + by_prints * by_peaks + by_peaks**2)
 
     def _by_prints(self, starts: Lines, tempos: Lines, pitches: Lines) -> Lines:
         sums = np.zeros(len(starts))

@@ -1,7 +1,7 @@
 """The search for the very recording that a clip comes from, part by part."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -43,8 +43,8 @@ class Profile:
 # benchmarks/fit/verdict.py --method fits the weights again.
 PROFILES = {
     "auto": Profile(Basis(prints=True, peaks=True), VerdictWeights()),
-    "hashprint": Profile(Basis(prints=True, peaks=False), VerdictWeights(9.5, 1.48, 0.92, 0.3, 0.29, 0.0, 1.0)),
-    "landmark": Profile(Basis(prints=False, peaks=True), VerdictWeights(6.0, 1.88, 0.3, 0.75, 0.19, 0.0, 1.0)),
+    "hashprint": Profile(Basis(prints=True, peaks=False), VerdictWeights(9.5, 1.48, 0.92, 0.3, 0.29, 0.0, 1.0, 0.0)),
+    "landmark": Profile(Basis(prints=False, peaks=True), VerdictWeights(6.0, 1.88, 0.3, 0.75, 0.19, 0.0, 1.0, 0.0)),
 }
 
 
@@ -63,7 +63,7 @@ class Attempt:
         self._deduplicator = Deduplicator(searcher)
         self._tracks, self._frames = int(searched.sum()), int(searcher.frames[searched].sum())
         self._decoy_score = 0.0
-        self._ranked: tuple[object, list[int]] = None, []  # the state of the search, and its best positions
+        self._ranked: tuple[object, list[int], Ranking] | None = None  # with the state of the search that gave them
 
     def among(self, searched: NDArray[np.bool_], profile: Profile) -> "Attempt":
         """A new attempt on other tracks, for which the clip need not be analysed again."""
@@ -82,12 +82,16 @@ class Attempt:
 
     def ranking(self) -> tuple[list[int], Ranking]:
         """The positions of the best distinct songs, and their ranking."""
-        state = candidates, count = self.cascade.candidates, COHORT.stop if self.is_complete else LISTED_MATCHES
-        if self._ranked[0] != state:
-            self._ranked = state, self._deduplicator.distinct(candidates, count)
-        positions = self._ranked[1]
-        best = [candidates[position] for position in positions]
-        return positions, Ranking(best, self._tracks, self._frames, self.is_complete, self._parts, self._decoy_score)
+        candidates = self.cascade.candidates
+        state = candidates, self.is_complete
+        if self._ranked is None or self._ranked[0] != state:
+            positions = self._deduplicator.distinct(candidates, COHORT.stop if self.is_complete else LISTED_MATCHES)
+            best = [candidates[position] for position in positions]
+            ranking = Ranking(best, self._tracks, self._frames, self.is_complete, self._parts, self._decoy_score)
+            if self.is_complete:
+                ranking = replace(ranking, backgrounds=[self.cascade.aligners[each].background() for each in positions])
+            self._ranked = state, positions, ranking
+        return self._ranked[1:]
 
     def is_settled(self) -> bool:
         # Rivals can only lower the odds, and telling them from copies takes time.

@@ -19,6 +19,7 @@ _BEYOND_DOUBT = 7.0  # log odds at which searching on is not worth its time
 _MARGIN = 0.55  # of score over even odds, which it takes too: a relative of a track not yet seen may reach less
 _TAIL = -1.5  # log odds
 _USUAL_FRAMES = 128 * 240 * FRAMES_PER_S  # the size of library in which wrong tracks reach a score of 1
+_WRONG_BACKGROUND, _TRUE_MARGIN = 0.45, 0.1  # shares of a score: a wrong track's, and how much less a true one has
 LEAST_TRACKS_FOR_COHORT = 24
 
 
@@ -31,6 +32,7 @@ class VerdictWeights:
     penalty_weight: float = 0.26
     size_gain: float = 0.53  # in a large library the cohort is stronger, and fewer wrong tracks stand far above it
     tail_share: float = 0.4  # of the slope, below `_TAIL`: a faint best guess is right more often than a line would say
+    background_weight: float = 0.75  # see `_sharpness`
 
 
 @dataclass(frozen=True)
@@ -43,11 +45,13 @@ class Ranking:
     is_complete: bool = False  # every stage ran, so the cohort is as strong as it gets
     parts: int = 1  # of the clip that were searched, each one more chance
     decoy_score: float = 0.0  # what the clip reaches when played backwards; measured only where there is no cohort
+    backgrounds: Sequence[float] = ()  # each candidate's `Aligner.background`, once every stage has run
 
 
 def log_odds(ranking: Ranking, weights: VerdictWeights) -> NDArray[np.float64]:
     """(candidates,): the natural log of each one's odds against "none of them"."""
     scores = np.array([candidate.score for candidate in ranking.candidates])
+    scores = scores + weights.background_weight * _sharpness(ranking)
     penalties = np.array([candidate.shift_penalty for candidate in ranking.candidates])
     relative_scores = scores / chance_level(ranking, weights) - weights.penalty_weight * penalties
     log_size = np.log(max(ranking.frames / _USUAL_FRAMES, 1 / 128))
@@ -78,3 +82,14 @@ def chance_level(ranking: Ranking, weights: VerdictWeights) -> float:
         return max(1.0, ranking.decoy_score)
     measured = float(cohort.mean()) / min(growth, 1)
     return max(0.6, weights.cohort_share * measured + (1 - weights.cohort_share) * max(growth, 1))
+
+
+def _sharpness(ranking: Ranking) -> NDArray[np.float64]:
+    """(candidates,): by how much each one's background stays under that of a true match with its score."""
+    scores, backgrounds = np.array([candidate.score for candidate in ranking.candidates]), np.array(ranking.backgrounds)
+    if not len(backgrounds):
+        return np.zeros(len(scores))
+    # A beat fits every track sharply, and a drone none, so the wrong tracks set the measure.
+    has_cohort = ranking.tracks >= LEAST_TRACKS_FOR_COHORT and scores[COHORT].sum() > 0
+    wrong_share = backgrounds[COHORT].sum() / scores[COHORT].sum() if has_cohort else _WRONG_BACKGROUND
+    return (wrong_share - _TRUE_MARGIN) * scores - backgrounds

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from hashprint.matching.align import Candidate
@@ -21,6 +23,15 @@ def test_a_score_is_judged_against_what_wrong_tracks_reach():
 
 def test_a_shifted_guess_needs_more():
     assert (verdict(1.8, *[1] * 9), verdict(1.8, *[1] * 9, shift_penalty=2.2)) == ("match", "none")
+
+
+@pytest.mark.parametrize(
+    ("own", "others", "expected"),
+    [(0.2, 0.5, "match"), (0.6, 0.5, "none"), (0.1, 0.1, "possible"), (0.8, 0.8, "possible")],
+)
+def test_a_faint_score_counts_for_more_if_less_of_it_is_left_a_little_off(own, others, expected):
+    faint = replace(ranking(1.73, *[1] * 9), backgrounds=[own * 1.73, *[others] * 9])
+    assert verdict_of(confidences(faint, VerdictWeights()).max()) == expected
 
 
 def test_two_songs_that_fit_alike_share_the_confidence():
