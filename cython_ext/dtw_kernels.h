@@ -26,13 +26,20 @@ typedef struct {
 
 /* Up to DTW_BLOCK of the track's frames, as one block. */
 static void unpack_planes(const uint8_t *packed, ptrdiff_t count, ptrdiff_t pairs, uint8_t *planes) {
-    for (ptrdiff_t pair = 0; pair < pairs; pair++, planes += DTW_PLANE) {
-        uint8_t bytes[DTW_BLOCK] = {0}; /* two steps, of which the compiler turns the second into vector code */
-        for (ptrdiff_t frame = 0; frame < count; frame++) bytes[frame] = packed[frame * pairs + pair];
-        for (int frame = 0; frame < DTW_BLOCK; frame++) {
-            planes[2 * frame] = bytes[frame] >> 4;
-            planes[2 * frame + 1] = bytes[frame] & 15;
+    for (ptrdiff_t pair = 0; pair < pairs; pair += 4) {
+        const ptrdiff_t width = pairs - pair < 4 ? pairs - pair : 4;
+        uint32_t words[DTW_BLOCK] = {0}; /* two steps, of which the compiler turns the second into vector code */
+        for (ptrdiff_t frame = 0; frame < count; frame++) {
+            const uint8_t *bytes = packed + frame * pairs + pair;
+            if (width == 4) words[frame] = bytes[0] | bytes[1] << 8 | bytes[2] << 16 | (uint32_t)bytes[3] << 24;
+            else for (int k = 0; k < width; k++) words[frame] |= bytes[k] << 8 * k;
         }
+        for (int k = 0; k < width; k++, planes += DTW_PLANE)
+            for (int frame = 0; frame < DTW_BLOCK; frame++) {
+                const uint8_t byte = words[frame] >> 8 * k;
+                planes[2 * frame] = byte >> 4;
+                planes[2 * frame + 1] = byte & 15;
+            }
     }
 }
 
