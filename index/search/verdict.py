@@ -20,6 +20,8 @@ _MARGIN = 0.55  # of score over even odds, which it takes too: a relative of a t
 _TAIL = -1.5  # log odds
 _USUAL_FRAMES = 128 * 240 * FRAMES_PER_S  # the size of library in which wrong tracks reach a score of 1
 _WRONG_BACKGROUND, _TRUE_MARGIN = 0.45, 0.1  # shares of a score: a wrong track's, and how much less a true one has
+_LEAST_CHANCE = 0.9  # few tracks fit a beep at all, so its cohort says little of the best that may
+_LEAST_PEAK_SHARE = 0.15  # prints that are sharp with no peaks behind them have only found a rhythm
 LEAST_TRACKS_FOR_COHORT = 24
 
 
@@ -81,7 +83,7 @@ def chance_level(ranking: Ranking, weights: VerdictWeights) -> float:
     if ranking.tracks < LEAST_TRACKS_FOR_COHORT or len(cohort) < 4:
         return max(1.0, ranking.decoy_score)
     measured = float(cohort.mean()) / min(growth, 1)
-    return max(0.6, weights.cohort_share * measured + (1 - weights.cohort_share) * max(growth, 1))
+    return max(_LEAST_CHANCE, weights.cohort_share * measured + (1 - weights.cohort_share) * max(growth, 1))
 
 
 def _sharpness(ranking: Ranking) -> NDArray[np.float64]:
@@ -92,4 +94,6 @@ def _sharpness(ranking: Ranking) -> NDArray[np.float64]:
     # A beat fits every track sharply, and a drone none, so the wrong tracks set the measure.
     has_cohort = ranking.tracks >= LEAST_TRACKS_FOR_COHORT and scores[COHORT].sum() > 0
     wrong_share = backgrounds[COHORT].sum() / scores[COHORT].sum() if has_cohort else _WRONG_BACKGROUND
-    return (wrong_share - _TRUE_MARGIN) * scores - backgrounds
+    sharpness = (wrong_share - _TRUE_MARGIN) * scores - backgrounds
+    has_peaks = np.array([candidate.peak_share >= _LEAST_PEAK_SHARE for candidate in ranking.candidates])
+    return np.where(has_peaks, sharpness, np.minimum(sharpness, 0))

@@ -34,6 +34,17 @@ def test_a_faint_score_counts_for_more_if_less_of_it_is_left_a_little_off(own, o
     assert verdict_of(confidences(faint, VerdictWeights()).max()) == expected
 
 
+def test_a_rhythm_alone_gains_nothing_by_fitting_sharply():
+    sharp = replace(ranking(1.5, *[1] * 9), backgrounds=[0, *[0.6] * 9])
+    without_peaks = replace(sharp, candidates=[replace(each, peak_share=0) for each in sharp.candidates])
+    verdicts = [verdict_of(confidences(each, VerdictWeights()).max()) for each in (sharp, without_peaks)]
+    assert verdicts == ["match", "none"]
+
+
+def test_a_low_score_is_no_match_however_little_the_other_tracks_reach():
+    assert verdict(1.3, *[0.4] * 9) == "none"
+
+
 def test_two_songs_that_fit_alike_share_the_confidence():
     assert confidences(ranking(3, 3, *[1] * 8), VerdictWeights())[:2] == pytest.approx(0.5, abs=0.01)
 
