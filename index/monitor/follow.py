@@ -58,7 +58,10 @@ def _plays(
         answer = search(generation, buffer.samples(first, last), method="auto" if is_full else "landmark", quick=True)
         if is_full:
             full_search_due = first + (_FULL_SEARCH_GAP if full_search_due else 1)  # twice in a row after a play
-        if play := _play_at(generation, buffer, answer, first, last, hop, ends, trail):
+        play = _play_at(generation, buffer, answer, first, last, hop, ends, trail)
+        if trail and answer.matches:
+            trail.note(answer.matches[0], first)
+        if play:
             yield play
             ends[play.track.id] = round(play.end_s * FRAMES_PER_S)
             first, step, full_search_due = max(ends[play.track.id], first + _LEAST_WINDOW), min(hop, _WINDOW), 0
@@ -84,7 +87,7 @@ def _play_at(
     rivals = [match for match in answer.matches[:3] if match.confidence > 0.3 * answer.matches[0].confidence]
     aligned = [(*_best_alignment(_pairing(generation, buffer, match), match, first, last), match) for match in rivals]
     _, agreement, alignment, match = max(aligned, key=lambda found: found[0])
-    is_vouched_for = trail is not None and trail.sighted_again(match, first)
+    is_vouched_for = trail is not None and trail.is_sighted_again(match, first)
     if agreement < _LEAST_AGREEMENT and not is_vouched_for:
         return None
     tracker = Tracker(_pairing(generation, buffer, match), alignment, agreement, (first + last) // 2, skip)

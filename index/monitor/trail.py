@@ -10,7 +10,7 @@ from index.monitor.play import Play
 from index.monitor.tracker import Step
 from index.results import RankedMatch
 
-_LIKELY = 0.5
+_FAINT, _LIKELY = 0.1, 0.5  # confidences
 _SOON = 60 * FRAMES_PER_S
 
 
@@ -20,9 +20,12 @@ class Trail:
     pages: dict[int, NDArray[np.float16]] = field(default_factory=dict)  # the features of those that were analysed
     sightings: dict[int, int] = field(default_factory=dict)  # the frame at which a search last named each track
 
-    def sighted_again(self, match: RankedMatch, frame: int) -> bool:
-        """Notes the match, and returns whether a search shortly before named the same track."""
-        if match.confidence < _LIKELY:
-            return False
-        earlier, self.sightings[match.track.id] = self.sightings.get(match.track.id), frame
-        return earlier is not None and frame - earlier < _SOON
+    def note(self, match: RankedMatch, frame: int) -> None:
+        """Takes a search's best match, after any play that it led to."""
+        if match.confidence >= _FAINT:
+            self.sightings[match.track.id] = frame
+
+    def is_sighted_again(self, match: RankedMatch, frame: int) -> bool:
+        """Whether the match is likely, and a search shortly before named the same track, if only faintly."""
+        earlier = self.sightings.get(match.track.id)
+        return match.confidence >= _LIKELY and earlier is not None and frame - earlier < _SOON
