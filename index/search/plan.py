@@ -26,6 +26,7 @@ _VERIFIED_TRACKS = 5  # of those that the chroma proposes, for a recording that 
 # Chroma that holds no note is mostly talk or noise. Its best guess must not outrank a faint trace of the recording.
 _HELD_RANGE, _DOUBT_UNDER_TALK = (0.03, 0.11), 7.0  # from what loud talk stays under to what real performances exceed
 _DOUBT_OF_A_HUM = 3.5  # in log odds, where the voice may not be alone
+_LEAST_PERFORMANCE_S, _DOUBT_OF_A_MOMENT = 5, 3.0  # a chord or two seldom name a piece, though they fit many
 _LONGEST_HUM_S = 90
 _LEAST_RECORDING_SCORE = 1.3  # under this, the search for the recording has not found the place
 
@@ -95,6 +96,8 @@ class SearchPlan:
     def _search_performance(self) -> None:
         if (query := chroma_query(self._samples)).parts:
             doubt = float(np.interp(query.held, _HELD_RANGE, (_DOUBT_UNDER_TALK, 0)))
+            if self.attempt and self.clip_s < _LEAST_PERFORMANCE_S:
+                doubt += _DOUBT_OF_A_MOMENT
             self.alignments.append(self._align(PERFORMANCE, query.parts, query.tuning_semitones, doubt))
 
     def _try_shifts_from_chroma(self, attempt: Attempt) -> None:

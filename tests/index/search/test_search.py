@@ -14,6 +14,7 @@ from hashprint.simulate.songs import compose
 from index.candidates.linear import SketchScan
 from index.engine import Engine
 from index.search.identify import search
+from index.search.plan import SearchPlan
 from tests.support import music
 from tests.support.indexing import index_inline, treat_as_large
 
@@ -132,6 +133,16 @@ def test_one_repeated_sound_is_no_match_but_minimal_techno_is(tmp_path, monkeypa
             assert search(club, across_a_room(repeated(sound, bpm, 10), snr_db=20)).verdict != "match"
     answer = search(club, across_a_room(techno(3)[10 * RATE_HZ : 20 * RATE_HZ], snr_db=10))
     assert (answer.verdict, answer.matches[0].track.title) == ("match", "3")
+
+
+def test_a_few_seconds_are_doubted_as_a_performance_unless_that_search_is_asked_for(generation):
+    def doubt(method, length_s):
+        plan = SearchPlan(generation, generation.searcher.ids >= 0, compose(100, 20, RATE_HZ)[-length_s * RATE_HZ :])
+        plan.run(method)
+        return plan.alignments[-1].doubt
+
+    assert doubt("auto", 3) > doubt("performance", 3) + 2
+    assert doubt("auto", 10) == doubt("performance", 10)
 
 
 def test_music_under_much_louder_talk_is_found_by_its_peaks(generation):
