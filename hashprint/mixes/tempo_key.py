@@ -14,6 +14,7 @@ _TONICS = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")  # a
 _BPM_RANGE = (80, 160)  # one octave
 _FASTEST_BPM = 185
 _ONSET_HOP = 64
+_LEAST_PULSE = 2.6  # the strongest beat over the mean of all; the best of hiss stays under it
 
 
 @dataclass(frozen=True)
@@ -55,23 +56,25 @@ def tempo_and_key(samples: Samples) -> TempoKey | None:
 
 def _bpm(samples: Samples) -> float | None:
     """The tempo, if two unrelated estimates agree on it. Either alone takes a hall's echo for the beat."""
+    if (exact := _strongest_pulse_bpm(samples)) is None:
+        return None
     # essentia's default frames, scaled from 44.1 kHz, at twice the hop: this estimate only has to be near.
     frames = {"frameSize": 256, "hopSize": 64, "frameSizeOSS": 1024, "hopSizeOSS": 128}
     rough = _compute("PercivalBpmEstimator", samples, sampleRate=RATE_HZ, minBPM=60, maxBPM=200, **frames)
-    exact = _strongest_pulse_bpm(samples)
     if abs(rough / (2 * exact) - 1) < 0.015 and 2 * exact < _FASTEST_BPM:
         return 2 * exact
     return exact if any(abs(rough / (octave * exact) - 1) < 0.015 for octave in (0.5, 1, 2)) else None
 
 
-def _strongest_pulse_bpm(samples: Samples) -> float:
-    """The beat that is strongest in the spectrum of the onsets, together with its halves and quarters."""
+def _strongest_pulse_bpm(samples: Samples) -> float | None:
+    """The beat that is strongest in the spectrum of the onsets, with its halves and quarters, if it stands out."""
     power = np.square(samples[: len(samples) // _ONSET_HOP * _ONSET_HOP]).reshape(-1, _ONSET_HOP).mean(axis=1)
     onsets, size = np.diff(np.sqrt(power)).clip(0), 1 << 17
     spectrum = np.abs(np.fft.rfft(onsets - onsets.mean(), size))
     bins_per_bpm = size * _ONSET_HOP / RATE_HZ / 60
     beats = np.arange(*(round(bpm * bins_per_bpm) for bpm in _BPM_RANGE))
-    return float(beats[spectrum[np.outer((1, 2, 4), beats)].sum(axis=0).argmax()] / bins_per_bpm)
+    pulses = spectrum[np.outer((1, 2, 4), beats)].sum(axis=0)
+    return float(beats[pulses.argmax()] / bins_per_bpm) if pulses.max() > _LEAST_PULSE * pulses.mean() else None
 
 
 def _compute(name: str, samples: Samples, **parameters: float) -> Any:

@@ -18,7 +18,8 @@ def test_tempo_and_key_follow_the_deck():
 
 @pytest.mark.skipif(not has_essentia(), reason="needs the essentia extra")
 def test_sound_without_a_beat_has_no_tempo():
-    assert tempo_and_key(np.random.default_rng(0).normal(0, 0.1, 20 * RATE_HZ).astype(np.float32)).bpm is None
+    hisses = (np.random.default_rng(seed).normal(0, 0.1, 20 * RATE_HZ).astype(np.float32) for seed in range(30))
+    assert {tempo_and_key(hiss).bpm for hiss in hisses} == {None}
 
 
 @pytest.mark.skipif(not has_essentia(), reason="needs the essentia extra")
