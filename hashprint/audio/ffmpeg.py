@@ -22,6 +22,8 @@ _CONTAINERS = (
     "aac,ac3,adx,aiff,amr,ape,asf,ast,au,avi,caf,dsf,dts,dtshd,dv,eac3,flac,flv,iff,ircam,loas,matroska,mlp,mov,mp3,"
     "mpc,mpc8,mpeg,mpegts,mxf,nistsphere,nut,ogg,oma,qoa,rm,shn,sox,swf,tak,truehd,tta,voc,vqf,w64,wav,wtv,wv,xwma"
 )
+# Tags that are not UTF-8 must keep their bytes. From 19 on PyAV always does that, and refuses the option.
+_ESCAPED_TAGS: dict[str, Any] = {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
 _TAGGED_BY_ID3 = ("aac", "aiff", "dsf", "mp3", "tta", "wav")
 RATES_HZ = range(1_000, 768_001)  # outside these the header is nonsense, and resampling would exhaust memory
 _JITTER_S = 0.5  # time stamps are only roughly right in some containers
@@ -44,12 +46,7 @@ def open_container(reader: Window | Pipe, container_format: str | None = None) -
     options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
     try:
         return av.open(
-            reader,
-            "r",
-            format=container_format,
-            container_options=options,
-            metadata_errors="surrogateescape",
-            buffer_size=CHUNK_BYTES,
+            reader, "r", format=container_format, container_options=options, buffer_size=CHUNK_BYTES, **_ESCAPED_TAGS
         )
     except (av.FFmpegError, ValueError):
         raise not_audio() from None
