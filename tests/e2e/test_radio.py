@@ -4,16 +4,14 @@ import signal
 import subprocess
 
 import numpy as np
-import pytest
 
 from hashprint.audio.encode import encode
 from tests.support.music import RATE_HZ, clip, song
-from tests.support.radio import ICECAST, MP3, free_port, icecast, serving_folder
+from tests.support.radio import MP3, free_port, icecast, serving_folder
 from tests.support.terminal import COMMAND, hashprint, heeding_ctrl_c
 from tests.support.web import wait_for
 
 
-@pytest.mark.skipif(not ICECAST, reason="icecast2 is not installed")
 def test_a_real_icecast_server_is_monitored_across_a_restart(data_folder, tmp_path):
     out, err, port = tmp_path / "out", tmp_path / "err", free_port()
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from index.cluster.address import cluster_address
 from index.cluster.scheduler import Scheduler
+from tests.support.programs import require
 
 _LAUNCHER = Path(__file__).with_name("dask_on_loopback.py")
 
@@ -31,6 +32,7 @@ def wait_until(condition: Callable[[], object], limit_s: float = 180) -> None:
 
 def make_certificates(folder: Path) -> tuple[Path, Path, Path]:
     """An authority, and a certificate signed by it with its key."""
+    require("openssl")
     folder.mkdir()
     new = "openssl req -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes"
     for command in (

@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import os
-import shutil
 import socket
 import subprocess
 import tempfile
@@ -18,9 +17,9 @@ import numpy as np
 from hashprint.arrays import Samples
 from hashprint.audio.encode import Encoding
 from tests.support.music import RATE_HZ
+from tests.support.programs import require
 from tests.support.web import wait_for
 
-ICECAST = shutil.which("icecast2") or shutil.which("icecast")
 MP3 = Encoding("mp3", "libmp3lame", bit_rate=64_000)
 _CONFIG = """<icecast>
   <hostname>localhost</hostname>
@@ -64,11 +63,12 @@ def _connection(port: int) -> socket.socket | None:
 @contextlib.contextmanager
 def icecast(port: int) -> Iterator[Icecast]:
     """The server is killed on leaving."""
+    program = require("icecast2", "icecast")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder).chmod(0o777)
         (config := Path(folder, "icecast.xml")).write_text(_CONFIG.format(port=port, folder=folder))
         user = "nobody" if os.geteuid() == 0 else None  # it refuses to run as root
-        process = subprocess.Popen([ICECAST, "-c", config], user=user, stdout=subprocess.DEVNULL)
+        process = subprocess.Popen([program, "-c", config], user=user, stdout=subprocess.DEVNULL)
         try:
             server = Icecast(port, Path(folder, "error.log"))
             yield server

@@ -16,9 +16,9 @@ from tests.support.chat import voice_note
 from tests.support.indexing import index_inline
 from tests.support.mixes import known_mix
 from tests.support.music import RATE_HZ, clip, song
+from tests.support.programs import require
 from tests.support.web import KEY, running_web
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
 MARKUP = """<img src=x onerror="document.title='run'"><b>&amp;</b>{count}"""
 PATIENCE_MS = 180_000
@@ -40,14 +40,13 @@ def web(tmp_path_factory, data_folder):
 
 @pytest.fixture(scope="module")
 def browser(tmp_path_factory):
-    if not CHROMIUM:
-        pytest.skip("Chromium is not installed")
+    chromium = require("chromium", "chromium-browser")
     heard = tmp_path_factory.mktemp("microphone") / "heard.wav"  # over and over
     heard.write_bytes(encode(np.concatenate([clip(3, 10, 9), clip(5, 10, 11)]), RATE_HZ, WAV))
     flags = [*QUIET.split(), "--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={heard}"]
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+        yield playwright.chromium.launch(executable_path=chromium, args=flags)
 
 
 @pytest.fixture

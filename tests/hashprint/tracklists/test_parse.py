@@ -1,5 +1,4 @@
 import contextlib
-import shutil
 import subprocess
 
 import pytest
@@ -10,6 +9,7 @@ from hashprint.tracklists.cue import write_cues
 from hashprint.tracklists.entry import Entry
 from hashprint.tracklists.notes import RequestError
 from hashprint.tracklists.parse import read_tracklist
+from tests.support.programs import require
 
 
 def entries(text):
@@ -104,11 +104,10 @@ def test_a_cue_sheet_reads_back():
     assert entries(sheet) == [Entry("'A' /", "<b>/=T", 0), Entry("", "я" * 120, 61.52), Entry(start_s=7205)]
 
 
-@pytest.mark.skipif(not shutil.which("cuebreakpoints"), reason="needs Debian's cuetools")
 @pytest.mark.parametrize("name", ["mix.mp3", 'a "b".flac', "back\\", "ünï\udcff.opus"])
 def test_cuebreakpoints_reads_a_cue_sheet_without_complaint(name):
     (sheet,) = write_cues(AWKWARD, name, 'The "set"')
-    done = subprocess.run(["cuebreakpoints", "-i", "cue"], input=sheet.encode(), capture_output=True)
+    done = subprocess.run([require("cuebreakpoints"), "-i", "cue"], input=sheet.encode(), capture_output=True)
     assert (done.stderr, done.stdout.split()) == (b"", [b"1:01.39", b"120:05.00"])
 
 

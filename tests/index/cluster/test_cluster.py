@@ -332,7 +332,6 @@ def test_a_lost_scheduler_is_reported_and_found_again(cluster, on_cluster, shard
     assert (finding["check"], finding["state"]) == ("cluster", "fault")
 
 
-@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make certificates")
 def test_over_tls_only_the_authoritys_certificates_are_let_in(tmp_path, monkeypatch):
     ours, theirs = make_certificates(tmp_path / "ours"), make_certificates(tmp_path / "theirs")
     music = fill(tmp_path / "music", 1, 2, 3)
