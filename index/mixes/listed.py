@@ -12,12 +12,12 @@ import numpy as np
 
 from hashprint.tracklists.entry import Entry
 from hashprint.tracklists.notes import Note
+from hashprint.util.titles import without_version_note
 from index.mixes.mix import MixSegment
 from index.results import IndexedTrack
 
 _SAME_START_S = 60.0
 _TITLE_WORTH = 3  # times an exact time
-_VERSION_NOTE = re.compile(r"[(\[].*| - .*|\bf(ea)?t\. .*")
 
 
 def usable_times(entries: Sequence[Entry], duration_s: float) -> tuple[list[Entry], list[Note]]:
@@ -80,8 +80,8 @@ def lines_of(segments: Sequence[MixSegment], entries: Sequence[Entry]) -> list[i
 
 def likeness(track: IndexedTrack, entry: Entry) -> float:
     """1 if the line holds the track's title, less if they differ in a note such as (Original Mix), and else 0."""
-    title, core = _words(track.title), _words(_VERSION_NOTE.sub("", track.title))
-    listed_core = _words(_VERSION_NOTE.sub("", entry.title))
+    title, core = _words(track.title), _words(without_version_note(track.title))
+    listed_core = _words(without_version_note(entry.title))
     if not (title and entry.is_named):
         return 0.0
     if title <= _words(entry.name):

@@ -1,0 +1,14 @@
+"""Song titles."""
+
+import re
+
+_VERSION_NOTE = re.compile(r"(?<=\S)(\s*[(\[]|\s+[-–—]\s|\s+f(ea)?t\.\s).*", re.IGNORECASE | re.DOTALL)
+
+
+def without_version_note(title: str) -> str:
+    """The title up to its first note on the version or on a guest artist. It is empty only if the title is.
+
+    "Help (Live)", "Help [Club Mix]", "Help - 2011 Remaster" and "Help feat. Mira" all give "Help". A bracket that opens
+    the title is part of it, as in "(Don't) Stop".
+    """
+    return _VERSION_NOTE.sub("", title)
