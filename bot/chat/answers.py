@@ -10,6 +10,7 @@ from bot.chat.registry import Offer
 from bot.chat.request import Request
 from bot.render.answer import render_answer, render_unconfirmed
 from bot.render.html import plain
+from bot.render.view import view_of
 from index.results import SearchResult, is_same_song
 
 MORE = "more"  # the button behind which the others sit
@@ -27,7 +28,7 @@ async def send_answer(
     if sure and not (verdict == "match" and is_same_song(answer.matches[0].track, sure.matches[0].track)):
         text, answer = render_unconfirmed(sure, answer, request.texts), sure
     else:
-        text = render_answer(answer, request.texts, is_quiet=is_quiet)
+        text = render_answer(view_of(answer, is_quiet=is_quiet), request.texts)
     buttons = None
     if request.clip_key:
         request.services.history.set_answer(request.clip_key, file, answer)

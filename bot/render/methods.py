@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from bot.render.answer import track_name
 from bot.render.html import Html, join
 from bot.render.texts import Texts
+from bot.render.wording import percent, track_name
 from hashprint.util.timefmt import clock
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ def render_side_by_side(answers: Sequence[TimedAnswer], texts: Texts) -> Html:
         values: dict[str, object] = {"method": answer.method, "ms": round(1000 * timed.elapsed_s)}
         if answer.verdict != "none":
             best = answer.matches[0]
-            values |= {"track": track_name(best.track), "place": clock(best.offset_s), "sure": float(best.confidence)}
+            values |= {"track": track_name(best.track), "place": clock(best.offset_s), "sure": percent(best.confidence)}
         lines.append(texts.say(f"methods.{answer.verdict}", **values))
     if reranked := [timed.answer.method for timed in answers if timed.answer.reranked]:
         lines.append(texts.say("methods.reranked", methods=", ".join(reranked)))

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from bot.render.answer import describe_change, track_name
 from bot.render.html import Html, join, shorten
 from bot.render.texts import Texts
+from bot.render.wording import describe_change, percent, track_name
 from hashprint.tracklists.notes import Note
 from hashprint.util.timefmt import clock
 from index.monitor.play import Play
@@ -52,7 +52,7 @@ def render_plays(plays: Sequence[Play], heard_s: float, is_damaged: bool, texts:
     lines = [texts.say("monitor.heading" if plays else "monitor.nothing", count=len(plays), duration=clock(heard_s))]
     for play in plays[:_MOST_PLAYS]:
         span = f"{clock(play.start_s)}–{clock(play.end_s)}"
-        line = texts.say("monitor.line", span=span, name=track_name(play.track), confidence=play.confidence)
+        line = texts.say("monitor.line", span=span, name=track_name(play.track), confidence=percent(play.confidence))
         lines.append(join(filter(None, [line, describe_change(play.tempo, play.pitch_semitones, texts)]), " · "))
     if len(plays) > _MOST_PLAYS:
         lines.append(texts.say("monitor.more", count=len(plays) - _MOST_PLAYS))

@@ -1,8 +1,8 @@
 """The words under the picture behind "Why?". They lead with how far the track stands above the others."""
 
-from bot.render.answer import track_name
 from bot.render.html import Html, join
 from bot.render.texts import Texts
+from bot.render.wording import track_name
 from index.results import Kind, SearchResult
 
 _CLEAR_SCORE_RATIO = 1.2

@@ -1,41 +1,67 @@
-"""What an answer should say and leave out. The chat and the terminal each put it in their own words."""
+"""Names, confidences and changes of speed in words, wherever a track is shown."""
 
-from typing import Literal
+from collections.abc import Sequence
 
-from index.results import Kind, RankedMatch, SearchResult
+from bot.render.html import Html, join, shorten
+from bot.render.texts import Texts
+from hashprint.util.timefmt import clock
+from index.results import IndexedTrack, RankedMatch
 
-Subject = Kind | Literal["few_notes", "talk", "silence"]
+NOTICEABLE_TEMPO, NOTICEABLE_SEMITONES = 0.015, 0.25  # the search resolves tempo to about 1%
+LEAST_CONFIDENCE, MOST_CONFIDENCE = 0.01, 0.99  # confidences are not calibrated beyond these
 
-_CLEAR_TEMPO_RATIO = 1.15  # no two performances keep the same tempo, and the alignment knows it only roughly
-
-
-def subject_of(answer: SearchResult) -> Subject:
-    """What the clip is taken for, which decides the advice when the answer is not sure."""
-    kind = answer.matches[0].kind if answer.matches else None
-    if kind and answer.verdict == "match":
-        return kind
-    if answer.heard == "few_notes" or (answer.heard == "hum" and not kind):
-        return "few_notes"
-    if answer.heard == "talk" and answer.verdict == "none":
-        return "talk"
-    if not kind:
-        return "silence"
-    if answer.heard == "hum" or kind == "melody":
-        return "melody"
-    # The kind of a track that is not believed says nothing about the clip.
-    return kind if answer.verdict == "possible" or answer.method == "performance" else "recording"
+_MOST_ALSO = 3
 
 
-def lists_candidates(answer: SearchResult) -> bool:
-    """Whether the best five are shown. A hum's are always: its song is often among them even when none is likely."""
-    return answer.verdict != "none" or subject_of(answer) == "melody"
+def track_name(track: IndexedTrack) -> str:
+    """The plain text "Artist – Title", each part shortened; only the title if the artist is unknown."""
+    return " – ".join(shorten(part) for part in (track.artist, track.title) if part)
 
 
-def notable_shift(match: RankedMatch) -> tuple[float, float]:
-    """The tempo and the pitch in semitones that are worth telling, with 1 and 0 for those that are not."""
-    if match.kind == "melody":
-        return 1.0, 0.0
-    if match.kind == "recording":
-        return match.tempo, match.pitch_semitones
-    is_clear = max(match.tempo, 1 / match.tempo) >= _CLEAR_TEMPO_RATIO
-    return round(match.tempo * 20) / 20 if is_clear else 1.0, round(match.pitch_semitones)
+def percent(confidence: float) -> str:
+    """A confidence as "61%" or ">99%". One under 1% gives an empty text."""
+    if confidence > MOST_CONFIDENCE:
+        return f">{MOST_CONFIDENCE:.0%}"
+    return f"{confidence:.0%}" if confidence >= LEAST_CONFIDENCE else ""
+
+
+def place_line(match: RankedMatch, texts: Texts) -> Html:
+    """The line that says where in the track the clip starts."""
+    return texts.say("answer.place", place=clock(match.offset_s), length=clock(match.track.duration_s))
+
+
+def change_lines(match: RankedMatch, texts: Texts) -> list[Html]:
+    """The line that says how the clip is shifted, if it is."""
+    change = describe_change(match.tempo, match.pitch_semitones, texts)
+    return [texts.say("answer.changed", change=change)] if change else []
+
+
+def also_lines(tracks: Sequence[IndexedTrack], texts: Texts) -> list[Html]:
+    """The line "Also in", if there are tracks. Each has its album, since a compilation's copy has the same name."""
+    names = [track_name(track) + (f" ({shorten(track.album)})" if track.album else "") for track in tracks[:_MOST_ALSO]]
+    return [texts.say("answer.also", tracks=", ".join(names))] if names else []
+
+
+def describe_change(tempo: float, pitch_semitones: float, texts: Texts) -> Html | None:
+    """A phrase such as "played 6% faster, a semitone up", or None if the clip is not shifted."""
+    changes = tempo_change(tempo, texts) + pitch_change(pitch_semitones, texts)
+    return texts.say("change.played", changes=join(changes, ", ")) if changes else None
+
+
+def tempo_change(tempo: float, texts: Texts) -> list[Html]:
+    """Words such as "6% faster", if the change is noticeable."""
+    if abs(tempo - 1) < NOTICEABLE_TEMPO:
+        return []
+    return [texts.say("change.faster" if tempo > 1 else "change.slower", share=abs(tempo - 1))]
+
+
+def pitch_change(pitch_semitones: float, texts: Texts, *, spelled: bool = False) -> list[Html]:
+    """Words such as "2 semitones up", or with `spelled` "two semitones up", if the change is noticeable."""
+    if abs(pitch_semitones) <= NOTICEABLE_SEMITONES:
+        return []
+    quarter_tones = round(2 * abs(pitch_semitones))
+    key = {1: "change.quarter_tone", 2: "change.semitone"}.get(quarter_tones, "change.semitones")
+    if spelled and texts.has(in_words := f"change.semitones_{quarter_tones / 2:g}"):
+        key = in_words
+    interval = texts.say(key, semitones=quarter_tones / 2)
+    return [texts.say("change.up" if pitch_semitones > 0 else "change.down", interval=interval)]

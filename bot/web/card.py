@@ -2,50 +2,36 @@
 
 from typing import Any
 
-from bot.jobs.tasks.identify import Identified
-from bot.render.answer import describe_change, render_answer, track_name
-from bot.render.html import Html, plain, shorten
+from bot.render.html import plain, shorten
 from bot.render.texts import Texts
-from bot.render.wording import lists_candidates, notable_shift, subject_of
+from bot.render.view import AnswerView, Phrase
+from bot.render.wording import also_lines, change_lines, percent, place_line
 from hashprint.util.timefmt import clock
-from index.results import RankedMatch, SearchResult
+from index.results import RankedMatch
 
-_MOST_ALSO = 3
+_OWN_MESSAGES = {"answer.partial": "card.partial"}  # in place of those that name a command of the chat
 
 
-def card_of(found: Identified, texts: Texts) -> dict[str, Any]:
-    answer = found.answer
-    is_named = answer.verdict != "none"
-    heading = f"card.{answer.verdict}_{answer.matches[0].kind}" if is_named else "card.none"
+def card_of(view: AnswerView, texts: Texts) -> dict[str, Any]:
+    best = view.named
+    details = [place_line(best, texts), *change_lines(best, texts), *also_lines(view.also, texts)] if best else []
+    phrases = filter(None, (view.reason, *view.advice, *view.warnings, *view.remarks))
     return {
-        "verdict": answer.verdict,
-        "heading": plain(texts.say(heading)),
-        "details": list(map(plain, _details(answer.matches[0], texts))) if is_named else [],
-        "advice": _advice(answer, found.is_quiet, texts),
-        "matches": list(map(_match, answer.matches)) if lists_candidates(answer) else [],
+        "verdict": view.verdict,
+        "heading": plain(texts.say(f"card.{view.verdict}_{best.kind}" if best else "card.none")),
+        "details": list(map(plain, details)),
+        "advice": "\n\n".join(_sentence(phrase, texts) for phrase in phrases),
+        "matches": list(map(_row, view.listed)),
     }
 
 
-def _match(match: RankedMatch) -> dict[str, Any]:
-    track = match.track
-    names = {name: shorten(getattr(track, name), 200) for name in ("title", "artist", "album")}
-    return names | {"track": track.id, "place": clock(match.offset_s), "confidence": float(match.confidence)}
+def _row(match: RankedMatch) -> dict[str, Any]:
+    names = {name: shorten(getattr(match.track, name), 200) for name in ("title", "artist", "album")}
+    confidence = {"confidence": float(match.confidence), "percent": percent(match.confidence)}
+    return names | confidence | {"track": match.track.id, "place": clock(match.offset_s)}
 
 
-def _details(best: RankedMatch, texts: Texts) -> list[Html]:
-    lines = [texts.say("answer.place", place=clock(best.offset_s), length=clock(best.track.duration_s))]
-    if change := describe_change(*notable_shift(best), texts):
-        lines.append(texts.say("answer.changed", change=change))
-    if best.also:
-        lines.append(texts.say("answer.also", tracks=", ".join(map(track_name, best.also[:_MOST_ALSO]))))
-    return lines
-
-
-def _advice(answer: SearchResult, is_quiet: bool, texts: Texts) -> str:
-    if answer.verdict == "match":
-        return ""
-    if answer.is_partial:
-        return plain(texts.say("card.partial", length=clock(answer.clip_s)))
-    if lists_candidates(answer):
-        return plain(texts.say(f"advice.{subject_of(answer)}"))
-    return plain(render_answer(answer, texts, is_quiet=is_quiet)).removeprefix("❌ ")
+def _sentence(phrase: Phrase, texts: Texts) -> str:
+    """The phrase with a capital letter: a reason is written to follow "No match:", which here is the heading."""
+    words = plain(texts.say(_OWN_MESSAGES.get(phrase.key, phrase.key), **phrase.values))
+    return words[:1].upper() + words[1:]

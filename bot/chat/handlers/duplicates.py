@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 from bot.chat.registry import Command
 from bot.chat.request import Request
 from bot.jobs.job import Job
-from bot.render.answer import track_name
 from bot.render.exports import csv_line
 from bot.render.html import Html, join
 from bot.render.texts import Texts
+from bot.render.wording import track_name
 from hashprint.errors import CancelledError
 from hashprint.util.timefmt import clock
 

@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 from bot.chat.history import SavedClip
 from bot.chat.registry import Command
 from bot.chat.request import Request
-from bot.render.answer import track_name
 from bot.render.html import Html, join
+from bot.render.wording import track_name
 
 _LINES = 20
 

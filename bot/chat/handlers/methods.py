@@ -7,10 +7,10 @@ from bot.chat.answers import send_answer, sure_answer
 from bot.chat.registry import Button, Command, Offer
 from bot.chat.request import Request
 from bot.jobs.tasks.prints import answer_side_by_side, answer_with_picture, make_prints, missing_prints
-from bot.render.answer import track_name
 from bot.render.html import join
 from bot.render.texts import Refusal
-from bot.render.wording import subject_of
+from bot.render.view import view_of
+from bot.render.wording import track_name
 from hashprint.errors import UsageError
 from hashprint.methods.registry import (
     EXTRA_PRINTS,
@@ -68,7 +68,7 @@ async def ensure_prints(request: Request, names: Sequence[str]) -> None:
 
 def _is_offered(offer: Offer, method: str = "") -> bool:
     """Whether to show the button. These methods know only recordings, so they cannot help with a hum."""
-    is_music = subject_of(offer.answer) in ("recording", "performance")
+    is_music = view_of(offer.answer).subject in ("recording", "performance")
     return is_music and not offer.file.is_long and offer.answer.method.partition("-")[0] != method
 
 

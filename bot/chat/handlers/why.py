@@ -3,7 +3,7 @@
 from bot.chat.registry import Button, Offer
 from bot.chat.request import Request
 from bot.jobs.tasks.why import explain
-from bot.render.wording import lists_candidates
+from bot.render.view import view_of
 from hashprint.methods.registry import method_named
 
 
@@ -15,7 +15,7 @@ async def why(request: Request) -> None:
 
 def _is_offered(offer: Offer) -> bool:
     """Whether to show the button. A method with prints of its own already sends its picture."""
-    return lists_candidates(offer.answer) and not method_named(offer.answer.method).prints
+    return bool(view_of(offer.answer).listed) and not method_named(offer.answer.method).prints
 
 
 HANDLERS = [Button("why", why, _is_offered, order=10)]

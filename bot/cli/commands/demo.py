@@ -32,7 +32,8 @@ def command(
       hashprint demo ~/Music
     """
     from bot.cli.demo import run_demo
-    from bot.render.answer import plain_answer, track_name
+    from bot.render.answer import plain_answer
+    from bot.render.wording import track_name
 
     # `make demo MUSIC=~/Music` leaves the tilde to us.
     music = music and Path(os.path.expanduser(music))  # noqa: PTH111 (Path.expanduser raises for an unknown user)

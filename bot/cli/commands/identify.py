@@ -9,38 +9,22 @@ from typing import TYPE_CHECKING, Annotated, BinaryIO
 
 import typer
 
+from bot.cli.answer_output import answer_text, phrase_text
 from bot.cli.opening import with_prints
 from bot.cli.options import ClusterOption, ConfigOption, DataOption, JsonOption, method_names
 from bot.cli.output import check_output, write_whole
 from bot.cli.sources import answering, source_of
 from bot.cli.terminal import say, say_json, warn
 from bot.render.exports import answer_json, error_json
-from bot.render.wording import lists_candidates, notable_shift, subject_of
+from bot.render.view import view_of
 from hashprint.errors import AudioError, ClusterError, UsageError
 from hashprint.methods.registry import METHODS, check_method, method_named
-from hashprint.util.text import one_line
-from hashprint.util.timefmt import clock
 from index.results import RankedMatch, SearchResult
 
 if TYPE_CHECKING:
     from index.engine import Engine
 
 _PLOTTED_PIPE_BYTES = 256 << 20
-_HUM_AGAIN = "hum for 10 to 15 seconds, the chorus if you can."
-_NO_MATCH = {
-    "silence": "No match: nothing can be heard in it. Check the microphone, and record closer to the music.",
-    "recording": "No match. If the track is in the collection, a longer recording from closer to the music helps.",
-    "performance": "No match. If the piece is in the collection, 30 seconds with the chorus help.",
-    "melody": "No match. These tunes come nearest, but they are only guesses:",
-    "few_notes": f"No match: it has too few notes. Please {_HUM_AGAIN}",
-    "talk": "No match: no tune can be heard in it, and talk is not searched. Record the music, or hum it.",
-}
-_ADVICE = {
-    "performance": "To be sure, give 30 seconds with the chorus.",
-    "melody": f"If it is none of these, {_HUM_AGAIN}",
-    "few_notes": f"It has too few notes. Please {_HUM_AGAIN}",
-}
-_KIND_WORDS = {"recording": "", "performance": "a live version or a cover of ", "melody": "the tune of "}
 
 
 def command(
@@ -116,14 +100,13 @@ def _answer(
         return None
     if facts.damaged:
         warn(f"{file}: The file is cut off or damaged. The answer is from what is left of it.")
-    if answer.is_partial and answer.verdict != "match":
-        warn(f"{file}: Only its first ten minutes were read. `hashprint monitor` listens to all of it.")
+    view = view_of(answer)
+    for warning in view.warnings:
+        warn(f"{file}: {phrase_text(warning)}")
     if as_json:
         say_json({"query": file} | answer_json(answer))
     else:
-        say(f"{file}: {_answer_text(answer)}")
-        if answer.reranked:
-            say(f"  The library is large, so {method} only reordered the main engine's candidates.")
+        say(f"{file}: {answer_text(view)}")
     return answer
 
 
@@ -146,31 +129,3 @@ def _draw(library: Engine, source: Path | BinaryIO, method: str, match: RankedMa
     from index.search.by_method import examine
 
     return draw_method(examine(library.generation(), source, method))
-
-
-def _answer_text(answer: SearchResult) -> str:
-    subject = subject_of(answer)
-    if not lists_candidates(answer):
-        return _NO_MATCH[subject]
-    best = answer.matches[0]
-    lead = "Match" if answer.verdict == "match" else "Possible match, not sure"
-    lines = [f"  {rank}. {_match_text(match)}" for rank, match in enumerate(answer.matches, 1)]
-    heading = _NO_MATCH[subject] if answer.verdict == "none" else f"{lead}: {_KIND_WORDS[best.kind]}{_name(best)}"
-    lines += [f"  Also in: {one_line(track.path)}" for track in best.also]
-    if answer.verdict != "match" and subject in _ADVICE:
-        lines.append(f"  {_ADVICE[subject]}")
-    return "\n".join([heading, *lines])
-
-
-def _match_text(match: RankedMatch) -> str:
-    details = [f"at {clock(match.offset_s)}"]
-    tempo, pitch_semitones = notable_shift(match)
-    if abs(pitch_semitones) >= 0.25:
-        details.append(f"{pitch_semitones:+.{1 if match.kind == 'recording' else 0}f} semitones")
-    if abs(tempo - 1) >= 0.01:
-        details.append(f"tempo {tempo - 1:+.0%}")
-    return f"{match.confidence:4.0%}  {_name(match)}  ({', '.join(details)})"
-
-
-def _name(match: RankedMatch) -> str:
-    return " - ".join(filter(None, (match.track.artist, match.track.title)))

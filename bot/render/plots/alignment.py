@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from bot.render.answer import track_name
 from bot.render.plots.figure import GREEN, ORANGE, PHONE_TEXT_SIZE, as_png, label, new_figure, words_for
+from bot.render.wording import track_name
 from hashprint.arrays import Features
 from hashprint.features.chroma import CLASSES
 from hashprint.matching.dtw import ROWS_PER_S

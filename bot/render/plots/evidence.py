@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from bot.render.answer import track_name
 from bot.render.plots.figure import GREEN, GREY, PHONE_TEXT_SIZE, Words, as_png, label, new_figure, tidy, words_for
+from bot.render.wording import track_name
 from hashprint.arrays import Features
 from hashprint.util.timefmt import clock
 from index.search.explain import Evidence

@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from bot.render.answer import track_name
 from bot.render.plots.figure import BLUE, GREY, ORANGE, Words, as_png, label, new_figure, tidy, words_for
+from bot.render.wording import track_name
 from hashprint.methods.base import Detail
 from hashprint.util.timefmt import clock
 from index.search.by_method import Examination

@@ -12,6 +12,7 @@ from bot.jobs.tasks.indexing import count_tracks
 from bot.jobs.tasks.why import explain as explain_match
 from bot.render.html import plain
 from bot.render.texts import Refusal, catalogue, languages
+from bot.render.view import view_of
 from bot.service.links import UploadLink
 from bot.web.call import Call, ThisCall
 from bot.web.card import card_of
@@ -52,8 +53,9 @@ async def answer(call: ThisCall) -> Json:
     answers[key] = found.answer
     if len(answers) > _KEPT_ANSWERS:
         answers.popitem(last=False)
+    card = card_of(view_of(found.answer, is_quiet=found.is_quiet), call.texts)
     extras = {"id": key, "cover": found.cover and _data_url("image/jpeg", found.cover)}
-    return Json(card_of(found, call.texts) | extras | {"may_listen": call.settings.listen})
+    return Json(card | extras | {"may_listen": call.settings.listen})
 
 
 @router.post("/answers/{id}/why")

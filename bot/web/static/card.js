@@ -3,7 +3,7 @@
 import { announce, busy, byId, hueOf, make } from "./dom.js";
 import { excerptButton } from "./excerpt.js";
 import { ask, formOf } from "./server.js";
-import { percent, say } from "./texts.js";
+import { say } from "./texts.js";
 
 export const nameOf = ({ artist, title }) => [artist, title].filter(Boolean).join(" – ");
 
@@ -20,7 +20,7 @@ export function showCard(answer, clip) {
     answer.advice && make("p", { class: "advice" }, answer.advice),
     hasMatches && make("div", { class: "row" }, buttons),
     why,
-    hasMatches && listing(say("nearest"), answer.matches, chanceOf, ({ place }) => place),
+    hasMatches && nearest(answer),
   );
   byId("results").replaceChildren(card);
   announce(`${answer.heading} ${isNamed ? nameOf(answer.matches[0]) : ""}`);
@@ -43,17 +43,23 @@ export function headline({ verdict, cover, matches: [best] }, words) {
   );
 }
 
-/** Tracks under a heading, each with something at its side. */
-export function listing(heading, tracks, sideOf, remarkOf = () => "") {
+/** Tracks in a list, each with something at its side. */
+export function listing(tracks, sideOf, remarkOf = () => "") {
   const item = (track) => {
     const remarks = make("span", { class: "small" }, [track.artist, remarkOf(track)].filter(Boolean).join(" · "));
     return make("li", {}, make("div", {}, make("b", {}, track.title), remarks), sideOf(track));
   };
-  return make("div", { class: "listing" }, make("h3", {}, heading), make("ol", {}, tracks.map(item)));
+  return make("ol", {}, tracks.map(item));
 }
 
-function chanceOf({ confidence }) {
-  return make("span", { class: "chance small figures", "--share": `${100 * confidence}%` }, percent(confidence));
+/** The best five. Under a sure match they are folded away. */
+function nearest({ verdict, matches }) {
+  const rows = listing(matches, chanceOf, ({ place }) => place);
+  return make("details", { class: "listing", open: verdict !== "match" }, make("summary", {}, say("nearest")), rows);
+}
+
+function chanceOf({ confidence, percent }) {
+  return percent && make("span", { class: "chance small figures", "--share": `${100 * confidence}%` }, percent);
 }
 
 function whyButton(answer, clip, figure) {

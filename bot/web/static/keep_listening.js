@@ -60,9 +60,9 @@ function show(now) {
   const playing = now
     ? headline(now.answer, say("now_playing"))
     : [make("h3", {}, say("now_playing")), make("p", { class: "soft" }, say("nothing_playing"))];
-  const history = listing(say("played"), played, (play) => make("span", { class: "soft figures" }, timeOf(play)));
+  const history = listing(played, (play) => make("span", { class: "soft figures" }, timeOf(play)));
   byId("results").replaceChildren(
     make("div", { id: "now", class: "panel" }, playing),
-    ...(played.length ? [make("div", { id: "played", class: "panel" }, history)] : []),
+    ...(played.length ? [make("div", { id: "played", class: "panel listing" }, make("h3", {}, say("played")), history)] : []),
   );
 }

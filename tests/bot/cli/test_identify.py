@@ -37,7 +37,7 @@ def test_text_leads_with_the_verdict_and_shows_no_guesses_when_there_is_no_match
     outcome = hashprint("identify", "note.oga", "unknown.oga")
     lines = outcome.out.splitlines()
     assert (outcome.status, len(lines), lines[0]) == (0, 7, "note.oga: Match: Artist 3 - Song 3")
-    assert lines[6].startswith("unknown.oga: No match.")
+    assert lines[6].startswith("unknown.oga: No match: if the track")
 
 
 def test_each_bad_file_gets_its_own_line_and_the_rest_are_answered():

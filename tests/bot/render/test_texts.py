@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 import bot
 from bot.chat.handlers import find_handlers
 from bot.chat.registry import Command
-from bot.render.answer import describe_change, plain_answer
+from bot.render.answer import plain_answer
 from bot.render.html import Html, escape, join, plain, split, visible_length
 from bot.render.texts import MESSAGES, Texts, catalogue, languages
+from bot.render.wording import describe_change
 from index.results import IndexedTrack, RankedMatch, SearchResult
 from tests.support.bot_api_rules import visible_text
 
