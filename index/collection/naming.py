@@ -49,6 +49,11 @@ def names_in_tags(tags: Mapping[str, str]) -> Names:
     return Names(*(text[: 4 * _LONGEST_NAME] for text in (tags.get("title", ""), artist, tags.get("album", ""))))
 
 
+def is_placeholder(title: str) -> bool:
+    """Whether a title only stands for one, as "Track 02" and "07" do."""
+    return bool(_PLACEHOLDER.fullmatch(title) or re.fullmatch(r"\W*\d{0,2}\W*|untitled( \d+)?", title, re.IGNORECASE))
+
+
 def readable(texts: Sequence[str], code_page: str = "") -> list[str]:
     """Texts from one file's tags or path, each as a line of valid text."""
     lines = (one_line(text[: 4 * _LONGEST_NAME]) for text in decode_escaped(texts, code_page))

@@ -9,14 +9,13 @@ import numpy as np
 
 from hashprint.arrays import Features
 from hashprint.fingerprint.params import FRAMES_PER_S
+from index.monitor.pieces import LONGEST_BREAK_S, continues, joined, spanning
 from index.monitor.play import Play
 
 if TYPE_CHECKING:
-    from index.monitor.trail import Trail
+    from index.monitor.follow import Details
     from index.search.searcher import OpenIndex
 
-_SAME_ALIGNMENT_S = 3.0
-_LONGEST_BREAK_S = 45.0  # a track that is back within this time was looped, cued or talked over
 _LONGEST_SAMPLE_S = 30.0
 _AUDIBLE = 0.05  # regression weight
 _LEAST_USUAL = 0.05
@@ -40,20 +39,20 @@ class Presence:
         return self.shares.take(rows, axis=0, mode="clip") * ((rows >= 0) & (rows < len(self.shares)))[:, None]
 
 
-def presences(generation: "OpenIndex", heard: Sequence[Play], trail: "Trail") -> list[Presence]:
+def presences(generation: "OpenIndex", heard: Sequence[Play], details: "Details") -> list[Presence]:
     """The tracks in order of coming in. An interrupted play is one track."""
     from index.mixes.shares import band_weights, measure_pitch, predict
 
     plays, predictions = [], []
-    for play in _joined(heard):
-        walks = [walk for walk in trail.walks if walk[0].track == play.track and _shared_s(walk[0], play) > 0]
-        steps = [step for _, walked in walks for step in walked]
+    for play in _whole_plays(heard):
+        pieces = [each for each in details.steps if each[0].track == play.track and _shared_s(each[0], play) > 0]
+        steps = [step for _, own in pieces for step in own]
         predictions.append(predict(generation.prints(play.track), steps, generation.model.print_filters))
-        pitch_semitones = measure_pitch(predictions[-1], trail.pages, play.pitch_semitones)
+        pitch_semitones = measure_pitch(predictions[-1], details.pages, play.pitch_semitones)
         # A long track's play is cut short where a song is heard. Here the overlap is wanted.
-        whole = _spanning(play, min(part.start_s for part, _ in walks), max(part.end_s for part, _ in walks))
+        whole = spanning(play, min(piece.start_s for piece, _ in pieces), max(piece.end_s for piece, _ in pieces))
         plays.append(replace(whole, pitch_semitones=_likeliest_pitch(pitch_semitones, play.tempo)))
-    weights = band_weights(predictions, [play.pitch_semitones for play in plays], trail.pages)
+    weights = band_weights(predictions, [play.pitch_semitones for play in plays], details.pages)
     found = (
         _presence(play, prediction.first_frame // FRAMES_PER_S, rows)
         for play, prediction, rows in zip(plays, predictions, weights, strict=True)
@@ -86,24 +85,13 @@ def _presence(play: Play, first_s: int, weights: Features) -> Presence | None:
     if end_s <= start_s:
         return None
     shares = (weights / clarity).clip(0, 1)
-    return Presence(_spanning(play, start_s, end_s), first_s, shares, clarity, (play.start_s, play.end_s))
+    return Presence(spanning(play, start_s, end_s), first_s, shares, clarity, (play.start_s, play.end_s))
 
 
 def _without_remakes(found: list[Presence]) -> list[Presence]:
     """A remix or a remake has its source's notes but other drums. Only in a direct recording does that show."""
     usual = np.median([one.clarity[1:] for one in found], axis=0) if len(found) > 2 else np.zeros(2)
     return [one for one in found if usual[1] < _DIRECT or (one.clarity[1:] > _REMAKE * usual).any()]
-
-
-def _spanning(play: Play, start_s: float, end_s: float) -> Play:
-    return replace(
-        play,
-        start_s=start_s,
-        end_s=end_s,
-        offset_s=max(play.offset_s + (start_s - play.start_s) * play.tempo, 0),
-        rise_s=max(play.rise_s - (start_s - play.start_s), 0),
-        fall_s=max(play.fall_s - (play.end_s - end_s), 0),
-    )
 
 
 def _likeliest_pitch(measured_semitones: float, tempo: float) -> float:
@@ -115,22 +103,17 @@ def _likeliest_pitch(measured_semitones: float, tempo: float) -> float:
     return nearest if abs(nearest - measured_semitones) < 4 * _SAME_PITCH_SEMITONES else measured_semitones
 
 
-def _joined(heard: Sequence[Play]) -> list[Play]:
+def _whole_plays(pieces: Sequence[Play]) -> list[Play]:
     plays: list[Play] = []
-    for play in sorted(heard, key=lambda play: play.start_s):
-        earlier = next((other for other in plays[-3:] if _resumes(other, play, is_last=other is plays[-1])), None)
-        if not earlier:
-            plays.append(play)
-        elif play.end_s > earlier.end_s:
-            plays[plays.index(earlier)] = replace(earlier, end_s=play.end_s, fall_s=play.fall_s)
+    for piece in sorted(pieces, key=lambda piece: piece.start_s):
+        for at, play in list(enumerate(plays))[-3:]:
+            # Once another track has come in, only a piece that overlaps the play or is in step with it belongs to it.
+            if continues(play, piece, longest_break_s=LONGEST_BREAK_S if play is plays[-1] else 0):
+                plays[at] = joined(play, piece)
+                break
+        else:
+            plays.append(piece)
     return plays
-
-
-def _resumes(earlier: Play, later: Play, *, is_last: bool) -> bool:
-    elapsed_s = later.start_s - earlier.start_s
-    slip_s = abs(earlier.offset_s + elapsed_s * earlier.tempo - later.offset_s)
-    is_soon = later.start_s - earlier.end_s < (_LONGEST_BREAK_S if is_last else 0)
-    return earlier.track == later.track and (is_soon or slip_s < _SAME_ALIGNMENT_S + 0.01 * elapsed_s)
 
 
 def _covers(longer: Play, play: Play) -> bool:

@@ -67,12 +67,11 @@ def segment_mix(
 def _recognised(generation: "OpenIndex | None", request: MixRequest, blocks: Iterable[Samples]) -> list[Presence]:
     if generation is None:
         return []
-    from index.monitor.follow import follow
-    from index.monitor.trail import Trail
+    from index.monitor.follow import Details, follow
 
-    trail = Trail()
-    plays = list(follow(generation, blocks, shortest_s=request.shortest_s or _FOLLOWED_S, trail=trail))
-    return presences(generation, plays, trail)
+    details = Details()
+    plays = list(follow(generation, blocks, shortest_s=request.shortest_s or _FOLLOWED_S, details=details))
+    return presences(generation, plays, details)
 
 
 def _batched(blocks: Iterable[Samples]) -> Iterator[Samples]:

@@ -1,9 +1,9 @@
 """A track that may be a mix is followed a stretch at a time, and is reported only where no song of it is."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from index.monitor.pieces import continues, joined, spanning
 from index.monitor.play import Play
 from index.search.songs import is_song_in
 
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 _LONGEST_GAP_S = 24.0
 _SHORTEST_S = 12.0  # less is a crossfade between two songs
-_SAME_ALIGNMENT_S = 3.0
+_LONGEST_JUMP_S = 3.0  # the break between two stretches, where the second is at another place in the track
 _OPENING_S = 40.0  # a jump to here starts the track again
 
 
@@ -25,34 +25,20 @@ def songs_before_mixes(generation: "OpenIndex", heard: Iterable[Play | float]) -
             if held and play > held.end_s + _LONGEST_GAP_S:
                 yield from _if_long_enough(held)
                 held = None
-        elif held and _continues(held, play):
-            confidence = max(held.confidence, play.confidence)
-            held = replace(held, end_s=play.end_s, fall_s=play.fall_s, confidence=confidence)
+        elif held and continues(held, play, longest_break_s=_LONGEST_JUMP_S, opening_s=_OPENING_S):
+            held = joined(held, play)
         else:
             if held:
-                gives_way = is_song_in(play.track, held.track)
-                yield from _if_long_enough(replace(held, end_s=min(held.end_s, play.start_s)) if gives_way else held)
+                end_s = min(held.end_s, play.start_s) if is_song_in(play.track, held.track) else held.end_s
+                yield from _if_long_enough(spanning(held, held.start_s, end_s))
             if generation.may_be_mix(play.track):
-                held = _from(play, last.end_s) if last and is_song_in(last.track, play.track) else play
+                start_s = last.end_s if last and is_song_in(last.track, play.track) else play.start_s
+                held = spanning(play, max(start_s, play.start_s), play.end_s)
             else:
                 held, last = None, play
                 yield play
     if held:
         yield from _if_long_enough(held)
-
-
-def _continues(held: Play, play: Play) -> bool:
-    """Whether the play is the held one's next stretch: it is where that would be by now, or has jumped within it."""
-    elapsed_s = play.start_s - held.start_s
-    slip_s = abs(held.offset_s + elapsed_s * held.tempo - play.offset_s)
-    is_in_step = slip_s < _SAME_ALIGNMENT_S + 0.01 * elapsed_s
-    has_jumped = play.start_s < held.end_s + _SAME_ALIGNMENT_S and play.offset_s > _OPENING_S
-    return held.track == play.track and (is_in_step or has_jumped)
-
-
-def _from(play: Play, start_s: float) -> Play:
-    late_s = max(0.0, start_s - play.start_s)
-    return replace(play, start_s=play.start_s + late_s, offset_s=play.offset_s + late_s * play.tempo)
 
 
 def _if_long_enough(play: Play) -> list[Play]:

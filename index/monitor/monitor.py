@@ -8,7 +8,7 @@ from hashprint.audio.decode import FileFacts, Source, stream
 from hashprint.fingerprint.params import RATE_HZ
 from index.monitor.follow import follow
 from index.monitor.play import Play
-from index.monitor.starts import telling_starts
+from index.monitor.starts import report_starts
 
 if TYPE_CHECKING:
     from index.search.searcher import OpenIndex
@@ -37,5 +37,5 @@ def monitor_blocks(
     generation: "OpenIndex", blocks: Iterable[Samples], on_start: Callable[[Play], None] | None = None
 ) -> Iterator[Play]:
     """Each play soon after it ends, from samples at `RATE_HZ`. `on_start` is told of it soon after it starts."""
-    heard = telling_starts(generation, blocks, on_start) if on_start else blocks
+    heard = report_starts(generation, blocks, on_start) if on_start else blocks
     return follow(generation, heard, shortest_s=_SHORTEST_ITEM_S)

@@ -2,10 +2,11 @@
 
 import base64
 import secrets
-from functools import cache
+from functools import cache, lru_cache
+from typing import Annotated
 
 from babel import Locale
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 
 from bot.jobs.tasks.identify import cut_excerpt, identify
 from bot.jobs.tasks.indexing import count_tracks
@@ -20,11 +21,13 @@ from bot.web.errors import explain
 from bot.web.guards import bearer_token
 from bot.web.replies import Json
 from hashprint.errors import DamagedIndexError, NoIndexError
+from index.monitor.now_playing import NowPlaying
 from index.results import SearchResult
 
 router = APIRouter(prefix="/page", include_in_schema=False)
 
 _KEPT_ANSWERS = 500
+_KEPT_LISTENERS = 500
 
 
 @router.get("/texts")
@@ -46,7 +49,12 @@ async def state(call: ThisCall) -> Json:
 
 
 @router.post("/answers")
-async def answer(call: ThisCall) -> Json:
+async def answer(
+    call: ThisCall,
+    listener: Annotated[str, Query(max_length=40)] = "",
+    at_s: Annotated[float, Query(ge=0, allow_inf_nan=False)] = 0.0,
+) -> Json:
+    """A clip's card. For a microphone, which has a random `listener` id and a clock, it also says what is playing."""
     async with call.upload() as upload:
         found = await call.run(identify, upload.path, "auto", with_cover=call.settings.cover_art)
     answers, key = call.site.answers, secrets.token_hex(12)
@@ -55,6 +63,12 @@ async def answer(call: ThisCall) -> Json:
         answers.popitem(last=False)
     card = card_of(view_of(found.answer, is_quiet=found.is_quiet), call.texts)
     extras = {"id": key, "cover": found.cover and _data_url("image/jpeg", found.cover)}
+    if listener:
+        (playing := _now_playing(listener)).add(found.answer, at_s)
+        card |= {
+            "play": playing.play and f"{playing.play.track.id}@{playing.play.start_s}",
+            "is_play_heard": playing.is_heard,
+        }
     return Json(card | extras | {"may_listen": call.settings.listen})
 
 
@@ -90,6 +104,11 @@ async def upload_for_chat(call: ThisCall) -> None:
             upload.is_kept = link.deliver(upload.path)
     if not upload.is_kept:
         raise Refusal("web_error.link")
+
+
+@lru_cache(maxsize=_KEPT_LISTENERS)
+def _now_playing(listener: str) -> NowPlaying:
+    return NowPlaying()
 
 
 def _link(call: Call) -> UploadLink:

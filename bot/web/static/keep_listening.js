@@ -8,32 +8,30 @@ import { language, say } from "./texts.js";
 
 const WINDOW_S = 8;
 const STEP_S = 3;
-const GONE_AFTER_S = 15; // outlasts a rest in the music, or a toast
 
-const played = []; // the newest first; it lasts as long as the page
+// Both last as long as the page, so that a track is not listed again when listening is turned off and on.
+const played = []; // the newest first
+let listener;
 
 export async function keepListening(microphone, signal) {
   const awake = navigator.wakeLock?.request("screen").catch(() => null); // a locked phone stops recording
-  let now = null;
-  let earlier = null;
+  let now = null; // an answer that named the current play
+  listener ??= crypto.randomUUID();
   prompt("listening", "keep_hint");
   show(now);
   try {
     for (await microphone.reach(STEP_S); microphone.isOpen; ) {
       const heard_s = microphone.heard_s;
-      const answer = await match(microphone.clip(WINDOW_S), signal);
-      const track = answer?.matches[0].track;
-      if (answer && track === now?.track) {
-        now.heard_s = heard_s;
-      } else if (answer && track === earlier) { // among hundreds of looks, a single match may be chance
-        now = { track, answer, heard_s };
-        played.unshift({ ...answer.matches[0], at: new Date() });
-        announce(`${say("now_playing")}: ${nameOf(answer.matches[0])}`);
-        show(now);
-      } else if (now && heard_s > now.heard_s + GONE_AFTER_S) {
+      const answer = await search(microphone.clip(WINDOW_S), signal);
+      if (answer?.is_play_heard && answer.play !== now?.play) {
+        const [best] = answer.matches;
+        if (!played.some(({ play }) => play === answer.play)) played.unshift({ ...best, play: answer.play, at: new Date() });
+        announce(`${say("now_playing")}: ${nameOf(best)}`);
+        show((now = answer));
+      } else if (now && answer && !answer.play) {
         show((now = null));
       }
-      earlier = track;
+      byId("now")?.toggleAttribute("hidden", !answer); // while the server is away, nobody knows what is playing
       await microphone.reach(heard_s + STEP_S);
     }
   } finally {
@@ -42,12 +40,18 @@ export async function keepListening(microphone, signal) {
   }
 }
 
-/** The answer if it is a match. A server that is away or busy does not end the evening. */
-async function match(clip, signal) {
+/** The answer for a microphone's latest clip. The server compares it with that listener's earlier ones. */
+export function askAs(listener, clip, signal) {
+  const query = new URLSearchParams({ listener, at_s: performance.now() / 1000 });
+  return ask("POST", `page/answers?${query}`, { body: formOf(clip), signal });
+}
+
+/** The answer, or null: a server that is away or busy does not end the listening. */
+async function search(clip, signal) {
   try {
-    const answer = await ask("POST", "page/answers", { body: formOf(clip), signal });
+    const answer = await askAs(listener, clip, signal);
     showError(null);
-    return answer.verdict === "match" ? answer : null;
+    return answer;
   } catch (error) {
     if (signal.aborted || error.status === 401) throw error;
     showError(error);
@@ -58,7 +62,7 @@ async function match(clip, signal) {
 function show(now) {
   const timeOf = ({ at }) => at.toLocaleTimeString(language, { timeStyle: "short" });
   const playing = now
-    ? headline(now.answer, say("now_playing"))
+    ? headline(now, say("now_playing"))
     : [make("h3", {}, say("now_playing")), make("p", { class: "soft" }, say("nothing_playing"))];
   const history = listing(played, (play) => make("span", { class: "soft figures" }, timeOf(play)));
   byId("results").replaceChildren(

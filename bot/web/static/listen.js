@@ -5,7 +5,7 @@ import { prompt, showLevel, showRecording } from "./dial.js";
 import { byId, showError } from "./dom.js";
 import { stopExcerpt } from "./excerpt.js";
 import { onChoose } from "./files.js";
-import { keepListening } from "./keep_listening.js";
+import { askAs, keepListening } from "./keep_listening.js";
 import { Microphone } from "./microphone.js";
 import { ask, formOf } from "./server.js";
 import { say } from "./texts.js";
@@ -50,6 +50,7 @@ function listen() {
 }
 
 async function listenUntilSure(microphone, signal) {
+  const listener = crypto.randomUUID();
   let answer, clip;
   for (const look_s of LOOKS_S) {
     if (microphone.isOpen && microphone.heard_s > look_s && look_s !== LOOKS_S.at(-1)) continue; // the server is slow
@@ -61,19 +62,15 @@ async function listenUntilSure(microphone, signal) {
       showRecording(false);
       prompt("searching");
     }
-    const earlier = answer;
     clip = microphone.clip();
-    answer = await ask("POST", "page/answers", { body: formOf(clip), signal });
-    if (isLast || isSure(answer, earlier)) break;
+    answer = await askAs(listener, clip, signal);
+    if (isLast || isSure(answer)) break;
   }
   showCard(answer, clip);
 }
 
-function isSure(answer, earlier) {
-  if (answer.verdict !== "match") return false;
-  const [best] = answer.matches;
-  return best.confidence >= SURE_AT_ONCE || (earlier?.verdict === "match" && earlier.matches[0].track === best.track);
-}
+const isSure = ({ verdict, matches, is_play_heard }) =>
+  is_play_heard || (verdict === "match" && matches[0].confidence >= SURE_AT_ONCE);
 
 /** Runs a task in place of any other, and leaves the dial at rest. */
 async function work(microphone, task) {

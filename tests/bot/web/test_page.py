@@ -172,3 +172,16 @@ def test_every_word_that_the_page_names_exists():
     source = "".join(file.read_text(encoding="utf-8") for file in STATIC.iterdir())
     named = set(re.findall(r'(?:\bsay\(|\bprompt\(|data-(?:text|label|placeholder)=)"(\w+)"', source))
     assert len(named) > 40 and not {f"page.{key}" for key in named} - catalogue("en").keys()
+
+
+def test_the_server_says_what_each_listener_has_heard_twice(web):
+    def ask(listener, at_s, seed):
+        query, files = {"listener": listener, "at_s": at_s}, {"file": voice_note(seed)}
+        card = web.client.post("/page/answers", params=query, files=files).json()
+        return card["play"], card["is_play_heard"]
+
+    assert ask("one", 8, 3) == ask("two", 8, 3) == (None, False)
+    play, is_heard = ask("one", 11, 3)
+    assert play and is_heard
+    assert [ask("one", 14, 5), ask("one", 39, 3)] == [(play, False), (play, True)]
+    assert web.client.post("/page/answers?listener=one&at_s=nan", files={"file": b""}).status_code == 422

@@ -5,7 +5,7 @@ from hashprint.audio.decode import stream
 from hashprint.fingerprint.params import RATE_HZ
 from hashprint.simulate.degrade import change_speed
 from index.engine import Engine
-from index.monitor.starts import telling_starts
+from index.monitor.starts import report_starts
 from tests.support.mixes import as_file
 from tests.support.music import clip, song
 
@@ -13,7 +13,7 @@ from tests.support.music import clip, song
 def test_each_play_is_told_once_within_ten_seconds_of_sound(data_folder):
     parts = song(30, 11), song(1), song(1), clip(2, 15, 20), song(31, 14), change_speed(clip(3, 0, 20), 1.04)
     told = []
-    for _ in telling_starts(
+    for _ in report_starts(
         Engine(data_folder).generation(), stream(as_file(np.concatenate(parts)), RATE_HZ), told.append
     ):
         pass
