@@ -56,7 +56,9 @@ def run_the_codec(path: str) -> None:
     """FFmpeg alone: the frames are thrown away as they come."""
     import av
 
-    with contextlib.suppress(av.FFmpegError, IndexError), av.open(path, metadata_errors="replace") as container:
+    from hashprint.audio.ffmpeg import _ESCAPED_TAGS
+
+    with contextlib.suppress(av.FFmpegError, IndexError), av.open(path, **_ESCAPED_TAGS) as container:
         for _ in container.decode(audio=0):
             pass
 
