@@ -95,9 +95,9 @@ class ClusterPool:
         except Exception as error:
             if future.cancelled() or self._client.status != "running":
                 raise self._scheduler.lost() from error
-            raise ClusterError(
+            raise self._scheduler.error(
                 f"The cluster could not run a task ({error!r:.300}). Check that the scheduler and the workers have "
-                f"this version of Hashprint. {_RESUMES}"
+                f"this machine's versions of Hashprint, Dask and Python. {_RESUMES}"
             ) from error
 
 

@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import re
+import shlex
 import signal
 import socket
 import subprocess
@@ -15,6 +17,7 @@ from index.cluster.scheduler import Scheduler
 from tests.support.programs import require
 
 _LAUNCHER = Path(__file__).with_name("dask_on_loopback.py")
+_MANUAL = Path(__file__).parents[2] / "docs" / "cluster.md"
 
 
 def closed_port() -> int:
@@ -63,6 +66,17 @@ class LoopbackCluster:
         for _ in range(count - sum(process.poll() is None for process in self._workers())):
             supervision = "--nanny" if nanny else "--no-nanny"
             self._start("worker", self.address.url, supervision, "--nthreads", 1, "--local-directory", self._folder)
+        return self.wait_for_workers(count)
+
+    def start_documented_worker(self) -> subprocess.Popen:
+        """Runs the manual's shell command for a worker, with our address."""
+        [command] = re.findall(r"# one worker on each machine.*\n((?: {4}.+\n)+)", _MANUAL.read_text())
+        launcher = shlex.join([sys.executable, "-P", str(_LAUNCHER)])
+        dask = f'dask() {{ {launcher} "$@" --host 127.0.0.1 --local-directory .; }}\n'
+        return self._spawn(["sh", "-c", dask + command.replace("tcp://10.0.0.1:8786", self.address.url)])
+
+    def wait_for_workers(self, count: int) -> list[str]:
+        """Their addresses, once there are that many."""
         wait_until(self._is_listening)
         wait_until(lambda: len(self.scheduler.threads_by_worker()) == count)
         return sorted(self.scheduler.threads_by_worker())
@@ -94,7 +108,9 @@ class LoopbackCluster:
         options = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         for flag, path in zip(("--tls-ca-file", "--tls-cert", "--tls-key"), self._certificates, strict=False):
             options += [flag, path]
-        command = [sys.executable, "-P", _LAUNCHER, *arguments, "--protocol", self._protocol, *options]
+        return self._spawn([sys.executable, "-P", _LAUNCHER, *arguments, "--protocol", self._protocol, *options])
+
+    def _spawn(self, command: list[object]) -> subprocess.Popen:
         quiet = {
             "OPENBLAS_NUM_THREADS": "1",
             "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",

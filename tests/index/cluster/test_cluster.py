@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
+import distributed
 import numpy as np
 import pytest
 
@@ -37,7 +38,7 @@ from tests.support.chat import Person, running_bot, voice_note
 from tests.support.cluster import LoopbackCluster, closed_port, make_certificates, wait_until
 from tests.support.indexing import fill, index_inline, titles, treat_as_large
 from tests.support.music import RATE_HZ, clip
-from tests.support.terminal import hashprint
+from tests.support.terminal import hashprint, heeding_ctrl_c
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses signals and /proc")
 
@@ -309,6 +310,26 @@ def test_an_unreachable_scheduler_is_a_clear_error(verb, sharded, music_folder, 
     assert f"The scheduler at {address} cannot be reached" in outcome.err
 
 
+def test_a_scheduler_of_another_dask_version_is_named(cluster, sharded, music_folder):
+    def act_as_2025_1(dask_scheduler):
+        """That release's `identity` takes no argument, and today's client sends one."""
+        versions, dask_scheduler.own_handlers = dask_scheduler.versions(), dict(dask_scheduler.handlers)
+        versions["packages"] |= {"dask": "2025.1.0", "distributed": "2025.1.0"}
+        dask_scheduler.handlers |= {"versions": lambda: versions, "identity": lambda: dask_scheduler.identity()}
+
+    client = cluster.scheduler.client()
+    client.run_on_scheduler(act_as_2025_1)
+    try:
+        outcome = hashprint(
+            "identify", music_folder / "song1.flac", "--data", sharded, "--cluster", cluster.address.url
+        )
+    finally:
+        client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.handlers.update(dask_scheduler.own_handlers))
+    python = "Python {}.{}".format(*sys.version_info)
+    named = f"runs Dask 2025.1.0 on {python}, and this machine Dask {distributed.__version__} on {python}"
+    assert outcome.status == 1 and named in outcome.err and "Check the address" not in outcome.err
+
+
 def test_a_lost_scheduler_is_reported_and_found_again(cluster, on_cluster, sharded, tmp_path, monkeypatch):
     """Last of those that use `cluster`, since its workers end with the scheduler."""
     library = on_cluster(shutil.copytree(sharded, tmp_path / "data"))
@@ -330,6 +351,24 @@ def test_a_lost_scheduler_is_reported_and_found_again(cluster, on_cluster, shard
     monkeypatch.setenv("HASHPRINT_CLUSTER", cluster.address.url)
     finding = hashprint("doctor", "--data", sharded, "--json").records[-1]
     assert (finding["check"], finding["state"]) == ("cluster", "fault")
+
+
+def test_the_manuals_worker_returns_after_the_scheduler_restarts_and_ends_at_ctrl_c(sharded, tmp_path):
+    with contextlib.closing(LoopbackCluster(tmp_path)) as cluster:
+        with heeding_ctrl_c():
+            loop = cluster.start_documented_worker()
+        cluster.wait_for_workers(1)
+        with contextlib.closing(Engine(sharded, cluster.address)) as library:
+            assert library.check_cluster() == 1
+            cluster.scheduler.close()
+            cluster.scheduler_process.terminate()
+            cluster.scheduler_process.wait()
+            cluster.start_scheduler()
+            cluster.wait_for_workers(1)
+            assert library.identify(as_file(clip(3))).matches[0].track.title == "Song 3"
+        os.killpg(loop.pid, signal.SIGINT)
+        cluster.wait_for_workers(0)
+        wait_until(lambda: loop.poll() is not None)
 
 
 def test_over_tls_only_the_authoritys_certificates_are_let_in(tmp_path, monkeypatch):
