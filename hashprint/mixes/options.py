@@ -22,6 +22,8 @@ class MixRequest:
 
     def __post_init__(self) -> None:
         check_lengths(self.shortest_s, self.longest_s)
+        if len(self.entries) > _MOST_TRACKS:
+            raise RequestError(Note("long_tracklist", {"listed": len(self.entries), "most": _MOST_TRACKS}))
         if self.count is not None and not 1 <= self.count <= _MOST_TRACKS:
             raise RequestError(Note("bad_count", {"most": _MOST_TRACKS}))
         if self.tracks not in (None, self.count):

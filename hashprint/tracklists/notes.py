@@ -16,6 +16,7 @@ ENGLISH = {
     "fewer_found": "The library accounts for the whole mix with {found} tracks, not {count}.",
     "more_found": "The library recognised {found} tracks, so the shortest were left out to make {count}.",
     "bad_count": "The number of tracks must be in digits, from 1 to {most}. Leave it out to have it estimated.",
+    "long_tracklist": "The tracklist names {listed} tracks, but the limit is {most}. Cut it and the mix into parts.",
     "too_many": "{count} tracks do not fit into {duration}. Give at most {most}, or leave the count out.",
     "bad_lengths": "The shortest track must last at least {least} s, and the longest must be longer than the shortest.",
     "lengths_do_not_fit": "Tracks of {shortest} to {longest} cannot fill this mix of {duration}. Widen the limits.",
