@@ -2,7 +2,6 @@
 
 import io
 import shutil
-import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from hashprint.simulate.conditions import RATE_HZ, read_condition
 from hashprint.simulate.degrade import voice_note
 from hashprint.simulate.songs import compose
 from hashprint.simulate.versions import hum
+from hashprint.util.scratch import scratch_folder
 from index.collection.folder import list_music
 from index.engine import Engine
 from index.evaluation.trials import cut_audible
@@ -60,8 +60,8 @@ class Demo:
 def run_demo(music: Path | None, *, seed: int = 0, progress: ProgressCallback | None = None) -> Demo:
     """The outcome of a demo on a sample of the music in that folder, or else on composed songs."""
     rng = np.random.default_rng(seed)
-    with tempfile.TemporaryDirectory(prefix="hashprint-demo-", ignore_cleanup_errors=True) as scratch:
-        folder, library = Path(scratch) / "music", Engine(Path(scratch) / "data")
+    with scratch_folder() as scratch:
+        folder, library = scratch / "music", Engine(scratch / "data")
         folder.mkdir()
         originals, left_out = _link_sample(music, folder, rng) if music else (_compose_songs(folder, seed), 0)
         library.update([folder], progress=progress)

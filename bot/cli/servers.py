@@ -5,18 +5,18 @@ import contextlib
 import os
 import socket
 import sys
-import tempfile
 import threading
 import webbrowser
 from collections.abc import AsyncIterator, Iterator
-from pathlib import Path
 
 from bot.cli.progress import indexing_bar
 from bot.cli.terminal import warn
 from bot.logs import start_logging
 from bot.service.lifetime import run_until_stopped
+from bot.service.scratch import prepare_scratch
 from bot.settings import Settings, cluster_of
 from bot.web.address import listen
+from hashprint.util.scratch import scratch_folder
 from index.engine import Engine
 
 
@@ -53,6 +53,7 @@ def _prepare(settings: Settings) -> None:
     with contextlib.closing(Engine(settings.data, cluster_of(settings))) as library:
         library.check_cluster()
     start_logging(settings)
+    prepare_scratch(settings)
 
 
 @contextlib.contextmanager
@@ -60,9 +61,9 @@ def demo_settings(settings: Settings) -> Iterator[Settings]:
     """The settings, turned to a temporary index of the demo's songs."""
     from bot.cli.demo import write_samples
 
-    with tempfile.TemporaryDirectory(prefix="hashprint-demo-", ignore_cleanup_errors=True) as scratch:
+    with scratch_folder() as scratch:
         warn("Composing and indexing a small collection…")
-        music, data = write_samples(Path(scratch)), Path(scratch) / "data"
+        music, data = write_samples(scratch), scratch / "data"
         with indexing_bar() as progress:
             Engine(data).update([music], progress=progress)
         warn(f"Play a song from {music} to the microphone, or give the page a file from {scratch}.")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bot.render.texts import Refusal
+from hashprint.util.scratch import ScratchFile
 
 LIFETIME_S = 15 * 60  # to begin the upload, which may then take longer
 _LINKS_PER_PERSON = 2
@@ -19,14 +20,14 @@ class UploadLink:
     token: str
 
     def __post_init__(self) -> None:
-        self._path: Path | None = None
+        self._file: ScratchFile | None = None
         self._is_open = True
         self._is_taken = False
         self._changed = asyncio.Event()
 
     @property
     def is_usable(self) -> bool:
-        return self._is_open and not self._is_taken and self._path is None
+        return self._is_open and not self._is_taken and self._file is None
 
     @contextlib.contextmanager
     def taken(self) -> Iterator[None]:
@@ -38,16 +39,16 @@ class UploadLink:
             self._is_taken = False
             self._changed.set()
 
-    def deliver(self, path: Path) -> bool:
+    def deliver(self, file: ScratchFile) -> bool:
         """Hands over the file, which the link then deletes. False if nobody waits for it any more."""
         if self._is_open:
-            self._path = path
+            self._file = file
         return self._is_open
 
     async def file(self) -> Path:
         """The uploaded file. Raises Refusal if none comes in time."""
         deadline = asyncio.get_running_loop().time() + LIFETIME_S
-        while self._path is None:
+        while self._file is None:
             self._changed.clear()
             try:
                 async with asyncio.timeout_at(None if self._is_taken else deadline):
@@ -55,12 +56,12 @@ class UploadLink:
             except TimeoutError:
                 if self.is_usable:
                     raise Refusal("link.expired") from None
-        return self._path
+        return self._file.path
 
     def close(self) -> None:
         self._is_open = False
-        if self._path:
-            self._path.unlink(missing_ok=True)
+        if self._file:
+            self._file.delete()
 
 
 class UploadLinks:

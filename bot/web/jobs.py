@@ -55,7 +55,7 @@ class JobBoard:
         self._jobs[job.id] = job
         if upload:
             upload.is_kept = True
-            job.task.add_done_callback(lambda _: upload.path.unlink(missing_ok=True))
+            job.task.add_done_callback(lambda _: upload.file.delete())
         job.task.add_done_callback(lambda _: self._finish(job))
         return job
 

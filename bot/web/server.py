@@ -55,7 +55,7 @@ async def running(
     stats: Stats,
     links: UploadLinks,
 ) -> AsyncIterator[Site]:
-    site = Site(settings, pools, auto_reindex, stats, links, Uploads(settings, local_url(listener)))
+    site = Site(settings, pools, auto_reindex, stats, links, Uploads(settings))
     # It warns of every malformed request, so strangers could fill the log.
     for name in ("uvicorn.error", "python_multipart"):
         logging.getLogger(name).setLevel(logging.ERROR)

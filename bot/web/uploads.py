@@ -3,9 +3,6 @@
 import asyncio
 import contextlib
 import logging
-import os
-import tempfile
-import zlib
 from collections.abc import AsyncIterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +15,7 @@ from bot.logs import log
 from bot.render.texts import Refusal
 from bot.settings import Settings
 from bot.web.form import FIELDS_LIMIT_BYTES, FormReader
+from hashprint.util.scratch import ScratchFile
 
 _PATIENCE_S = 30.0  # an upload may fall this far behind the slowest pace
 _SLOWEST_BYTES_PER_S = 4000
@@ -26,30 +24,28 @@ _MOST_UPLOADS = 200
 
 @dataclass
 class Upload:
-    path: Path
+    file: ScratchFile
     name: str = ""  # the client's name for the file
     fields: dict[str, bytes] = field(default_factory=dict)
     is_kept: bool = False  # by someone who will delete it
 
+    @property
+    def path(self) -> Path:
+        return self.file.path
+
 
 class Uploads:
-    def __init__(self, settings: Settings, address: str) -> None:
+    def __init__(self, settings: Settings) -> None:
         self._limit_mb = settings.max_file_mb
         self._deadlines: set[asyncio.Timeout] = set()
-        # Names only this server's files, so that it can clear what a crash left.
-        self._prefix = f"hashprint-web-{zlib.crc32(os.fsencode(f'{settings.data} {address}')):08x}-"
-        for leftover in Path(tempfile.gettempdir()).glob(f"{self._prefix}*"):
-            with contextlib.suppress(OSError):
-                leftover.unlink()
 
     @contextlib.asynccontextmanager
     async def receive(self, request: Request) -> AsyncIterator[Upload]:
         upload = None
         try:
             try:
-                descriptor, name = tempfile.mkstemp(prefix=self._prefix)
-                upload = Upload(Path(name))
-                with os.fdopen(descriptor, "wb") as file:
+                upload = Upload(ScratchFile())
+                with upload.path.open("wb") as file:
                     upload.name, upload.fields = await self._read(request, file)
             except TimeoutError:
                 raise Refusal("web_error.too_slow") from None
@@ -61,7 +57,7 @@ class Uploads:
             yield upload
         finally:
             if upload and not upload.is_kept:
-                upload.path.unlink(missing_ok=True)
+                upload.file.delete()
 
     def stop(self) -> None:
         for deadline in list(self._deadlines):

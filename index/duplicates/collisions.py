@@ -5,17 +5,15 @@ Sorted by those, such prints become neighbours.
 """
 
 import math
-import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Prints
-from hashprint.errors import HashprintError
 from hashprint.fingerprint.hashprints import blanked
+from hashprint.util.scratch import no_scratch_room, scratch_folder
 
 _ROTATIONS = (0, 16, 32, 48)  # each brings other bits to the lead
 _PRINTS_IN_MEMORY = 2_000_000
@@ -68,8 +66,8 @@ def _piles(batches: Iterator[Records], pile_bits: int) -> Iterator[Records]:
         yield from batches
         return
     try:
-        with tempfile.TemporaryDirectory(prefix="hashprint-") as folder:
-            paths = [Path(folder, str(number)) for number in range(1 << pile_bits)]
+        with scratch_folder() as folder:
+            paths = [folder / str(number) for number in range(1 << pile_bits)]
             for batch in batches:
                 numbers = (batch["word"] >> np.uint64(64 - pile_bits)).astype(np.uint16)
                 ends = np.cumsum(np.bincount(numbers, minlength=len(paths)))
@@ -79,7 +77,7 @@ def _piles(batches: Iterator[Records], pile_bits: int) -> Iterator[Records]:
                         file.write(share.tobytes())
             yield from (np.fromfile(path, _RECORD) for path in paths)
     except OSError as error:
-        raise HashprintError(f"Temporary files cannot be written: {error.strerror}. Free some space.") from None
+        raise no_scratch_room(error) from None
 
 
 def _votes(

@@ -1,6 +1,5 @@
 """From a DJ mix to a timed, named tracklist."""
 
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -20,6 +19,7 @@ from hashprint.mixes.tempo_key import has_essentia
 from hashprint.tracklists.notes import Note
 from hashprint.tracklists.times import fitted
 from hashprint.util.fan_out import fan_out
+from hashprint.util.scratch import unnamed_file
 from hashprint.util.timefmt import clock
 from index.mixes.arrange import arrange
 from index.mixes.mix import Mix
@@ -51,7 +51,7 @@ def segment_mix(
     Without a generation, tracks are only told apart. `tempo_key` needs essentia.
     """
     facts, tempo_key = FileFacts(), tempo_key and has_essentia()
-    with tempfile.TemporaryFile(buffering=0) as spool:
+    with unnamed_file() as spool:
         analyses: list[Callable[[Iterator[Samples]], Any]] = [describe, partial(_recognised, generation, request)]
         blocks = _batched(_checked(stream(source, RATE_HZ, facts), facts, request, progress))
         tiles, heard, *_ = fan_out(blocks, [*analyses, partial(keep, spool)] if tempo_key else analyses)

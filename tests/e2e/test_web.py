@@ -16,3 +16,21 @@ def test_it_answers_with_no_token_logs_no_key_and_leaves_nothing_behind(data_fol
     log = (tmp_path / "web.log").read_text()
     assert "SECRET" not in log and "Traceback" not in log and log.endswith("stopped\n")
     assert not list(tmp_path.glob("tmp/hashprint-*"))
+
+
+def test_a_restart_removes_a_killed_servers_upload_and_leaves_a_live_ones(data_folder, tmp_path):
+    def uploads():
+        return set(tmp_path.glob("tmp/hashprint-*"))
+
+    with web_process(tmp_path, "--data", data_folder) as (_, url), unfinished_upload(url, "/api/v1/segment", None):
+        live = wait_for(uploads)
+        with (
+            web_process(tmp_path, "--data", data_folder) as (killed, url),
+            unfinished_upload(url, "/api/v1/segment", None),
+        ):
+            wait_for(lambda: uploads() - live)
+            killed.kill()
+            killed.wait()
+        assert uploads() > live
+        with web_process(tmp_path, "--data", data_folder):
+            assert uploads() == live

@@ -3,8 +3,6 @@
 import contextlib
 import logging
 import os
-import tempfile
-import zlib
 from collections.abc import AsyncIterator
 from pathlib import Path
 from urllib.parse import quote
@@ -19,6 +17,7 @@ from bot.chat.transport.limiter import persist
 from bot.logs import log
 from bot.render.texts import Refusal
 from bot.settings import Settings
+from hashprint.util.scratch import ScratchFile
 
 CLOUD_LIMIT_BYTES = 20 << 20
 _LARGE_FILE_WAIT_S = 1800  # getFile answers only when the server has the whole file
@@ -30,11 +29,6 @@ class Downloads:
         self._bot = bot
         self._settings = settings
         self._client = httpx.AsyncClient(timeout=60, **client_options(settings))
-        # Names only this bot's files, so that it can clear what a crash left.
-        self._prefix = f"hashprint-{bot.id}-{zlib.crc32(os.fsencode(settings.data)):08x}-"
-        for leftover in Path(tempfile.gettempdir()).glob(f"{self._prefix}*"):
-            with contextlib.suppress(OSError):
-                leftover.unlink()
 
     async def close(self) -> None:
         await self._client.aclose()
@@ -47,20 +41,18 @@ class Downloads:
             yield self._on_local_server(Path(place))
             return
         self._check_size(size_bytes or file.size_bytes, from_cloud=not self._settings.local_server)
-        path = None
-        try:
+        with contextlib.ExitStack() as stack:
             try:
-                descriptor, name = tempfile.mkstemp(prefix=self._prefix)
-                os.close(descriptor)
-                path = target = Path(name)
-                await persist("download", lambda: self._save(place, target))
-            except (TelegramError, OSError) as error:
+                saved = ScratchFile()
+                stack.callback(saved.delete)
+                await persist("download", lambda: self._save(place, saved.path))
+            except TelegramError as error:
                 log(logging.ERROR, "download failed", reason=str(error))
-                raise Refusal("file.no_room" if isinstance(error, OSError) else "file.unavailable") from None
-            yield path
-        finally:
-            if path:
-                path.unlink(missing_ok=True)
+                raise Refusal("file.unavailable") from None
+            except OSError as error:
+                log(logging.ERROR, "a download cannot be saved", reason=error.strerror, advice="free or move TMPDIR")
+                raise Refusal("file.no_room") from None
+            yield saved.path
 
     def _check_size(self, size_bytes: int | None, *, from_cloud: bool) -> None:
         if (size_bytes or 0) > self._settings.max_file_mb << 20:

@@ -101,7 +101,7 @@ async def upload_for_chat(call: ThisCall) -> None:
     link = _link(call)
     with link.taken():
         async with call.upload() as upload:
-            upload.is_kept = link.deliver(upload.path)
+            upload.is_kept = link.deliver(upload.file)
     if not upload.is_kept:
         raise Refusal("web_error.link")
 

@@ -9,6 +9,7 @@ import pytest
 from hashprint.audio.encode import FLAC, VOICE_NOTE, WAV, Encoding, encode
 from hashprint.simulate.degrade import change_speed
 from tests.support.chat import voice_note
+from tests.support.full_disk import full_disk_under
 from tests.support.media import media, silent_film
 from tests.support.music import RATE_HZ, clip
 
@@ -134,3 +135,11 @@ def test_typing_shows_before_the_file_arrives_and_the_download_is_deleted(rough,
     person.answer(message)
     rough.settle()
     assert not download.exists()
+
+
+def test_a_full_temporary_folder_is_named_as_the_cause(chat, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    person = chat.person()
+    with full_disk_under(tmp_path):
+        assert "no room to save the file" in person.answer(person.send_file(voice_note(3))).text
+    assert not list(tmp_path.iterdir())

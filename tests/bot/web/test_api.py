@@ -18,6 +18,7 @@ from bot.web import schemas
 from bot.web.app import api_app
 from bot.web.routes.jobs import _zipped
 from tests.support.chat import voice_note
+from tests.support.full_disk import full_disk_under
 from tests.support.mixes import known_mix
 from tests.support.terminal import hashprint
 from tests.support.web import KEY, running_web, wait_for
@@ -116,6 +117,20 @@ def test_wishes_are_checked_at_once_and_a_bad_mix_fails_its_job(web, spool):
     assert failed["state"] == "failed" and "not audio" in failed["error"]
     assert web.client.get(f"/api/v1/jobs/{failed['id']}/cue").status_code == 409
     wait_for(lambda: not list(spool.iterdir()))
+
+
+@pytest.mark.parametrize(("language", "words"), [("en", "301 tracks, but the limit is 300"), ("ru", "301, а можно")])
+def test_a_tracklist_that_is_too_long_is_named_as_the_cause(web, language, words):
+    listed = {"tracklist": "".join(f"Artist - Title {number}\n" for number in range(301))}
+    reply = start(web, "segment", b"x", data=listed, headers={"Accept-Language": language})
+    assert reply.status_code == 422 and words in reply.json()["error"]
+
+
+def test_a_full_temporary_folder_is_named_as_the_cause(web, spool, caplog):
+    with full_disk_under(spool):
+        replies = [web.identify(content) for content in (b"short", voice_note(3))]
+    assert all(reply.status_code == 507 and "no room" in reply.json()["error"] for reply in replies)
+    assert "TMPDIR" in caplog.records[-1].fields["advice"] and not list(spool.iterdir())
 
 
 def test_plays_are_the_terminals(web, terminal):
