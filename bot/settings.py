@@ -187,6 +187,11 @@ class Settings(BaseModel):
         return self
 
     @property
+    def is_open_to_all(self) -> bool:
+        """Whether anyone who finds the bot may use it."""
+        return not self.allowed_users and not self.allowed_chats
+
+    @property
     def serves_web(self) -> bool:
         """Whether `hashprint serve` runs the page and the API beside the bot."""
         return self.web_port is not None or self.web_url is not None

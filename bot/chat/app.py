@@ -51,6 +51,9 @@ async def running(settings: Settings, handlers: Sequence[Handler] | None = None)
         log(logging.INFO, "ready", bot=f"@{services.bot.username}", by="webhook" if settings.webhook_url else "polling")
         if not settings.admins:
             log(logging.WARNING, "no admins", advice="send /id to the bot, and set HASHPRINT_ADMINS to that number")
+        if settings.is_open_to_all:
+            advice = "to make it private, set HASHPRINT_ALLOWED_USERS or HASHPRINT_ALLOWED_CHATS"
+            log(logging.WARNING, "anyone may use this bot", advice=advice)
         yield services
 
 

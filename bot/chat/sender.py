@@ -30,14 +30,13 @@ def sender_of(
     """`former_id` is the chat's id before it became a supergroup, which the settings may still hold."""
     user_id = user.id if user and not on_behalf_of and user.id not in SHARED_USER_IDS else None
     is_admin = user_id in settings.admins
-    is_open = not settings.allowed_users and not settings.allowed_chats
     in_allowed_chat = not settings.allowed_chats.isdisjoint({chat.id, former_id})
     return Sender(
         person=user_id or (on_behalf_of or chat).id,
         chat=chat.id,
         is_private=chat.type == Chat.PRIVATE,
         is_admin=is_admin,
-        is_allowed=is_open or is_admin or user_id in settings.allowed_users or in_allowed_chat,
+        is_allowed=settings.is_open_to_all or is_admin or user_id in settings.allowed_users or in_allowed_chat,
         language_code=user.language_code if user else None,
     )
 

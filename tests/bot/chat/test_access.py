@@ -24,6 +24,12 @@ def test_server_paths_reach_only_an_admin_in_private(rough):
     assert rough.person().ask("/misbehave lose_the_cluster").startswith("I cannot search the collection just now.")
 
 
+@pytest.mark.parametrize("allowed", [{}, {"allowed_users": [5]}, {"allowed_chats": [-5]}])
+def test_a_bot_that_anyone_may_use_says_so_when_it_starts(api, tmp_path, caplog, allowed):
+    with running_bot(api, tmp_path, **allowed):
+        assert ("anyone may use this bot" in caplog.messages) == (not allowed)
+
+
 def test_a_private_bot_serves_only_listed_users_and_chats(api, own_data):
     with running_bot(api, own_data, admins=[], allowed_users=[5], allowed_chats=[-5]) as chat:
         stranger, listed = Person(api, 6), Person(api, 5)
