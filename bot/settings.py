@@ -1,5 +1,6 @@
 """The owner's settings: flags over `HASHPRINT_*` variables over a TOML file. docs/settings.md describes each."""
 
+import ipaddress
 import os
 import re
 from pathlib import Path
@@ -113,6 +114,7 @@ class Settings(BaseModel):
     web_port: Annotated[int, Field(ge=0, le=65_535)] | None = None  # 0: any free one
     web_key: SecretStr | None = None
     web_url: str | None = None
+    trusted_proxies: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
 
     workers: Annotated[int, Field(ge=1, le=64)] = 2
     max_file_mb: Annotated[int, Field(ge=1, le=4000)] = 2000
@@ -163,6 +165,14 @@ class Settings(BaseModel):
         if key is not None and not re.fullmatch(r"[ -~]{1,256}", key.get_secret_value()):
             raise ValueError("use 1 to 256 Latin letters, digits and punctuation marks")
         return key
+
+    @field_validator("trusted_proxies")
+    @classmethod
+    def _networks(cls, proxies: tuple[str, ...]) -> tuple[str, ...]:
+        try:
+            return tuple(str(ipaddress.ip_network(proxy, strict=False)) for proxy in proxies)
+        except ValueError:
+            raise ValueError("give IP addresses or networks, not names, such as 192.168.1.5,172.16.0.0/12") from None
 
     @field_validator("proxy")
     @classmethod

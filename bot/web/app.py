@@ -2,6 +2,7 @@
 
 import mimetypes
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -15,6 +16,7 @@ from bot.web.guards import Guard
 from bot.web.replies import Json
 from bot.web.routes import clips, jobs, page
 from bot.web.site import Site
+from bot.web.sub_path import SubPath
 
 STATIC = Path(__file__).with_name("static")
 
@@ -41,6 +43,9 @@ def build_app(site: Site) -> FastAPI:
     app = api_app()
     app.state.site = site
     app.add_middleware(Guard, settings=site.settings)
+    if path := urlsplit(site.settings.web_url or "").path:
+        app.add_middleware(SubPath, path=path)  # added last, so it runs before the guard
+        app.servers = [{"url": path}]  # or /openapi.json would place the API at the host's root
     app.include_router(page.router)
 
     @app.api_route("/", methods=["GET", "HEAD"], include_in_schema=False)

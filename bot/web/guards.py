@@ -1,5 +1,6 @@
 """Who may call the server. Every request passes here before any of its body is read."""
 
+import logging
 import secrets
 from urllib.parse import urlsplit
 
@@ -8,6 +9,7 @@ from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from bot.logs import log
 from bot.render.texts import Refusal
 from bot.settings import Settings
 from bot.web.address import ip_of, is_loopback
@@ -38,6 +40,7 @@ class Guard:
         self._names = {public.hostname, settings.web_host.lower()} - {None}
         usual_port = {"https": ":443", "http": ":80"}.get(public.scheme, "")
         self._public_origin = settings.web_url and f"{public.scheme}://{public.netloc.lower().removesuffix(usual_port)}"
+        self._has_warned_of_proxy = False
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request, has_answered = Request(scope), False
@@ -57,6 +60,7 @@ class Guard:
                 self._check_origin(request.headers)
                 if scope["path"] != _BY_LINK:
                     self._check_key(request.headers)
+                    self._warn_of_untrusted_proxy(request)
             await self._app(scope, _limited(receive, request), send_with_headers)
         except Exception as error:
             call = Call(request)
@@ -86,6 +90,15 @@ class Guard:
         key = self._settings.web_key
         if key and not secrets.compare_digest(bearer_token(headers).encode(), key.get_secret_value().strip().encode()):
             raise Refusal("web_error.key")
+
+    def _warn_of_untrusted_proxy(self, request: Request) -> None:
+        """Warns once. Behind a trusted proxy, uvicorn has made the client one of the forwarded addresses."""
+        forwarded = ",".join(request.headers.getlist("x-forwarded-for"))
+        client = request.client.host if request.client else ""
+        if forwarded and client not in forwarded and not self._has_warned_of_proxy:
+            self._has_warned_of_proxy = True
+            advice = "if this proxy is yours, add its address to trusted_proxies"
+            log(logging.WARNING, "all visitors behind a proxy count as one person", proxy=client, advice=advice)
 
 
 def bearer_token(headers: Headers) -> str:

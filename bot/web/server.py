@@ -25,6 +25,7 @@ from hashprint.errors import UsageError
 
 _FINISH_S = 5
 _SHORTEST_GOOD_KEY = 16
+_LOOPBACK = ("127.0.0.1", "::1")
 
 
 class _Server(uvicorn.Server):
@@ -67,6 +68,7 @@ async def running(
         log_config=None,
         access_log=False,
         server_header=False,
+        forwarded_allow_ips=[*_LOOPBACK, *settings.trusted_proxies] if settings.trusted_proxies else None,
         timeout_keep_alive=30,
         timeout_graceful_shutdown=_FINISH_S,
     )
