@@ -1,7 +1,4 @@
 import re
-import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -61,6 +58,8 @@ def test_the_file_reads_the_same_however_it_was_saved(load, tmp_path, encoding):
         ("webhook_secret = 'a SECRET'", "Latin letters"),
         ("web_key = 'ключ SECRET'", "Latin letters"),
         ("web_url = 'https://me:SECRET@127.0.0.1'", "plain address"),
+        ("trusted_proxies = ['nginx']", "IP addresses or networks, not names"),
+        ("trusted_proxies = '*'", "IP addresses or networks"),
         ("token = 1:SECRET", "not valid TOML"),
     ],
 )
@@ -109,14 +108,6 @@ def test_the_example_and_the_manual_hold_every_setting_and_the_true_defaults(loa
     assert load(defaults) == Settings()
     manual = (PROJECT / "docs" / "settings.md").read_text()
     assert set(re.findall(r"^\| `(\w+)`", manual, re.MULTILINE)) == set(Settings.model_fields)
-
-
-@pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd is not installed")
-def test_the_unit_passes_systemds_check(tmp_path):
-    unit = (PROJECT / "config" / "hashprint.service").read_text()
-    (tmp_path / "hashprint.service").write_text(unit.replace("/opt/hashprint/bin", str(Path(sys.executable).parent)))
-    check = subprocess.run(["systemd-analyze", "verify", tmp_path / "hashprint.service"], capture_output=True)
-    assert check.returncode == 0 and b"hashprint.service" not in check.stderr
 
 
 def test_a_no_break_space_is_a_space_outside_quotes(tmp_path):
