@@ -21,6 +21,7 @@ from typing import NamedTuple
 from hashprint.arrays import Samples
 from hashprint.errors import HashprintError, UsageError
 from hashprint.simulate.degrade import voice_note
+from index.collection.folder import list_music, why_no_music
 
 # The search is fitted on the tuning half of each set, so only the test half gives a fair figure.
 HALVES = {"tune": slice(0, None, 2), "test": slice(1, None, 2), "both": slice(None)}
@@ -41,13 +42,18 @@ class ClipFolder:
         self._rows: list[tuple[str, ...]] = []
         self._counts = Counter[str]()
 
-    def add_track(self, name: str, content: bytes | Path) -> None:
-        """Puts these bytes, or a copy of this file, in the library."""
-        self.library.mkdir(parents=True, exist_ok=True)
+    def add_track(self, name: str, content: bytes | Path) -> Path:
+        """The track's path, after putting these bytes, or a copy of this file, in the library."""
+        (path := self.library / name).parent.mkdir(parents=True, exist_ok=True)
         if isinstance(content, Path):
-            shutil.copyfile(content, self.library / name)
+            shutil.copyfile(content, path)
         else:
-            (self.library / name).write_bytes(content)
+            path.write_bytes(content)
+        return path
+
+    def add_tracks_of(self, music: Path) -> None:
+        for path in music_files(music):
+            self.add_track(str(path.relative_to(music)), path)
 
     def add_voice_note(self, samples: Samples, rate_hz: int, truth: Truth) -> None:
         self.add_file(voice_note(samples, rate_hz), ".oga", truth)
@@ -60,15 +66,18 @@ class ClipFolder:
         self._rows.append((name, *truth))
 
     def write_table(self) -> None:
+        if not self._rows:
+            raise UsageError("These options leave no clip to make. Ask for more songs, clips or conditions.")
         with self._table.open("w", encoding="utf-8", errors="replace", newline="") as file:
             csv.writer(file).writerows([("recording", *Truth._fields), *self._rows])
         print(f"{len(self._rows)} recordings are listed in {self._table}")
 
 
-def positive(text: str) -> int:
-    if int(text) < 1:
-        raise ValueError(text)
-    return int(text)
+def music_files(folder: Path) -> list[Path]:
+    """The folder's audio files at any depth, in order. Raises UsageError if it has none."""
+    if not (paths := sorted(row.path for row in list_music(str(folder)).files)):
+        raise UsageError(why_no_music(str(folder)))
+    return [Path(path) for path in paths]
 
 
 def run_maker(parser: argparse.ArgumentParser, make: Callable[[argparse.Namespace], None]) -> None:

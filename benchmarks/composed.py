@@ -10,7 +10,8 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-from clip_folder import ClipFolder, Truth, positive, run_maker
+from clip_folder import ClipFolder, Truth, run_maker
+from search import positive
 
 from hashprint.audio.encode import FLAC, encode
 from hashprint.simulate.no_music import NO_MUSIC
