@@ -1,5 +1,8 @@
 """Errors that a user can fix. Each message names the cause and the remedy."""
 
+# In the words of the system's loader, of Python's threads, and of the C library.
+_SIGNS_OF_NO_MEMORY = ("failed to map segment", "can't start new thread", "Cannot allocate memory")
+
 
 class HashprintError(Exception):
     """The root of every error that is the input's or the set-up's fault, not a bug."""
@@ -31,6 +34,16 @@ def not_audio() -> AudioError:
 
 def cut_off() -> AudioError:
     return AudioError("damaged", "The file is cut off, damaged or copy-protected. Try a whole, unprotected copy.")
+
+
+def own_fault(error: BaseException) -> str:
+    """What the owner is told of an exception that no input should cause. It may show that memory has run out."""
+    cause = f"{type(error).__name__}: {str(error).strip():.200}".removesuffix(": ")
+    if isinstance(error, MemoryError) or any(sign in str(error) for sign in _SIGNS_OF_NO_MEMORY):
+        return f"Memory ran out ({cause}). Free some, or raise the limits that `ulimit -a` shows."
+    return (
+        f"Hashprint itself failed ({cause}). Your files are not at fault. `hashprint doctor` checks the installation."
+    )
 
 
 class CancelledError(HashprintError):

@@ -7,6 +7,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO
 
+import av
 import numpy as np
 import soxr
 
@@ -19,13 +20,18 @@ from hashprint.audio.metadata import FileFacts as FileFacts
 from hashprint.audio.readers import CHUNK_BYTES, Pipe, Window, deferring_ctrl_c
 from hashprint.audio.sniff import looks_like_audio, openings
 from hashprint.audio.tags import read_tags, without_trailing_tags
-from hashprint.errors import AudioError, cut_off, not_audio, unreadable
+from hashprint.errors import AudioError, HashprintError, cut_off, not_audio, unreadable
 
 Source = Path | BinaryIO
 _Blocks = Iterator[tuple[Channels, int]]
 
+# Files that were refused are tried again once this changes. Raise the first number when more files can be read.
+DECODER_VERSION = f"2 {av.__version__}"
+
 _LARGEST_SAMPLE = 2.0**31  # some programs write floats on the scale of integers; beyond that they are not sound
 _SPOOL_LIMIT_BYTES = 2 << 30
+_FINAL_REFUSALS = ("no_sound_track", "sample_rate")  # the file was understood, so no other decoder would do better
+_WITH_JUMPING_CLOCKS = ("flv", "mpeg", "mpegts")  # recorded broadcasts, whose time stamps do not give their length
 
 
 def read(
@@ -92,6 +98,18 @@ def stream_channels(source: Source, facts: FileFacts | None = None, *, start_s: 
             raise unreadable(error) if isinstance(error, OSError) else error
 
 
+def goes_on_past(path: Path, facts: FileFacts, time_s: float) -> bool:
+    """Whether the file says that it lasts beyond that time, and has sound there: a header alone may be garbled.
+
+    `facts` are those of its first block. It seeks, so it takes a moment however long the file is.
+    """
+    if (facts.claimed_s or 0) <= time_s or facts.container in _WITH_JUMPING_CLOCKS:
+        return False
+    with suppress(AudioError), closing(stream_mono(path, start_s=time_s)) as blocks:
+        return next(blocks, None) is not None
+    return False
+
+
 def skim(path: Path) -> FileFacts:
     """A file's tags, chapters and audio digest, for the cost of reading it. Nothing is decoded."""
     facts = FileFacts()
@@ -110,21 +128,31 @@ def _open(source: Source, stack: ExitStack) -> Window | Pipe:
     try:
         file = stack.enter_context(source.open("rb")) if isinstance(source, Path) else source
         reader = Window(file, 0, file.seek(0, 2)) if file.seekable() else Pipe(file)
-        if isinstance(reader, Pipe) and reader.peek(4, 4) == b"ftyp":
-            reader = _spool(reader, stack.enter_context(tempfile.TemporaryFile()))  # noqa: SIM115
     except OSError as error:
         raise unreadable(error) from None
+    if isinstance(reader, Pipe) and reader.peek(4, 4) == b"ftyp":
+        reader = _spool(reader, stack)
     if not reader.peek(0, 1) and not reader.errors:
         raise AudioError("empty", "The file is empty. Record or copy it again.")
     return reader
 
 
-def _spool(pipe: Pipe, file: BinaryIO) -> Window:
+def _spool(pipe: Pipe, stack: ExitStack) -> Window:
     """The piped bytes copied to a seekable file, because MP4 usually keeps its table of contents at the end."""
-    while chunk := pipe.read(CHUNK_BYTES):
-        file.write(chunk)
-        if file.tell() > _SPOOL_LIMIT_BYTES:
-            raise AudioError("too_long", "An MP4 of over 2 GB cannot be read from a pipe. Give it as a file.")
+    try:
+        with ExitStack() as unless_whole:
+            file = unless_whole.enter_context(tempfile.TemporaryFile())
+            while chunk := pipe.read(CHUNK_BYTES):
+                file.write(chunk)
+                if file.tell() > _SPOOL_LIMIT_BYTES:
+                    raise AudioError("too_long", "An MP4 of over 2 GB cannot be read from a pipe. Give it as a file.")
+            file.flush()
+            stack.push(unless_whole.pop_all())
+    except OSError as error:
+        raise HashprintError(
+            f"An MP4 from a pipe is copied to the temporary folder, which cannot be written: {error.strerror}. "
+            "Make room there, set TMPDIR to another folder, or give the MP4 as a file."
+        ) from None
     return Window(file, 0, file.tell(), pipe.errors)
 
 
@@ -147,7 +175,7 @@ def _decode_file(file: Window, facts: FileFacts, start_s: float) -> _Blocks:
             refusals.append(refusal)
         if facts.decoded_s:
             return
-    if specific := [refusal for refusal in refusals if refusal.code == "no_sound_track"]:
+    if specific := [refusal for refusal in refusals if refusal.code in _FINAL_REFUSALS]:
         raise specific[0]
     raise cut_off() if looks_like_audio(file) else not_audio()
 
@@ -178,7 +206,7 @@ def _decode_link(window: Window, container_format: str | None, facts: FileFacts,
     try:
         yield from ffmpeg.decode(window.since(0), container_format, facts, start_s)
     except AudioError as refusal:
-        if refusal.code == "no_sound_track" or not is_ogg:
+        if refusal.code in _FINAL_REFUSALS or not is_ogg:
             raise
     if facts.decoded_s == before_s and is_ogg:
         yield from _decode_with_libsndfile(window.since(0), facts)
@@ -190,7 +218,7 @@ def _decode_with_libsndfile(window: Window, facts: FileFacts) -> _Blocks:
     try:
         with soundfile.SoundFile(window) as sound:
             if sound.samplerate not in ffmpeg.RATES_HZ:
-                raise cut_off()
+                raise ffmpeg.bad_rate(sound.samplerate)
             facts.raw_tags, facts.damaged = facts.raw_tags or sound.copy_metadata(), False
             facts.packets = None  # FFmpeg may have seen only some
             block_frames = int(ffmpeg.BLOCK_S * sound.samplerate) // max(1, sound.channels // 8)

@@ -29,6 +29,8 @@ class Downmix:
 
     def _signs(self, channels: Channels) -> list[int]:
         sparse = channels[:, ::13].astype(np.float64)
+        if sparse.size:
+            sparse -= sparse.mean(axis=1, keepdims=True)  # a DC offset would outweigh quiet sound
         products = np.einsum("it,jt->ij", sparse, sparse)
         if products.shape == self._products.shape:
             products += _MEMORY * self._products

@@ -1,7 +1,9 @@
 """Decoding one container with FFmpeg, through PyAV."""
 
 import contextlib
-from collections.abc import Iterator, Mapping
+import io
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import av
@@ -12,7 +14,7 @@ from av.stream import Discard, Disposition
 
 from hashprint.arrays import Channels
 from hashprint.audio.metadata import Chapter, FileFacts
-from hashprint.audio.readers import CHUNK_BYTES, Pipe, Window
+from hashprint.audio.readers import CHUNK_BYTES, Pipe, Rewindable, Window
 from hashprint.audio.sniff import is_cut_off, states_its_length
 from hashprint.errors import AudioError, not_audio
 
@@ -32,6 +34,10 @@ _HARMLESS_HOLE_S = 0.05  # such as the tag between two MP3 files that were joine
 _LONGEST_HOLE_S = 30.0  # a longer jump is a clock that was reset
 _SEEK_MARGIN_S = 0.5  # codecs need a run-up
 _HOPELESS_ERRORS = 1000
+_SILENT_SWING = 2e-4  # from the lowest sample to the highest; the dither of 16 bits stays under it
+_LONGEST_SILENCE_S = {Window: 600.0, Pipe: 30.0}  # of a sound track, before another is taken in its place
+_SPARE_BYTES = 64 << 20
+_SOUND_WAV = b"RIFF(\0\0\0WAVEfmt \x10\0\0\0\1\0\1\0@\x1f\0\0\x80>\0\0\2\0\x10\0data\4\0\0\0\0\0\0\0"
 _SAMPLE_TYPES: dict[str, tuple[Any, float]] = {
     "u8": (np.uint8, 2.0**-7),
     "s16": (np.int16, 2.0**-15),
@@ -42,22 +48,43 @@ _SAMPLE_TYPES: dict[str, tuple[Any, float]] = {
 }
 
 
-def open_container(reader: Window | Pipe, container_format: str | None = None) -> InputContainer:
-    options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
+def open_container(reader: Window | Pipe | Rewindable, container_format: str | None = None) -> InputContainer:
     try:
-        return av.open(
-            reader, "r", format=container_format, container_options=options, buffer_size=CHUNK_BYTES, **_ESCAPED_TAGS
-        )
-    except (av.FFmpegError, ValueError):
+        return _open(reader, container_format)
+    except (av.FFmpegError, ValueError) as error:
+        _check_memory(error)
+        _open(io.BytesIO(_SOUND_WAV), None).close()  # if this fails too, the fault is ours and not the file's
         raise not_audio() from None
+
+
+def bad_rate(rate_hz: int) -> AudioError:
+    return AudioError(
+        "sample_rate",
+        f"Its sample rate is {rate_hz:,} Hz, and only {RATES_HZ[0]:,} to {RATES_HZ[-1]:,} Hz can be read. "
+        "Convert it to a usual rate, such as 48,000 Hz.",
+    )
+
+
+def _open(reader: Any, container_format: str | None) -> InputContainer:
+    options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
+    return av.open(
+        reader, "r", format=container_format, container_options=options, buffer_size=CHUNK_BYTES, **_ESCAPED_TAGS
+    )
+
+
+def _check_memory(error: Exception) -> None:
+    """Raises MemoryError if FFmpeg lacked memory and little is left. A garbled header may also ask for gigabytes."""
+    if isinstance(error, MemoryError):
+        bytes(_SPARE_BYTES)
 
 
 def decode(
     reader: Window | Pipe, container_format: str | None, facts: FileFacts, start_s: float = 0.0
 ) -> Iterator[tuple[Channels, int]]:
     """Blocks with their sample rate. If it can seek to shortly before `start_s`, `facts.decoded_s` jumps there."""
-    with open_container(reader, container_format) as container:
-        sound = _choose_sound(container)
+    with _open_sound(reader, container_format) as (container, sound):
+        if (rate_hz := sound.codec_context.sample_rate) and rate_hz not in RATES_HZ:
+            raise bad_rate(rate_hz)
         _describe(container, sound, facts)
         claimed_s = _claimed_s(container, sound)
         if claimed_s and isinstance(reader, Window):
@@ -73,8 +100,7 @@ def decode(
 
 def skim(reader: Window, container_format: str | None, facts: FileFacts) -> None:
     """Fills in the tags, the chapters and the packets' digest as `decode` does, without decoding."""
-    with open_container(reader, container_format) as container:
-        sound = _choose_sound(container)
+    with _open_sound(reader, container_format) as (container, sound):
         _describe(container, sound, facts)
         with contextlib.suppress(av.FFmpegError, IndexError):
             for _ in _packets(container, sound, facts):
@@ -85,7 +111,7 @@ def _describe(container: InputContainer, sound: av.AudioStream, facts: FileFacts
     """Adds the tags and chapters to `facts`. Those of a chained file are its first link's."""
     if facts.packets:
         return
-    tags = _lowered(sound.metadata)
+    facts.container, tags = container.format.name, _lowered(sound.metadata)
     if container.format.name != "ogg" and "artist" not in tags:
         tags.pop("title", None)  # it names the sound track, as in "Stereo" or "English"
     tags |= _lowered(container.metadata)
@@ -115,18 +141,71 @@ def _packets(container: InputContainer, sound: av.AudioStream, facts: FileFacts)
             yield packet
 
 
-def _choose_sound(container: InputContainer) -> av.AudioStream:
+@contextlib.contextmanager
+def _open_sound(reader: Window | Pipe, container_format: str | None) -> Iterator[tuple[InputContainer, av.AudioStream]]:
+    """The container at its start, and the sound track to decode: the default one, unless only another has sound."""
+    source = Rewindable(reader) if isinstance(reader, Pipe) else reader
+    with open_container(source, container_format) as container:
+        sounds = _sound_tracks(container)
+        if len(sounds) == 1:
+            if isinstance(source, Rewindable):
+                source.go_on()
+            yield container, _alone(container, sounds)
+            return
+        chosen = _first_audible(container, sounds, _LONGEST_SILENCE_S[Pipe if isinstance(reader, Pipe) else Window])
+    if isinstance(source, Rewindable):
+        source.rewind()
+    else:
+        source.seek(0)
+    with open_container(source, container_format) as container:
+        yield container, _alone(container, sorted(_sound_tracks(container), key=lambda sound: sound.index != chosen))
+
+
+def _sound_tracks(container: InputContainer) -> list[av.AudioStream]:
+    """Those that can be decoded, the default one first."""
     if not container.streams.audio:
         raise AudioError("no_sound_track", "The file has no sound track. Use one with sound.")
     decodable = [sound for sound in container.streams.audio if sound.codec_context is not None]
     if not decodable:
         raise not_audio()
-    sound = max(decodable, key=lambda sound: bool(sound.disposition & Disposition.default))
+    for sound in decodable:
+        sound.codec_context.thread_count = 1
+    return sorted(decodable, key=lambda sound: not sound.disposition & Disposition.default)
+
+
+def _alone(container: InputContainer, sounds: Sequence[av.AudioStream]) -> av.AudioStream:
+    """The first of the sound tracks, with every other stream switched off."""
+    _discard_others(container, sounds[:1])
+    return sounds[0]
+
+
+def _discard_others(container: InputContainer, sounds: Sequence[av.AudioStream]) -> None:
     for other in container.streams:
-        if other.index != sound.index:
+        if other.index not in [sound.index for sound in sounds]:
             other.discard = Discard.all  # a video's pictures are then not even read
-    sound.codec_context.thread_count = 1
-    return sound
+
+
+def _first_audible(container: InputContainer, sounds: Sequence[av.AudioStream], limit_s: float) -> int:
+    """The index of the first of these sound tracks that has sound within `limit_s`, or else that of the first."""
+    _discard_others(container, sounds)
+    audible, heard_s = set[int](), defaultdict[int, float](float)
+    packet: Any
+    with contextlib.suppress(av.FFmpegError, IndexError):
+        for packet in container.demux(*sounds):
+            index = packet.stream.index
+            with contextlib.suppress(av.FFmpegError):
+                for frame in packet.decode():
+                    heard_s[index] += frame.samples / max(1, frame.sample_rate)
+                    if index not in audible and frame.samples and _is_audible(frame):
+                        audible.add(index)
+            if sounds[0].index in audible or heard_s[index] > limit_s:
+                break
+    return next((sound.index for sound in sounds if sound.index in audible), sounds[0].index)
+
+
+def _is_audible(frame: av.AudioFrame) -> bool:
+    with np.errstate(over="ignore", invalid="ignore"):
+        return bool((np.ptp(_channels(frame), axis=1) > _SILENT_SWING).any())
 
 
 def _claimed_s(container: InputContainer, sound: av.AudioStream) -> float | None:
@@ -152,7 +231,8 @@ def _frames(container: InputContainer, sound: av.AudioStream, facts: FileFacts) 
                 yield from decode_packet(packet)
                 errors_in_a_row = 0
             break
-        except av.FFmpegError:
+        except av.FFmpegError as error:
+            _check_memory(error)
             errors_in_a_row += 1
             yield None
         except IndexError:  # PyAV's, at the end of a file in which a further stream turned up
@@ -218,9 +298,11 @@ def _blocks(
 
 
 def _drain(waiting: av.AudioFifo) -> Iterator[tuple[Channels, int]]:
-    frame = waiting.read()
-    if frame is None:
-        return
+    if (frame := waiting.read()) is not None:
+        yield _channels(frame), frame.sample_rate
+
+
+def _channels(frame: av.AudioFrame) -> Channels:
     sample_type, scale = _SAMPLE_TYPES[frame.format.packed.name]
     channels = np.empty((frame.layout.nb_channels, frame.samples), np.float32)
     planes: tuple[Any, ...] = frame.planes
@@ -234,4 +316,4 @@ def _drain(waiting: av.AudioFifo) -> Iterator[tuple[Channels, int]]:
         channels -= 128
     if scale != 1:
         channels *= scale
-    yield channels, frame.sample_rate
+    return channels

@@ -21,6 +21,7 @@ class FileFacts:
     # Keys are in lower case. Bytes that are not known to be Unicode stand as surrogate escapes, also in chapters.
     raw_tags: dict[str, str] = field(default_factory=dict)
     chapters: list[Chapter] = field(default_factory=list)
+    container: str = ""  # FFmpeg's name for the format
     claimed_s: float | None = None
     decoded_s: float = 0.0  # how far into the file decoding has come
     damaged: bool = False  # cut off, or with holes; holes are filled with silence, so later times stay right

@@ -15,6 +15,7 @@ from typing import BinaryIO
 CHUNK_BYTES = 1 << 16
 _OGG_FIRST_PAGE = b"OggS\0\2" + bytes(8)  # flagged as a stream's beginning, at time 0
 _OGG_HEADERS_BYTES = 512  # first pages closer than this open streams that play together, such as a video's
+_MOST_KEPT_BYTES = 64 << 20
 
 
 class Window:
@@ -114,6 +115,31 @@ class Pipe:
             yield self
             while self.read(CHUNK_BYTES):
                 pass
+
+
+class Rewindable:
+    """A pipe that keeps what is read from it, so that its start can be read once more."""
+
+    def __init__(self, pipe: Pipe) -> None:
+        self._pipe = pipe
+        self._kept = io.BytesIO()
+        self._is_keeping = True
+
+    def read(self, size: int) -> bytes:
+        if not self._is_keeping:
+            return self._kept.read(size) or self._pipe.read(size)
+        chunk = self._pipe.read(size) if self._kept.tell() < _MOST_KEPT_BYTES else b""
+        self._kept.write(chunk)
+        return chunk
+
+    def rewind(self) -> None:
+        """Starts again from the beginning, and keeps no more."""
+        self._kept.seek(0)
+        self._is_keeping = False
+
+    def go_on(self) -> None:
+        """Keeps no more."""
+        self._kept, self._is_keeping = io.BytesIO(), False
 
 
 @contextlib.contextmanager

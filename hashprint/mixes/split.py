@@ -55,7 +55,7 @@ def _copy(mix: Path, pieces: Sequence[_Piece], folder: Path) -> list[Path]:
     options = {"format_whitelist": _COPIED_FROM, "protocol_whitelist": "none"}
     try:
         with mix.open("rb") as file, av.open(file, "r", container_options=options, **_ESCAPED_TAGS) as source:
-            sound = source.streams.audio[0]
+            (sound,) = source.streams.audio  # of several, only the decoder knows which was heard
             suffix = _COPIED_AS[sound.codec_context.codec.canonical_name]
             timed = _timed(source.demux(sound))
             for number, run in groupby(timed, key=lambda pair: int(np.searchsorted(starts_s, pair[0], "right")) - 1):

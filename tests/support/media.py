@@ -1,7 +1,7 @@
 """Music files in the many forms that people have them."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import av
 import numpy as np
@@ -44,6 +44,23 @@ def media(
             frame.sample_rate, frame.pts = rate_hz, first
             output.mux(sound.encode(frame))
         output.mux(sound.encode(None))
+    return file.getvalue()
+
+
+def with_sound_tracks(tracks: Sequence[np.ndarray], container: str, codec: str) -> bytes:
+    """A video with a mono sound track for each of these, of one length. The first is the default."""
+    file = io.BytesIO()
+    with av.open(file, "w", format=container) as output:
+        sounds = [output.add_stream(codec, rate=RATE_HZ, layout="mono") for _ in tracks]
+        sounds[0].disposition = Disposition.default
+        _add_video(output)
+        for first in range(0, len(tracks[0]), RATE_HZ):
+            for sound, samples in zip(sounds, tracks, strict=True):
+                frame = av.AudioFrame.from_ndarray(samples[None, first : first + RATE_HZ].copy(), "fltp", "mono")
+                frame.sample_rate, frame.pts = RATE_HZ, first
+                output.mux(sound.encode(frame))
+        for sound in sounds:
+            output.mux(sound.encode(None))
     return file.getvalue()
 
 

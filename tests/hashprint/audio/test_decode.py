@@ -2,8 +2,11 @@ import errno
 import io
 import signal
 import socket
+import tempfile
 from functools import cache
+from pathlib import Path
 
+import av
 import numpy as np
 import pytest
 import soundfile
@@ -13,10 +16,10 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from hashprint.audio.cover_art import cover_art
-from hashprint.audio.decode import FileFacts, read, stream
+from hashprint.audio.decode import FileFacts, read, skim, stream
 from hashprint.audio.readers import Pipe, Window
-from hashprint.errors import AudioError
-from tests.support.media import Unseekable, id3_tag, media, noisy_picture, silent_film
+from hashprint.errors import AudioError, HashprintError
+from tests.support.media import Unseekable, id3_tag, media, noisy_picture, silent_film, with_sound_tracks
 from tests.support.music import RATE_HZ, clip
 
 LOW_HZ = 4000  # a rate whose band every codec keeps
@@ -114,6 +117,27 @@ def test_the_sound_of_a_video_is_decoded(container):
     assert_same_sound(decoded(media(clip(1), container, "libmp3lame", video=True))[0], original())
 
 
+@pytest.mark.parametrize("wrap", [io.BytesIO, Unseekable])
+@pytest.mark.parametrize(("container", "codec"), [("mp4", "aac"), ("matroska", "flac"), ("mpegts", "mp2")])
+def test_of_several_sound_tracks_the_first_with_sound_is_decoded(container, codec, wrap):
+    dither = np.random.default_rng(0).integers(-1, 2, len(clip(1))).astype(np.float32) / 2**15
+    silences = [0 * dither, dither] if codec == "flac" else [0 * dither]
+    content = with_sound_tracks([*silences, clip(1), clip(2)], container, codec)
+    assert_same_sound(decoded(wrap(content))[0], original())
+
+
+@pytest.mark.parametrize("wrap", [io.BytesIO, Unseekable])
+def test_a_default_sound_track_that_starts_late_is_decoded_just_as_if_alone(wrap):
+    late = clip(1) * (np.arange(len(clip(1))) > 5 * RATE_HZ)
+    alone, among = (with_sound_tracks(tracks, "matroska", "flac") for tracks in ([late], [late, clip(2)]))
+    np.testing.assert_array_equal(decoded(wrap(among))[0], decoded(alone)[0])
+
+
+def test_the_audio_digest_is_of_the_sound_track_that_is_decoded(tmp_path):
+    (path := tmp_path / "video").write_bytes(with_sound_tracks([0 * clip(1), clip(1)], "matroska", "flac"))
+    assert skim(path).audio_digest == decoded(path)[1].audio_digest != ""
+
+
 def test_a_video_whose_sound_ends_before_its_pictures_is_not_damaged():
     assert not decoded(media(clip(1, duration_s=0.3), "matroska", "flac", video=True))[1].damaged
 
@@ -157,6 +181,41 @@ def test_true_stereo_with_one_channel_reversed_gives_the_same_mono():
         soundfile.write(file := io.BytesIO(), np.c_[left, sign * right], RATE_HZ, "FLOAT", format="WAV")
         monos.append(decoded(file)[0])
     np.testing.assert_allclose(*monos, atol=1e-5)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("offsets", [(0.05, 0.05), (0.05, -0.05), (0, 0.3)])
+def test_a_dc_offset_does_not_hide_whether_quiet_channels_are_opposed(sign, offsets):
+    quiet = 0.01 * clip(1)
+    soundfile.write(file := io.BytesIO(), np.c_[quiet, sign * quiet] + offsets, RATE_HZ, "FLOAT", format="WAV")
+    mono = read(file, RATE_HZ)
+    np.testing.assert_allclose(mono - mono.mean(), quiet - quiet.mean(), atol=1e-6)
+
+
+@pytest.mark.parametrize("wrap", [io.BytesIO, Unseekable])
+@pytest.mark.parametrize("rate_hz", [999, 800_000])
+def test_a_sample_rate_past_the_limits_is_named(rate_hz, wrap):
+    soundfile.write(file := io.BytesIO(), clip(1), rate_hz, format="WAV")
+    with pytest.raises(AudioError, match=f"sample rate is {rate_hz:,} Hz"):
+        decoded(wrap(file.getvalue()))
+
+
+@pytest.mark.parametrize("error", [TypeError("keyword"), ValueError("option"), av.error.MemoryError(12, "memory")])
+def test_a_decoder_that_opens_nothing_does_not_blame_the_file(monkeypatch, error):
+    def broken_open(*args, **options):
+        raise error
+
+    content = encoded("wav")
+    monkeypatch.setattr(av, "open", broken_open)
+    with pytest.raises(type(error)):
+        decoded(content)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="uses Linux's /dev/full")
+def test_a_full_temporary_folder_is_not_blamed_on_a_piped_mp4(monkeypatch):
+    monkeypatch.setattr(tempfile, "TemporaryFile", lambda: Path("/dev/full").open("w+b"))  # noqa: SIM115
+    with pytest.raises(HashprintError, match=r"temporary folder.*No space left"):
+        decoded(Unseekable(encoded("m4a")))
 
 
 def test_samples_that_are_not_numbers_become_silence():
@@ -361,6 +420,6 @@ def test_a_garbled_header_gives_finite_sound_or_a_refusal(name, changes, piped):
     try:
         samples, _ = decoded(Unseekable(content) if piped else bytes(content), limit_s=20)
     except AudioError as error:
-        assert error.code in ("not_audio", "damaged", "no_sound_track")
+        assert error.code in ("not_audio", "damaged", "no_sound_track", "sample_rate")
     else:
         assert np.isfinite(samples).all()
