@@ -10,6 +10,7 @@ from hashprint.util.timefmt import clock
 SHORTEST_S = 30.0  # a track that is cut in and out; the prior on length keeps such tracks rare
 LONGEST_S = 631.0  # Scarfe, Koolen and Kalnishkan, 2014
 LEAST_S = 10  # three tiles
+_MOST_S = 12 * 3600  # as the longest mix
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,8 @@ class Lengths:
 
 def check_lengths(shortest_s: float | None, longest_s: float | None) -> None:
     given = [length_s for length_s in (shortest_s, longest_s) if length_s is not None]
-    if not all(LEAST_S <= length_s < math.inf for length_s in given) or given != sorted(set(given)):
+    is_in_range = all(LEAST_S <= length_s < math.inf for length_s in given) and (shortest_s or 0) <= _MOST_S
+    if not is_in_range or given != sorted(set(given)):
         raise RequestError(Note("bad_lengths", {"least": LEAST_S}))
 
 
@@ -45,6 +47,7 @@ def fit_lengths(
     Limits that were given are kept. The others widen to leave room round the mean and for each hinted length.
     """
     low_s, high_s = SHORTEST_S, LONGEST_S
+    longest_s = longest_s and min(longest_s, 2 * _MOST_S)  # any more changes nothing, and could overflow
     if count and count > 1:
         mean_s = duration_s / count
         low_s = min(low_s, mean_s / 2.5)

@@ -18,7 +18,10 @@ ENGLISH = {
     "bad_count": "The number of tracks must be in digits, from 1 to {most}. Leave it out to have it estimated.",
     "long_tracklist": "The tracklist names {listed} tracks, but the limit is {most}. Cut it and the mix into parts.",
     "too_many": "{count} tracks do not fit into {duration}. Give at most {most}, or leave the count out.",
-    "bad_lengths": "The shortest track must last at least {least} s, and the longest must be longer than the shortest.",
+    "bad_lengths": (
+        "The shortest track must last at least {least} s and at most 12 hours, and the longest must be longer than the "
+        "shortest."
+    ),
     "lengths_do_not_fit": "Tracks of {shortest} to {longest} cannot fill this mix of {duration}. Widen the limits.",
     "unreadable_form": "A tracklist cannot be read from {form}. Export it as text, CSV, M3U or a cue sheet.",
     "damaged_tracklist": "The tracklist is {form} that is damaged at line {line}. Export it again.",

@@ -79,6 +79,8 @@ def test_the_truth_gives_the_table_of_errors():
     [
         *((["--tracks", count], "from 1 to 300") for count in ("0", "500", "ten", "²", "2.5")),
         (["--shortest", "nan"], "at least 10 s"),
+        (["--shortest", "1e308"], "at most 12 hours"),
+        (["--longest", "inf"], "at least 10 s"),
         (["--shortest", "200", "--longest", "100"], "longer than the shortest"),
         (["--tracklist", "missing.txt"], "cannot be opened"),
         (["--tracklist", "mix.wav"], "not a tracklist"),
@@ -91,6 +93,10 @@ def test_wrong_usage_is_refused_with_the_reason(options, reason):
     outcome = hashprint("segment", "mix.wav", *options)
     assert (outcome.status, outcome.out) == (2, "")
     assert reason in outcome.err
+
+
+def test_a_huge_longest_length_is_no_limit():
+    assert hashprint("segment", "mix.wav", "--no-library", "--longest", "1e308").status == 0
 
 
 def test_a_mix_of_over_twelve_hours_is_refused_from_its_header():
