@@ -16,7 +16,6 @@ from index.search.identify import read_clip, search
 from index.search.searcher import OpenIndex, Searcher
 from index.store.catalog import read_files
 from index.store.manifest import Store
-from index.store.parameters import is_format_1
 from index.workers.limits import keep_freed_memory
 
 if TYPE_CHECKING:
@@ -64,6 +63,7 @@ class Engine:
         *,
         full: bool = False,
         forget: Iterable[Path] = (),
+        drop_missing: bool = False,
         extra_prints: Sequence[str] = (),
         exclude: Sequence[str] | None = None,
         code_page: str | None = None,
@@ -75,7 +75,8 @@ class Engine:
 
         `full` learns the filters again and reads every file. Raises BusyError while another update runs, and
         CancelledError once `cancel` is set; whatever is raised, the last generation goes on answering.
-        `exclude` and `code_page` replace those that the index remembers.
+        `exclude` and `code_page` replace those that the index remembers. `drop_missing` confirms that files which
+        vanished in bulk are gone for good.
         """
         from index.build.update import UpdateRequest, update
 
@@ -88,6 +89,7 @@ class Engine:
             open_pool=self._open_pool,
             exclude=exclude,
             code_page=code_page,
+            drop_missing=drop_missing,
         )
         return update(self._store, request, ProgressMeter(progress, cancel))
 
@@ -155,7 +157,7 @@ class Engine:
             extra_prints=generation.extra_prints,
             failed=tuple(Failure(row.path, row.fault_code, row.fault) for row in files if row.fault),
             kernel=self.kernel,
-            needs_upgrade=is_format_1(generation.manifest.parameters),
+            needs_upgrade=generation.lacks_prints,
         )
 
     def verify(self) -> None:
@@ -180,6 +182,6 @@ class Engine:
             try:
                 open_searcher = self._cluster.searcher if self._cluster else Searcher
                 self._generation = OpenIndex(newest, self._generation, open_searcher)
-            except FileNotFoundError:
+            except DamagedIndexError:
                 if self._store.newest() == newest:  # otherwise an update has just replaced it
                     raise

@@ -63,10 +63,14 @@ class Progress:
     remaining_s: float | None = None
 
 
+INTERNAL = "internal"  # a fault of Hashprint's own, which is never recorded against the file
+MISSING = "missing"  # the file is gone, and its track is kept until the owner confirms that
+
+
 @dataclass(frozen=True)
 class Failure:
     path: str
-    code: str  # as AudioError's, and "crashed"
+    code: str  # as AudioError's, or "crashed", INTERNAL or MISSING
     reason: str  # holds no path
 
 
@@ -78,7 +82,7 @@ class UpdateSummary:
     moved: int = 0
     removed: int = 0
     copies: int = 0  # files that repeat an indexed one byte for byte
-    failed: tuple[Failure, ...] = ()  # every file that is not indexed, also those that failed in earlier runs
+    failed: tuple[Failure, ...] = ()  # every file that could not be used, also those that failed in earlier runs
     damaged: tuple[str, ...] = ()  # paths indexed in this run of which only a part could be decoded
     folders: tuple[str, ...] = ()  # all that the index follows
     missing_folders: tuple[str, ...] = ()  # missing or empty just now; their tracks were kept
@@ -86,6 +90,11 @@ class UpdateSummary:
     repaired: bool = False  # the index was damaged
     elapsed_s: float = 0.0
     exclude: tuple[str, ...] = ()  # the patterns in force
+
+    @property
+    def missing(self) -> tuple[Failure, ...]:
+        """Those of `failed` that are gone, perhaps with their disk. Their tracks stay until the owner confirms."""
+        return tuple(failure for failure in self.failed if failure.code == MISSING)
 
 
 @dataclass(frozen=True)
@@ -100,7 +109,7 @@ class Status:
     extra_prints: tuple[str, ...]
     failed: tuple[Failure, ...]
     kernel: str
-    needs_upgrade: bool = False  # of format 1, so it cannot name performances and hums until its next update
+    needs_upgrade: bool = False  # it lacks the prints for performances and hums until its next update
 
 
 ProgressCallback = Callable[[Progress], None]

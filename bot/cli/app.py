@@ -8,6 +8,7 @@ import typer
 
 from bot.cli import commands
 from bot.cli.terminal import say
+from index.workers.limits import require_memory
 
 
 def _show_version(is_wanted: bool) -> None:
@@ -31,6 +32,7 @@ def _root(
       hashprint index ~/Music
       hashprint identify voice.oga
     """
+    require_memory()
 
 
 def build_app(wanted: str | None = None) -> typer.Typer:

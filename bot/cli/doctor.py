@@ -13,6 +13,7 @@ from bot.chat.transport.checkup import check_token, file_fault
 from bot.logs import redact
 from bot.render.summary import NEEDS_UPGRADE
 from bot.settings import Settings, cluster_of, load_settings, settings_file
+from hashprint.audio.self_test import check_decoding
 from hashprint.errors import HashprintError
 from index.collection.folder import has_music, why_no_music
 from index.engine import Engine
@@ -37,6 +38,7 @@ def check_everything(data: Path | None, config: Path | None) -> Iterator[Finding
         return
     for findings in (_settings(settings, settings_file(config)), _token(settings), _folders(settings, library)):
         yield from (replace(finding, message=redact(finding.message, settings)) for finding in findings)
+    yield _decoder()
     if settings.cluster:
         yield _cluster(library)
 
@@ -84,6 +86,19 @@ def _folders(settings: Settings, library: Engine) -> Iterator[Finding]:
         yield Finding("music", "ok", folder) if has_music(folder) else Finding("music", "fault", why_no_music(folder))
     if not folders:
         yield Finding("music", "note", "No folder is known. Set HASHPRINT_MUSIC, or run `hashprint index FOLDER`.")
+
+
+def _decoder() -> Finding:
+    try:
+        formats = check_decoding()
+    except Exception as error:  # whatever it is, no file of the owner's has a part in it
+        return Finding(
+            "decoder",
+            "fault",
+            f"A tone made here cannot be decoded ({type(error).__name__}: {error}), so no music can. Your files are "
+            "not at fault. Install Hashprint again in a new virtual environment, as its README says.",
+        )
+    return Finding("decoder", "ok", f"A tone made here is decoded from {', '.join(formats)}.")
 
 
 def _cluster(library: Engine) -> Finding:

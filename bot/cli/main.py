@@ -4,7 +4,7 @@ import os
 import sys
 
 from bot.cli.terminal import warn
-from hashprint.errors import HashprintError, UsageError
+from hashprint.errors import HashprintError, UsageError, own_fault
 
 
 def main() -> None:
@@ -22,3 +22,8 @@ def main() -> None:
         sys.exit(2 if isinstance(error, UsageError) else 1)
     except KeyboardInterrupt:
         sys.exit(130)
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        warn(f"hashprint: {own_fault(error)} With PYTHONDEVMODE=1 set, the command shows where it failed.")
+        sys.exit(1)

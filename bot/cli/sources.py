@@ -6,9 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+import typer
+
 from bot.cli.terminal import say_json
 from bot.render.exports import error_json
-from hashprint.errors import AudioError, HashprintError, UsageError
+from hashprint.errors import AudioError, HashprintError, UsageError, own_fault
 
 
 def source_of(file: str) -> Path | BinaryIO:
@@ -31,4 +33,9 @@ def answering(*queries: str, as_json: bool) -> Iterator[None]:
                 say_json(error_json(query, error))
         if isinstance(error, AudioError):
             raise HashprintError(f"{', '.join(queries)}: {error}") from None
+        raise
+    except Exception as error:
+        if as_json and not isinstance(error, BrokenPipeError | typer.Exit):
+            for query in queries:
+                say_json(error_json(query, HashprintError(own_fault(error))))
         raise

@@ -31,15 +31,19 @@ class Library:
         workers: int | None = None,
         exclude: Iterable[str] | None = None,
         code_page: str | None = None,
+        drop_missing: bool = False,
     ) -> Update:
         """Index these music folders, and catch up with all that were given before.
 
         It runs `workers` processes, by default one a core. Raises BusyError while another update runs.
         The `exclude` patterns and the `code_page` of old tags are remembered until others are given.
+        `drop_missing` removes the tracks of files that vanished in bulk, which are otherwise kept.
         """
         _check_count("workers", workers)
         patterns = None if exclude is None else [exclude] if isinstance(exclude, str) else list(map(str, exclude))
-        summary = self._inner.update(map(as_path, folders), workers=workers, exclude=patterns, code_page=code_page)
+        summary = self._inner.update(
+            map(as_path, folders), workers=workers, exclude=patterns, code_page=code_page, drop_missing=drop_missing
+        )
         return public_update(summary)
 
     def identify(

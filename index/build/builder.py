@@ -10,7 +10,8 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from hashprint.arrays import Features
-from hashprint.errors import AudioError
+from hashprint.audio.self_test import check_decoding
+from hashprint.errors import AudioError, HashprintError, own_fault
 from hashprint.fingerprint.model import Model, excerpt, learn
 from hashprint.fingerprint.params import LEARNING
 from index.build.ingest import Arrays, analyse_file, fingerprint_analysed, fingerprint_file
@@ -18,15 +19,14 @@ from index.build.scan import Scan
 from index.build.shard_writer import ShardWriter, StoredShard, StoredTrack, fullness
 from index.candidates.centroids import learn_centroids
 from index.candidates.hnsw import write_graph
-from index.results import ProgressMeter
-from index.store import format1
+from index.results import INTERNAL, ProgressMeter
 from index.store.catalog import FileRow
-from index.store.model import seal_model, write_model
-from index.store.parameters import is_format_1
+from index.store.model import prints_kept_with, seal_model, write_model
 from index.store.part import Part
 from index.workers.pool import Pool, Task, WorkerLostError, in_order
 
 _HELD_BYTES = 200 << 20  # analyses kept while the filters are learned; tracks past this are decoded a second time
+_CRASHED = "Reading it crashed, hung or ran out of memory. If memory was not short, convert it to another format."
 
 
 def file_task(row: FileRow, call: Callable[[], Any]) -> Task:
@@ -101,6 +101,13 @@ class Builder:
                 self._finish(model, queue)
         return sorted(shards, key=lambda shard: shard.part.name)  # by age
 
+    def check_own_decoder(self) -> None:
+        """If a file has crashed its worker, raises HashprintError unless a worker can decode a sound of our own."""
+        if any(row.fault_code == "crashed" for row in self._scan.unread()):
+            [(_, outcome)] = self._workers.run(deque([Task(check_decoding, limit_s=600)]))
+            if isinstance(outcome, Exception):
+                raise HashprintError(f"The index was not written. {own_fault(outcome)}")
+
     def _fingerprint_task(self, row: FileRow, model: Part) -> Task:
         if row.path in self._held:
             return file_task(row, partial(_fingerprint_held, self._held.pop(row.path), model.folder))
@@ -116,10 +123,12 @@ class Builder:
             return True
         if isinstance(outcome, AudioError):
             self._scan.note_fault(row, outcome.code, str(outcome))
+        elif isinstance(outcome, WorkerLostError):
+            self._scan.note_fault(row, "crashed", _CRASHED)
+        elif isinstance(outcome, HashprintError):  # about the index, such as a model that cannot be read
+            raise outcome
         else:
-            is_lost = isinstance(outcome, WorkerLostError)
-            what = "crashed, hung or took too much memory" if is_lost else f"failed ({outcome!r:.200})"
-            self._scan.note_fault(row, "crashed", f"Reading it {what}. Convert it to another format, or remove it.")
+            self._scan.note_fault(row, INTERNAL, own_fault(outcome))
         self._count(row)
         return False
 
@@ -130,9 +139,8 @@ class Builder:
 
     def _add(self, recording: StoredTrack, arrays: Arrays, model: Part, queue: deque[Task]) -> None:
         self._writer = self._writer or ShardWriter(self._parts, self._extra_prints)
-        if is_format_1(model.facts["parameters"]):  # its upgrade waits for a disk, and its shards must stay alike
-            arrays = {name: arrays[name] for name in (*format1.ARRAYS, *self._extra_prints)}
-        self._writer.add(recording, arrays)
+        names = (*prints_kept_with(model, arrays), *self._extra_prints)
+        self._writer.add(recording, {name: arrays[name] for name in names})
         if fullness(self._writer.recordings) >= 1:
             self._queue_sealing(model, queue)
 

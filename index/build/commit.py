@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from hashprint.errors import HashprintError
@@ -10,13 +9,14 @@ from index.build.existing import ExistingIndex
 from index.build.merge_policy import Placement
 from index.build.scan import Scan
 from index.build.tracks import naming_checksum, track_rows
-from index.results import Failure, UpdateSummary
+from index.results import INTERNAL, MISSING, Failure, UpdateSummary
 from index.store.catalog import FileRow, Retagged, TrackRow, write_catalog
 from index.store.manifest import Manifest, Store
 from index.store.part import Part
 from index.workers.limits import without_garbage_collection
 
 _FAILURES_IN_ERROR = 20
+_GONE = "It is gone, perhaps with its disk, so its track is kept. `hashprint index --drop-missing` removes it."
 
 
 @without_garbage_collection()
@@ -24,15 +24,15 @@ def commit(
     store: Store, existing: ExistingIndex, scan: Scan, model: Part, placements: Sequence[Placement]
 ) -> UpdateSummary:
     """The update's summary, after switching to the new generation. Writes nothing if nothing has changed."""
-    files, naming = _file_rows(scan), naming_checksum(scan)
+    files, naming = _file_rows(existing, scan, placements), naming_checksum(scan)
     tracks = track_rows(existing, scan, files, placements, naming)
-    _refuse_sudden_loss(existing, files, tracks)
     shards = {
         each.shard.part.name: {name: part.name for name, part in each.shard.extras.items()} for each in placements
     }
     before = existing.manifest and (existing.tracks, existing.files, existing.folders, existing.manifest.shards)
     has_new_options = (existing.exclude, existing.code_page) != (scan.exclude, scan.code_page)
-    if existing.damaged or has_new_options or before != (tracks, files, scan.folders, shards):
+    has_retried = existing.decoder != scan.decoder and any(row.fault for row in files.values())
+    if existing.damaged or has_new_options or has_retried or before != (tracks, files, scan.folders, shards):
         next_id = max(existing.next_track_id, *(each.id + 1 for row in tracks for each in (row.track, *row.songs)))
         remembered: dict[str, Any] = {
             "folders": scan.folders,
@@ -40,7 +40,7 @@ def commit(
             "exclude": scan.exclude,
             "code_page": scan.code_page,
         }
-        facts = remembered | {"naming": naming}
+        facts = remembered | {"naming": "" if scan.unread_sheets else naming, "decoder": scan.decoder}
         catalog = write_catalog(store.parts, tracks, files.values(), _retagged(placements), facts)
         parts = [
             model,
@@ -57,18 +57,20 @@ def nothing_to_index(scan: Scan) -> HashprintError:
     failures = _failures(scan)
     if not failures:
         return HashprintError("No music would be left in the index. To start again, delete the data folder.")
+    if ours := [failure for failure in failures if failure.code == INTERNAL]:
+        return HashprintError(f"The index was not written. {ours[0].reason}")
     listed = "".join(f"\n  {failure.path}: {failure.reason}" for failure in failures[:_FAILURES_IN_ERROR])
     more = f"\n  and {len(failures) - _FAILURES_IN_ERROR} more" if len(failures) > _FAILURES_IN_ERROR else ""
     return HashprintError(f"No file could be read as music, so the index was not written:{listed}{more}")
 
 
-def _file_rows(scan: Scan) -> dict[str, FileRow]:
-    """The catalog's files by path. Copies of a file that failed share its fault."""
-    faults = {row.digest: row for row in scan.files.values() if row.fault and row.digest}
-    for row in list(scan.files.values()):
-        if (failed := faults.get(row.digest)) and not row.fault:
-            scan.note_fault(row, failed.fault_code, failed.fault)
-    return scan.files | {row.path: row for row in scan.out_of_reach}
+def _file_rows(existing: ExistingIndex, scan: Scan, placements: Sequence[Placement]) -> dict[str, FileRow]:
+    """The catalog's files by path. A file that held a track and cannot be used now keeps its earlier row."""
+    files = {path: row for path, row in scan.files.items() if row.fault_code != INTERNAL}
+    if failed := {path for path, row in scan.files.items() if row.fault}:
+        stored = {recording.digest for each in placements for recording in each.live.values()}
+        files |= {row.path: row for row in existing.indexed_files() if row.path in failed and row.digest in stored}
+    return files | {row.path: row for row in scan.kept}
 
 
 def _retagged(placements: Sequence[Placement]) -> Retagged:
@@ -81,21 +83,12 @@ def _retagged(placements: Sequence[Placement]) -> Retagged:
     }
 
 
-def _refuse_sudden_loss(existing: ExistingIndex, files: dict[str, FileRow], tracks: Sequence[TrackRow]) -> None:
-    """A disk that goes away in the middle of a run must not take its tracks out of the index."""
-    kept = {row.digest for row in tracks}
-    for row in existing.tracks:
-        path = row.track.path
-        if row.digest not in kept and path in files and files[path].fault and not Path(path).exists():
-            raise HashprintError(
-                f"{path} went away during indexing, so the index is unchanged. Check that its disk is mounted, and run "
-                "the same command again: it resumes."
-            )
-
-
 def _failures(scan: Scan) -> list[Failure]:
-    of_files = [Failure(row.path, row.fault_code, row.fault) for row in scan.files.values() if row.fault]
-    return sorted({*scan.failures, *of_files}, key=lambda failure: failure.path)
+    notes = {row.path: " The track that was indexed from it is kept." for row in scan.kept}
+    failed = (row for row in scan.files.values() if row.fault)
+    of_files = [Failure(row.path, row.fault_code, row.fault + notes.get(row.path, "")) for row in failed]
+    gone = [Failure(row.path, MISSING, _GONE) for row in scan.kept if row.fault_code == MISSING]
+    return sorted({*scan.failures, *of_files, *gone}, key=lambda failure: failure.path)
 
 
 def _summarise(
@@ -111,7 +104,7 @@ def _summarise(
     moved = sum(before[track_id][0].path != after[track_id][0].path for track_id in altered)
     paths = {row.digest: row.track.path for row in tracks}
     damaged = {paths[each.digest] for placed in placements for each in placed.live.values() if each.damaged}
-    indexed = [row.digest for row in scan.files.values() if row.digest in paths]
+    indexed = [row.digest for row in scan.files.values() if row.digest in paths and not row.fault]
     return UpdateSummary(
         tracks=len(after),
         added=len(came - left),

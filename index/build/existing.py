@@ -1,31 +1,37 @@
 """What an update finds in the store: the undamaged parts of the last generation, and finished work of other runs."""
 
 import contextlib
-from collections.abc import Sequence
+import random
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
 
 from hashprint.errors import DamagedIndexError
 from index.build.shard_writer import StoredShard, StoredTrack
-from index.store.catalog import read_files, read_retagged, read_tracks
+from index.store.catalog import FileRow, read_files, read_retagged, read_tracks
 from index.store.manifest import Manifest, Store
 from index.store.model import still_suits
 from index.store.parameters import can_be_searched, current_parameters, current_version, is_current
-from index.store.part import Part
+from index.store.part import Part, damage
 from index.workers.limits import without_garbage_collection
+
+Content = TypeVar("Content")
 
 
 class ExistingIndex:
     @without_garbage_collection()
-    def __init__(self, store: Store) -> None:
-        self.manifest: Manifest | None = None
+    def __init__(self, store: Store, bytes_to_check: int = 0) -> None:
+        """Reads the model and the catalog against their checksums, and other parts at random up to `bytes_to_check`."""
         newest = store.newest()
-        if newest:
-            with contextlib.suppress(DamagedIndexError):
-                self.manifest = Manifest.read(newest)
-        self._parts: dict[str, Part] = {}
+        self.manifest: Manifest | None = _unless_damaged(partial(Manifest.read, newest)) if newest else None
         self._shards: dict[Part, StoredShard] = {}
-        for folder in store.part_folders():
-            with contextlib.suppress(DamagedIndexError):
-                self._parts[folder.name] = Part.open(folder)
+        self._bytes_to_check = bytes_to_check
+        folders = store.part_folders()
+        opened = {
+            each: _unless_damaged(partial(self._open_part, each)) for each in random.sample(folders, len(folders))
+        }
+        self._parts = {folder.name: part for folder in folders if (part := opened[folder])}
         whole = self.manifest is not None and self.manifest.checksums.keys() <= self._parts.keys()
         self.damaged = newest is not None and not whole
 
@@ -38,6 +44,7 @@ class ExistingIndex:
         self.exclude: list[str] = remembered.get("exclude", [])
         self.code_page: str = remembered.get("code_page", "")
         self.naming: str = catalog.facts.get("naming", "") if catalog else ""
+        self.decoder: str = catalog.facts.get("decoder", "") if catalog else ""
         self._retagged = read_retagged(catalog) if catalog else {}
         self._successors: dict[str, StoredTrack] = {}  # of files found retagged in this update, by their old digest
 
@@ -46,6 +53,12 @@ class ExistingIndex:
         indexed = {row.digest for row in self.tracks}
         stored = (each for part in self._of_kind("shard") for each in self._shard(part).recordings)
         return {each.digest: each for each in stored if each.digest in indexed or not indexed}
+
+    def indexed_files(self) -> list[FileRow]:
+        """The rows of the files that hold the tracks, with their copies. Each has its digest after any retagging."""
+        indexed = {row.digest for row in self.tracks}
+        rows = [row for row in self.files.values() if row.digest in indexed and not row.fault]
+        return [row._replace(digest=self.digest_now(row.digest)) for row in rows] if self._successors else rows
 
     def retag(self, digest: str, recording: StoredTrack) -> None:
         """From now on, `recording` stands in the slot of the file that had this digest."""
@@ -93,9 +106,19 @@ class ExistingIndex:
                 shard.extras[extra.facts["print"]] = extra
         return sorted(shards.values(), key=lambda shard: shard.part.name not in current)
 
-    def _shard(self, part: Part) -> StoredShard:
-        if part not in self._shards:
+    def _open_part(self, folder: Path) -> Part:
+        part = Part.open(folder)
+        if self.manifest and self.manifest.checksums.get(part.name, part.checksum) != part.checksum:
+            raise damage(folder, "is not the part that the manifest names")
+        is_chosen = part.size_bytes <= self._bytes_to_check
+        if is_chosen or part.kind in ("model", "catalog"):
+            part.check(thorough=True)
+        self._bytes_to_check -= part.size_bytes if is_chosen else 0
+        if part.kind == "shard":
             self._shards[part] = StoredShard(part)
+        return part
+
+    def _shard(self, part: Part) -> StoredShard:
         shard = self._shards[part]
         for slot, recording in enumerate(shard.as_sealed if self._retagged or self._successors else ()):
             if retagged := self._retagged.get((part.name, slot)):
@@ -108,3 +131,11 @@ class ExistingIndex:
 
     def _newest(self, kind: str) -> Part | None:
         return next(reversed(self._of_kind(kind)), None)
+
+
+def _unless_damaged(read: Callable[[], Content]) -> Content | None:
+    """What was read, or None if it is damaged. It is tried twice, since a disk or a network may fail for a moment."""
+    for _ in range(2):
+        with contextlib.suppress(DamagedIndexError):
+            return read()
+    return None

@@ -42,7 +42,9 @@ def add_extra_prints(
 
 
 def _checked(row: FileRow, outcome: Arrays | Exception, names: Sequence[str]) -> Arrays:
-    if isinstance(outcome, AudioError | WorkerLostError):
+    if isinstance(outcome, WorkerLostError):
+        raise HashprintError(f"The {', '.join(names)} prints of {row.path} could not be made. {outcome}")
+    if isinstance(outcome, AudioError):
         raise HashprintError(
             f"The {', '.join(names)} prints are made from the music itself, and {row.path} cannot be used. {outcome} "
             "Mount its disk, or run `hashprint index` to catch up with the folders, and try again."

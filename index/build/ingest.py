@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hashprint.arrays import Samples
-from hashprint.audio.decode import FileFacts, resample, stream_mono
+from hashprint.audio.decode import FileFacts, goes_on_past, resample, stream_mono
 from hashprint.errors import AudioError, unreadable
 from hashprint.fingerprint.extract import Analysis, analyse
 from hashprint.fingerprint.model import fingerprint
@@ -49,12 +49,14 @@ def digest_of(path: Path) -> str:
 
 
 def analyse_file(path: Path, extra_prints: Sequence[str]) -> Analysed:
+    try:
+        size_bytes = path.stat().st_size
+    except OSError as error:
+        raise unreadable(error) from None
     digest, facts = digest_of(path), FileFacts()
     consumers: list[_Consumer] = [partial(_at_rate, analyse, RATE_HZ), *map(_extra_consumer, extra_prints)]
     analysis, *extras = fan_out(_usable_blocks(path, facts), consumers)
-    recording = StoredTrack(
-        digest, path.stat().st_size, duration_s=facts.decoded_s, damaged=facts.damaged, **describe(facts)
-    )
+    recording = StoredTrack(digest, size_bytes, duration_s=facts.decoded_s, damaged=facts.damaged, **describe(facts))
     return Analysed(recording, analysis, dict(zip(extra_prints, extras, strict=True)))
 
 
@@ -85,9 +87,9 @@ def _at_rate(compute: Callable[[Iterable[Samples]], Any], rate_hz: int, blocks: 
 
 
 def _usable_blocks(path: Path, facts: FileFacts) -> Iterator[tuple[Samples, int]]:
-    audible = False
-    for samples, rate_hz in in_small_steps(stream_mono(path, facts), _MEMORY_STEP_BYTES):
-        if facts.decoded_s > TRACK_LIMIT_HOURS * 3600:
+    audible, limit_s = False, TRACK_LIMIT_HOURS * 3600
+    for number, (samples, rate_hz) in enumerate(in_small_steps(stream_mono(path, facts), _MEMORY_STEP_BYTES)):
+        if facts.decoded_s > limit_s or (number == 0 and goes_on_past(path, facts, limit_s)):
             raise AudioError("too_long", f"It is longer than {TRACK_LIMIT_HOURS} hours. Split it into shorter files.")
         audible = audible or bool(np.abs(samples).max() > _SILENCE_PEAK)
         yield samples, rate_hz

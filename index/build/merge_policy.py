@@ -46,7 +46,10 @@ def choose_merges(placements: Sequence[Placement], new_tracks: int) -> list[Plac
 
 
 def stored_tracks(placements: Iterable[Placement]) -> Iterator[tuple[StoredTrack, Arrays]]:
+    """The live tracks with their arrays. Each part is checked first, or its damage would get a new checksum."""
     for each in placements:
+        for part in (each.shard.part, *each.shard.extras.values()):
+            part.check(thorough=True)
         shard = each.shard.open()
         names = shard.names()
         for slot, recording in each.live.items():

@@ -40,11 +40,8 @@ def follow_retagged(existing: ExistingIndex, scan: Scan, workers: Pool, meter: P
             if found["digest"] != old:
                 existing.retag(old, replace(recordings[old], **found))
             scan.files[row.path] = row._replace(digest=found["digest"])
-            adopted.add(old)
 
-    adopted: set[str] = set()
     unknown = [row for row in scan.originals() if row.digest not in recordings]
     # Most are where they were. If that accounts for all, the music that is really new is not read twice.
     adopt([row for row in unknown if row.path in existing.files])
     adopt([row for row in unknown if row.path not in existing.files])
-    scan.out_of_reach = [row for row in scan.out_of_reach if row.digest not in adopted]

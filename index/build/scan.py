@@ -5,27 +5,42 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from hashprint.audio.decode import DECODER_VERSION
 from hashprint.errors import AudioError, HashprintError
 from index.build.existing import ExistingIndex
 from index.build.ingest import digest_of
 from index.collection.folder import list_music, why_no_music, within
-from index.results import Failure, ProgressMeter
+from index.results import INTERNAL, MISSING, Failure, ProgressMeter
 from index.store.catalog import FileRow
 from index.workers.limits import without_garbage_collection
 
-_TRANSIENT_FAULTS = ("unreadable", "crashed")  # these may be caused by the machine, so every run tries again
+_TRANSIENT_FAULTS = ("unreadable", "crashed", INTERNAL)  # these may be caused by the machine, so every run tries again
 
 
 @dataclass
 class Scan:
     folders: list[str]
     files: dict[str, FileRow] = field(default_factory=dict)  # by path
-    out_of_reach: list[FileRow] = field(default_factory=list)  # indexed, and on a disk that is not there just now
+    kept: list[FileRow] = field(default_factory=list)  # the rows of tracks that stay without a usable file
     missing_folders: list[str] = field(default_factory=list)
+    unlisted: list[str] = field(default_factory=list)  # folders, links and files that could not be looked into
+    excluded: list[str] = field(default_factory=list)  # the paths that `exclude` matched
     failures: list[Failure] = field(default_factory=list)
     sheets: list[str] | None = None  # the cue sheets; None if the folders were not walked
+    unread_sheets: list[str] = field(default_factory=list)
     exclude: list[str] = field(default_factory=list)
     code_page: str = ""
+    decoder: str = ""  # the version that the faults come from
+    drops_missing: bool = False  # the owner confirms that files which are gone are gone for good
+
+    @property
+    def unreachable(self) -> list[str]:
+        """Whatever was indexed at or under these paths may still exist."""
+        return self.missing_folders + self.unlisted
+
+    def unread(self) -> list[FileRow]:
+        """The files that failed for a cause that may pass, so that what they hold is not known."""
+        return [row for row in self.files.values() if row.fault_code in _TRANSIENT_FAULTS]
 
     def originals(self) -> list[FileRow]:
         """One reachable file for each distinct content, except those known to fail."""
@@ -37,6 +52,13 @@ class Scan:
 
     def note_fault(self, row: FileRow, code: str, reason: str) -> None:
         self.files[row.path] = row._replace(fault_code=code, fault=reason)
+
+    def share_faults(self, stored: set[str]) -> None:
+        """Gives the copies of a file that failed its fault, unless their digest is among those `stored`."""
+        faults = {row.digest: row for row in self.files.values() if row.fault and row.digest}
+        for row in list(self.files.values()):
+            if (failed := faults.get(row.digest)) and not row.fault and row.digest not in stored:
+                self.note_fault(row, failed.fault_code, failed.fault)
 
 
 @without_garbage_collection()
@@ -52,46 +74,41 @@ def scan_folders(
 ) -> Scan:
     """The files of the named folders and of every folder indexed before, except those to `forget`."""
     scan = Scan([folder for folder in dict.fromkeys([*existing.folders, *named]) if folder not in forget])
-    scan.sheets, unreachable = [], []
+    scan.sheets, scan.decoder = [], DECODER_VERSION
+    retry_failed |= existing.decoder != DECODER_VERSION  # another release may read what an earlier one refused
     for folder in scan.folders:
         listing = list_music(folder, skip=data, exclude=exclude, heartbeat=meter.check_cancelled)
         scan.sheets += listing.sheets
-        if not listing.files and not listing.has_excluded:
+        if not listing.files and not listing.excluded:
             scan.missing_folders.append(folder)
         scan.files |= {
             row.path: _reuse_unchanged(row, existing.files.get(row.path), retry_failed) for row in listing.files
         }
         scan.failures += [failure for failure in listing.failures if failure.path != folder]
-        unreachable += listing.unreachable
+        scan.unlisted += listing.unreachable
+        scan.excluded += listing.excluded
     asked_for = named or ([] if forget else scan.folders)
     if asked_for and set(asked_for) <= set(scan.missing_folders):
         raise HashprintError(
             " ".join(map(why_no_music, asked_for)) + (" The index is unchanged." if existing.tracks else "")
         )
-
-    unreachable += _digest_possible_copies(scan, existing.known_sizes(), meter) + scan.missing_folders
-    elsewhere = {row.digest for row in scan.files.values()}
-    is_unreachable = within(unreachable)
-    scan.out_of_reach = [
-        row
-        for row in existing.files.values()
-        if row.digest not in elsewhere and row.digest and not row.fault and is_unreachable(row.path)
-    ]
+    _digest_possible_copies(scan, existing.known_sizes(), meter)
     return scan
 
 
 def _reuse_unchanged(found: FileRow, earlier: FileRow | None, retry_failed: bool) -> FileRow:
     if earlier is None or (earlier.size_bytes, earlier.stamp) != (found.size_bytes, found.stamp):
         return found
+    if earlier.fault_code == MISSING:
+        return earlier._replace(fault_code="")
     return found if earlier.fault and (retry_failed or earlier.fault_code in _TRANSIENT_FAULTS) else earlier
 
 
-def _digest_possible_copies(scan: Scan, known_sizes: set[int], meter: ProgressMeter) -> list[str]:
-    """Digests the files that may be copies or have moved, and returns the paths that could not be read.
+def _digest_possible_copies(scan: Scan, known_sizes: set[int], meter: ProgressMeter) -> None:
+    """Digests the files that may be copies or have moved.
 
     Only a file with another's size can be one. The rest are read once, when they are decoded.
     """
-    unreadable = []
     sizes = Counter(row.size_bytes for row in scan.files.values())
     possible_copies = [
         row
@@ -103,17 +120,14 @@ def _digest_possible_copies(scan: Scan, known_sizes: set[int], meter: ProgressMe
         try:
             scan.files[row.path] = row._replace(digest=digest_of(Path(row.path)))
         except AudioError as error:
-            del scan.files[row.path]
-            scan.failures.append(Failure(row.path, error.code, str(error)))
-            unreadable.append(row.path)
+            scan.note_fault(row, error.code, str(error))
         meter.advance(row.size_bytes)
-    return unreadable
 
 
 def drop_unused_folders(scan: Scan, named: Sequence[str]) -> None:
     """Stop following a missing folder that no track depends on: it was mistyped, or all its music has moved."""
     for folder in list(scan.missing_folders):
-        if not any(map(within([folder]), (row.path for row in scan.out_of_reach))):
+        if not any(map(within([folder]), (row.path for row in scan.kept))):
             scan.folders.remove(folder)
             if folder not in named:
                 scan.missing_folders.remove(folder)

@@ -48,7 +48,8 @@ class StoredShard:
         self.as_sealed = tuple(self.recordings)  # before any were retagged
 
     def open(self) -> Shard:
-        return Shard(self.part.folder, (), {name: part.folder for name, part in self.extras.items()})
+        folders = {name: part.folder for name, part in self.extras.items()}
+        return Shard(self.part.folder, (), folders, [self.part, *self.extras.values()])
 
 
 class ArrayWriter:

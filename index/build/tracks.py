@@ -12,7 +12,7 @@ from index.build.existing import ExistingIndex
 from index.build.merge_policy import Placement
 from index.build.scan import Scan
 from index.collection.albums import embedded_sheet, songs_of
-from index.collection.folder import stamp_of
+from index.collection.folder import stamp_of, within
 from index.collection.naming import FolderNames, Names, readable
 from index.collection.sheets import Sheet, sheets_by_file
 from index.results import IndexedTrack
@@ -24,7 +24,7 @@ _NAMING_REVISION = 1  # raise it when tracks should get other names, and the nex
 
 def naming_checksum(scan: Scan) -> str:
     """Of all that names depend on, the music files apart. Empty unless every folder was seen."""
-    if scan.sheets is None or scan.out_of_reach:
+    if scan.sheets is None or scan.kept:
         return ""
     try:
         stamps = [(path, stamp_of(Path(path).stat())) for path in scan.sheets]
@@ -48,7 +48,8 @@ def track_rows(
     if is_unchanged and all(live[row.digest][:2] == (row.shard, row.slot) for row in existing.tracks):
         return existing.tracks
     durations_s = {path: live[row.digest][2].duration_s for path, row in files.items() if row.digest in live}
-    sheets = sheets_by_file(scan.sheets or (), durations_s, scan.code_page)
+    sheets = sheets_by_file(scan.sheets or (), durations_s, scan.code_page, scan.unread_sheets)
+    may_have_unread_sheet = within([str(PurePath(sheet).parent) for sheet in scan.unread_sheets])
     paths = {row.digest: row.path for row in reversed(files.values())}
     for digest, row in earlier.items():
         if row.track.path in files and files[row.track.path].digest == digest:
@@ -60,6 +61,14 @@ def track_rows(
         (shard, slot, recording), path, known = live[digest], paths[digest], earlier.get(digest)
         if known and known.track.path == path and (scan.sheets is None or path not in scan.files):
             rows.append(known._replace(shard=shard, slot=slot))  # its folder was not seen, so its names stand
+            continue
+        if (
+            known
+            and may_have_unread_sheet(path)
+            and (known.songs or (known.track.path, known.digest) == (path, digest))
+        ):
+            track, *songs = (replace(each, path=path) for each in (known.track, *known.songs))
+            rows.append(TrackRow(track, digest, shard, slot, tuple(songs)))
             continue
         sheet = sheets.get(path) or embedded_sheet(recording.cue_sheet, scan.code_page)
         names = namer.name(path, _tagged(Names(recording.title, recording.artist, recording.album), sheet))

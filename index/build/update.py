@@ -9,26 +9,29 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from hashprint.errors import BusyError, HashprintError, UsageError
+from hashprint.errors import BusyError, DamagedIndexError, HashprintError, UsageError
 from hashprint.methods.registry import extra_print
 from hashprint.util.code_pages import check_code_page
 from index.build.builder import Builder
 from index.build.commit import commit, nothing_to_index
 from index.build.existing import ExistingIndex
 from index.build.extras import add_extra_prints
+from index.build.keeping import note_unreadable, refuse_loss, rows_to_keep
 from index.build.merge_policy import Placement, choose_merges, place, stored_tracks
 from index.build.retagged import follow_retagged
 from index.build.scan import Scan, drop_unused_folders, scan_folders
+from index.build.shard_writer import StoredShard
 from index.results import ProgressMeter, UpdateSummary
 from index.store.catalog import FileRow
 from index.store.manifest import Store
-from index.store.model import still_suits
-from index.store.parameters import is_format_1
+from index.store.model import lacks_prints, still_suits
 from index.store.part import Part
 from index.workers.pool import LocalPool, Pool, usable_cores
 
 # From the folder of parts, the most tasks at once, and a function to call while waiting.
 OpenPool = Callable[[Path, int | None, Callable[[], None]], Pool]
+
+_CHECKED_BYTES = 1 << 30  # of the stored parts, at each update. They are chosen at random, so all get their turn.
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class UpdateRequest:
     open_pool: OpenPool | None = None  # None for processes on this machine
     exclude: Sequence[str] | None = None  # None keeps what the index remembers, as for the next
     code_page: str | None = None  # of tags that are not Unicode; "auto" guesses it
+    drop_missing: bool = False  # files that vanished in bulk are gone for good
 
 
 def update(store: Store, request: UpdateRequest, meter: ProgressMeter) -> UpdateSummary:
@@ -50,18 +54,25 @@ def update(store: Store, request: UpdateRequest, meter: ProgressMeter) -> Update
     for name in request.extra_prints:
         extra_print(name).load()  # refuses an unknown name or option before any work
     with _exclusive(store):
-        existing = ExistingIndex(store)  # refuses a newer format before anything is cleared
-        store.clear_unfinished()
         try:
-            with closing(_pool(store, request, meter)) as workers:
-                scan = _scan(store, existing, request, workers, meter)
-                model, placements = _build(store, existing, scan, request, workers, meter)
-            meter.check_cancelled()
-            summary = commit(store, existing, scan, model, placements)
-        finally:
-            store.clear_unfinished()
+            summary = _update(store, request, meter)
+        except DamagedIndexError:  # it came to light on the way, and a second pass knows of it from the start
+            summary = _update(store, request, meter)
         store.clear_unused()
     return replace(summary, elapsed_s=time.monotonic() - began)
+
+
+def _update(store: Store, request: UpdateRequest, meter: ProgressMeter) -> UpdateSummary:
+    existing = ExistingIndex(store, _CHECKED_BYTES)  # refuses a newer format before anything is cleared
+    store.clear_unfinished()
+    try:
+        with closing(_pool(store, request, meter)) as workers:
+            scan = _scan(store, existing, request, workers, meter)
+            model, placements = _build(store, existing, scan, request, workers, meter)
+        meter.check_cancelled()
+        return commit(store, existing, scan, model, placements)
+    finally:
+        store.clear_unfinished()
 
 
 def _pool(store: Store, request: UpdateRequest, meter: ProgressMeter) -> Pool:
@@ -89,7 +100,9 @@ def _exclusive(store: Store) -> Iterator[None]:
 
 def _scan(store: Store, existing: ExistingIndex, request: UpdateRequest, workers: Pool, meter: ProgressMeter) -> Scan:
     if not request.rescan:
-        return Scan(existing.folders, dict(existing.files), exclude=existing.exclude, code_page=existing.code_page)
+        scan = Scan(existing.folders, dict(existing.files), decoder=existing.decoder)
+        scan.exclude, scan.code_page = existing.exclude, existing.code_page
+        return scan
     # Links stay as the owner wrote them, since where they lead may change.
     named, forget = ([os.path.abspath(path) for path in paths] for paths in (request.folders, request.forget))  # noqa: PTH100
     if unknown := [folder for folder in forget if folder not in existing.folders]:
@@ -101,8 +114,9 @@ def _scan(store: Store, existing: ExistingIndex, request: UpdateRequest, workers
     code_page = existing.code_page if request.code_page is None else request.code_page
     code_page = "" if code_page in ("", "auto") else check_code_page(code_page)
     scan = scan_folders(existing, named, forget, store.data, meter, retry_failed=request.full, exclude=exclude)
-    scan.exclude, scan.code_page = exclude, code_page
+    scan.exclude, scan.code_page, scan.drops_missing = exclude, code_page, request.drop_missing
     follow_retagged(existing, scan, workers, meter)
+    scan.kept = rows_to_keep(existing, scan)
     drop_unused_folders(scan, named)
     return scan
 
@@ -112,13 +126,14 @@ def _build(
 ) -> tuple[Part, list[Placement]]:
     extra_prints = sorted(existing.extra_prints().union(request.extra_prints))
     model = _reusable_model(existing, scan, request)
-    sources = {row.digest: row for row in (*scan.out_of_reach, *scan.originals()) if row.digest}
-    kept = place(existing.shards_of(model), set(sources)) if model else []
-    placed = {recording.digest for each in kept for recording in each.live.values()}
+    stored = existing.shards_of(model) if model else []
+    for shard in stored:  # an interrupted run may have left prints that are no longer asked for
+        shard.extras = {name: part for name, part in shard.extras.items() if name in extra_prints}
+    sources = {row.digest: row for row in (*scan.kept, *scan.originals()) if row.digest}
+    reused = place(stored, set(sources))
+    placed = _digests_in(reused)
     fresh = [row for row in scan.originals() if row.digest not in placed]
-    for each in kept:  # an interrupted run may have left prints that are no longer asked for
-        each.shard.extras = {name: part for name, part in each.shard.extras.items() if name in extra_prints}
-    lacking = {each: _files_by_slot(each, sources) for each in kept if len(each.shard.extras) < len(extra_prints)}
+    lacking = {each: _files_by_slot(each, sources) for each in reused if len(each.shard.extras) < len(extra_prints)}
 
     to_read = [*fresh, *(row for files in lacking.values() for row in files.values())]
     meter.begin("indexing", [row.size_bytes for row in to_read])
@@ -126,16 +141,33 @@ def _build(
         add_extra_prints(each.shard, files, sorted(set(extra_prints) - each.shard.extras.keys()), workers, meter)
     builder = Builder(store.parts, scan, extra_prints, workers, meter)
     model = model or builder.learn_filters(fresh)
-    if model is None:
-        raise nothing_to_index(scan)
-    merged = choose_merges(kept, len(fresh))
-    built = builder.build_shards(fresh, stored_tracks(merged), model)
+    merged = choose_merges(reused, len(fresh))
+    built = builder.build_shards(fresh, stored_tracks(merged), model) if model else []
+    builder.check_own_decoder()
 
-    wanted = {row.digest for row in (*scan.out_of_reach, *scan.originals())}
-    shards = [*(each.shard for each in kept if each not in merged), *built]
-    if not (placements := place(shards, wanted)):
+    shards = [*(each.shard for each in reused if each not in merged), *built]
+    # A file that was changed may have failed since. The prints of its track are then in one of the other shards.
+    others = [shard for shard in stored if len(shard.extras) == len(extra_prints)]
+    placements = _place_all(existing, scan, shards, others)
+    if not model or not placements:
         raise nothing_to_index(scan)
     return model, placements
+
+
+def _place_all(
+    existing: ExistingIndex, scan: Scan, shards: Sequence[StoredShard], others: Sequence[StoredShard]
+) -> list[Placement]:
+    """The new generation's shards, now that every file's fate is known. Raises HashprintError if a track is lost."""
+    scan.share_faults({recording.digest for shard in shards for recording in shard.recordings})
+    if any(row.fault for row in scan.files.values()):
+        scan.kept = rows_to_keep(existing, scan)
+    placements = place([*shards, *others], {row.digest for row in (*scan.kept, *scan.originals())})
+    refuse_loss(existing, scan, _digests_in(placements))
+    return placements
+
+
+def _digests_in(placements: Sequence[Placement]) -> set[str]:
+    return {recording.digest for each in placements for recording in each.live.values()}
 
 
 def _files_by_slot(placement: Placement, sources: dict[str, FileRow]) -> dict[int, FileRow]:
@@ -145,19 +177,19 @@ def _files_by_slot(placement: Placement, sources: dict[str, FileRow]) -> dict[in
 def _reusable_model(existing: ExistingIndex, scan: Scan, request: UpdateRequest) -> Part | None:
     """The model to keep using, or None if filters must be learned.
 
-    New filters mean reading every track, so they are not learned while a disk is missing.
+    New filters mean reading every track, so they are not learned while the file of one is out of reach.
     """
     current = existing.current_model()
     sizes = [row.size_bytes for row in scan.originals()]
     known = existing.decoded_sizes()
     sizes_when_read = [known.get(row.digest, row.size_bytes) for row in scan.originals()]  # tags change a file's size
-    is_outdated = not current or is_format_1(current.facts["parameters"]) or not still_suits(current, sizes_when_read)
-    if current and not request.full and (scan.out_of_reach or not request.rescan or not is_outdated):
+    is_outdated = not current or lacks_prints(current) or not still_suits(current, sizes_when_read)
+    if request.rescan and (request.full or is_outdated) and not scan.kept:
+        note_unreadable(existing, scan)
+        scan.kept = rows_to_keep(existing, scan)
+    if current and not request.full and (scan.kept or not request.rescan or not is_outdated):
         return current
     draft = existing.draft_model(sizes)
-    if scan.out_of_reach and (existing.manifest or not draft):
-        raise HashprintError(
-            f"Every track must be read again, but {len(scan.out_of_reach)} are out of reach, such as "
-            f"{scan.out_of_reach[0].path}. Mount their disk, or run `hashprint index --forget FOLDER`."
-        )
+    if scan.kept and (existing.manifest or not draft):
+        refuse_loss(existing, scan, set())
     return draft

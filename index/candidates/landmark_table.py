@@ -16,7 +16,7 @@ from hashprint.fingerprint.peaks import unpack_peaks
 from index.store.shard import Shard
 
 _ENTRIES, _DIRECTORY = "landmarks", "landmark-directory"
-_FAN_OUT = 1  # the table only proposes tracks, whose peaks are then scanned; format 1 has 4
+_FAN_OUT = 1  # the table only proposes tracks, whose peaks are then scanned; a stored table may have more
 _FRAMES_A_HIT = 4000  # a hash that comes up more often than once in this many frames says little, and costs much
 
 

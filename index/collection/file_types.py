@@ -36,8 +36,6 @@ _SIGNATURE = re.compile(b"|".join(b"(?:%s)" % each for each in _SIGNATURES), re.
 
 
 def starts_like_music(path: str) -> bool:
-    try:
-        with Path(path).open("rb") as file:
-            return _SIGNATURE.match(file.read(_HEAD_BYTES)) is not None
-    except OSError:
-        return False
+    """Whether the file's first bytes are those of music. Raises OSError if they cannot be read."""
+    with Path(path).open("rb") as file:
+        return _SIGNATURE.match(file.read(_HEAD_BYTES)) is not None

@@ -20,7 +20,7 @@ class Listing:
     failures: list[Failure] = field(default_factory=list)
     unreachable: list[str] = field(default_factory=list)  # whatever was indexed at or under these may still exist
     sheets: list[str] = field(default_factory=list)  # cue sheets
-    has_excluded: bool = False  # the owner's patterns matched something
+    excluded: list[str] = field(default_factory=list)  # the files and folders that the owner's patterns matched
 
 
 def list_music(
@@ -53,7 +53,8 @@ def list_music(
             listing.failures.append(Failure(path, "unreadable", reason))
             continue
         wanted = [entry for entry in ordered if not exclusions.match(entry.path)]
-        listing.has_excluded |= len(wanted) < len(ordered)
+        if len(wanted) < len(ordered):
+            listing.excluded += {entry.path for entry in ordered} - {entry.path for entry in wanted}
         subfolders = [entry for entry in wanted if _note(entry, listing)]
         pending.extendleft(entry.path for entry in reversed(subfolders) if not entry.is_symlink())
         pending.extend(entry.path for entry in subfolders if entry.is_symlink())
@@ -87,18 +88,20 @@ def _note(entry: os.DirEntry[str], listing: Listing) -> bool:
             return True
         if suffix in OTHER_SUFFIXES:
             return False
-        status = entry.stat()
+        if not stat.S_ISREG((status := entry.stat()).st_mode):
+            return False
+        is_music = suffix in MUSIC_SUFFIXES or (suffix != "cue" and starts_like_music(entry.path))
     except OSError as error:
-        if suffix in MUSIC_SUFFIXES:
+        if suffix == "cue":
+            listing.sheets.append(entry.path)  # its album's songs must not be taken for gone
+        elif suffix in MUSIC_SUFFIXES:
             reason = f"The file cannot be opened: {error.strerror}. If it is a link, check where it leads."
             listing.failures.append(Failure(entry.path, "unreadable", reason))
         listing.unreachable.append(entry.path)  # such as a link to a disk that is not mounted
         return False
-    if not stat.S_ISREG(status.st_mode):
-        return False
     if suffix == "cue":
         listing.sheets.append(entry.path)
-    elif suffix in MUSIC_SUFFIXES or starts_like_music(entry.path):
+    elif is_music:
         listing.files.append(FileRow(entry.path, status.st_size, stamp_of(status)))
     return False
 

@@ -72,14 +72,25 @@ def parse_sheet(text: str) -> list[Sheet]:
     return [Sheet(name, album, artist, listed) for name, listed in by_file.items()]
 
 
-def sheets_by_file(paths: Sequence[str], durations_s: Mapping[str, float], code_page: str = "") -> dict[str, Sheet]:
-    """The sheet for each music file that has one. `durations_s` has every music file, by path."""
+def sheets_by_file(
+    paths: Sequence[str], durations_s: Mapping[str, float], code_page: str = "", unread: list[str] | None = None
+) -> dict[str, Sheet]:
+    """The sheet for each music file that has one. `durations_s` has every music file, by path.
+
+    The paths of sheets that cannot be read are added to `unread`.
+    """
     by_folder: dict[str, list[str]] = {}
     for file in durations_s if paths else ():
         by_folder.setdefault(os.path.dirname(file), []).append(file)  # noqa: PTH120
     claims = []
     for path in map(Path, paths):
-        sheets = parse_sheet(_read(path, code_page))
+        try:
+            with path.open("rb") as opened:
+                sheets = parse_sheet(decode_text(opened.read(_MOST_BYTES), code_page))
+        except OSError:
+            if unread is not None:
+                unread.append(str(path))
+            continue
         for sheet in sheets:
             named = PurePath(sheet.file.replace("\\", "/"))
             beside = by_folder.get(str(path.parent), [])
@@ -114,14 +125,6 @@ def _doubt(file: PurePath, named: PurePath, own: PurePath | None, neighbours: in
 
 def _key(name: str, code_page: str) -> str:
     return unicodedata.normalize("NFC", one_line(decode_escaped([name], code_page)[0])).casefold()
-
-
-def _read(path: Path, code_page: str) -> str:
-    try:
-        with path.open("rb") as file:
-            return decode_text(file.read(_MOST_BYTES), code_page)
-    except OSError:
-        return ""
 
 
 def _unquoted(value: str) -> str:

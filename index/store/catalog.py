@@ -5,14 +5,14 @@ import os
 import sqlite3
 import threading
 import weakref
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from index.results import IndexedTrack
-from index.store.part import Part, new_part_folder
+from index.store.part import Part, damage, new_part_folder
 
 _FILE = "catalog.sqlite"
 # Paths are blobs, because a file's name need not be valid text.
@@ -31,6 +31,7 @@ CREATE TABLE songs (
 );
 CREATE TABLE retagged (shard TEXT NOT NULL, slot INTEGER NOT NULL, recording TEXT NOT NULL);
 """
+_ALL_TRACKS = "SELECT * FROM tracks ORDER BY id"
 
 Retagged = dict[tuple[str, int], dict[str, Any]]  # by shard and slot: what stands in for the shard's own record
 
@@ -53,7 +54,7 @@ class FileRow(NamedTuple):
     size_bytes: int
     stamp: str  # changes whenever the file may have
     digest: str = ""  # of its bytes; empty until they have been read
-    fault_code: str = ""  # why it is not indexed
+    fault_code: str = ""  # why it is not indexed; with no `fault`, "missing" marks a file that is gone
     fault: str = ""
 
 
@@ -90,10 +91,8 @@ class TrackTable:
     def __init__(self, catalog: Part) -> None:
         self._database, self._lock = sqlite3.connect(":memory:", check_same_thread=False), threading.Lock()
         weakref.finalize(self, self._database.close)
-        self._database.deserialize((catalog.folder / _FILE).read_bytes())
-        self._songs: dict[int, list[Any]] = {}  # by their file's id
-        for song in sorted(_rows_of(self._database, "songs"), key=lambda song: song[-1]):
-            self._songs.setdefault(song[1], []).append(song)
+        self._database.deserialize(catalog.read(_FILE))
+        self._songs = _songs_by_file(self._database)
         self._file_ids = {song[0]: file_id for file_id, songs in self._songs.items() for song in songs}
         self._made: dict[int, TrackRow] = {}
 
@@ -111,7 +110,7 @@ class TrackTable:
     @cached_property
     def rows(self) -> list[TrackRow]:
         """All of them, by rising id."""
-        rows = list(map(self._row, self._select("SELECT * FROM tracks ORDER BY id")))
+        rows = [_track_row(columns, self._songs) for columns in self._select(_ALL_TRACKS)]
         self._made = {row.track.id: row for row in rows}
         return rows
 
@@ -120,13 +119,8 @@ class TrackTable:
         file_id = self._file_ids.get(track_id, int(track_id))
         if file_id not in self._made and abs(file_id) < 1 << 63:
             for columns in self._select("SELECT * FROM tracks WHERE id = ?", file_id):
-                self._made[file_id] = self._row(columns)
+                self._made[file_id] = _track_row(columns, self._songs)
         return self._made.get(file_id)
-
-    def _row(self, columns: Sequence[Any]) -> TrackRow:
-        track = IndexedTrack(columns[0], os.fsdecode(columns[1]), *columns[2:6])
-        songs = [IndexedTrack(song[0], track.path, *song[2:]) for song in self._songs.get(track.id, ())]
-        return TrackRow(track, columns[6], columns[7], columns[8], tuple(songs))
 
     def _select(self, query: str, *values: int) -> list[Any]:
         with self._lock:
@@ -135,7 +129,9 @@ class TrackTable:
 
 def read_tracks(catalog: Part) -> list[TrackRow]:
     """The catalog's tracks, by rising id."""
-    return TrackTable(catalog).rows
+    with _connect(catalog) as database:
+        songs = _songs_by_file(database)
+        return [_track_row(columns, songs) for columns in database.execute(_ALL_TRACKS)]
 
 
 def read_retagged(catalog: Part) -> Retagged:
@@ -149,11 +145,32 @@ def read_files(catalog: Part) -> list[FileRow]:
         return [FileRow(os.fsdecode(row[0]), *row[1:]) for row in database.execute("SELECT * FROM files")]
 
 
+def _track_row(columns: Sequence[Any], songs_by_file: Mapping[int, list[Any]]) -> TrackRow:
+    track = IndexedTrack(columns[0], os.fsdecode(columns[1]), *columns[2:6])
+    songs = [IndexedTrack(song[0], track.path, *song[2:]) for song in songs_by_file.get(track.id, ())]
+    return TrackRow(track, columns[6], columns[7], columns[8], tuple(songs))
+
+
+def _songs_by_file(database: sqlite3.Connection) -> dict[int, list[Any]]:
+    """The columns of each album's songs, in order, by the id of its file."""
+    songs: dict[int, list[Any]] = {}
+    for song in sorted(_rows_of(database, "songs"), key=lambda song: song[-1]):
+        songs.setdefault(song[1], []).append(song)
+    return songs
+
+
 def _rows_of(database: sqlite3.Connection, table: str) -> list[Any]:
     """The rows of a table that format 1 lacks."""
     exists = database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (table,)).fetchone()
     return database.execute(f"SELECT * FROM {table}").fetchall() if exists else []
 
 
-def _connect(catalog: Part) -> closing[sqlite3.Connection]:
-    return closing(sqlite3.connect(f"{(catalog.folder / _FILE).absolute().as_uri()}?immutable=1", uri=True))
+@contextmanager
+def _connect(catalog: Part) -> Iterator[sqlite3.Connection]:
+    catalog.check_file(_FILE)  # SQLite has no checksums, and would hand on a garbled title
+    path = (catalog.folder / _FILE).absolute()
+    try:
+        with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+            yield database
+    except sqlite3.Error as error:
+        raise damage(path, f"cannot be read ({error})") from error

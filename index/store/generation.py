@@ -11,11 +11,13 @@ from hashprint.fingerprint.params import FRAMES_PER_S
 from index.results import IndexedTrack
 from index.store.catalog import TrackRow, TrackTable
 from index.store.manifest import Manifest, generation_number, hold
-from index.store.model import load_model
+from index.store.model import lacks_prints, load_model
 from index.store.parameters import can_be_searched, is_current
-from index.store.part import Part, damage
+from index.store.part import Part, damage, reading
 from index.store.shard import NO_TRACK, Shard, slot_count
 from index.workers.limits import allow_open_files, without_garbage_collection
+
+_READ_WHOLE_BYTES = 32 << 20  # an index up to this size is checked in about a hundredth of a cold start's time
 
 
 class Generation:
@@ -24,7 +26,8 @@ class Generation:
     @without_garbage_collection()
     def __init__(self, manifest_path: Path, previous: "Generation | None" = None) -> None:
         """Shards that have not changed since `previous` are taken over, with all that was loaded for them."""
-        weakref.finalize(self, hold(manifest_path).close)
+        with reading(manifest_path):
+            weakref.finalize(self, hold(manifest_path).close)
         self.manifest_path = manifest_path
         self.number = generation_number(manifest_path)
         self.manifest = Manifest.read(manifest_path)
@@ -32,6 +35,7 @@ class Generation:
             raise DamagedIndexError("The index was made with other parameters. Run `hashprint index` to rebuild it.")
         self.parts = {name: self._open_part(name) for name in self.manifest.checksums}
         allow_open_files(sum(len(part.files) for part in self.parts.values()))  # each mapping holds one
+        self._check_contents()
         self.model_folder = self.parts[self.manifest.model].folder
         self.model = load_model(self.model_folder)
         self._table = TrackTable(self.parts[self.manifest.catalog])
@@ -60,6 +64,15 @@ class Generation:
     @property
     def extra_prints(self) -> tuple[str, ...]:
         return tuple(sorted(self.shards[0].extras))
+
+    @property
+    def lacks_prints(self) -> bool:
+        """Whether it is without some of today's default prints, which the next update then makes."""
+        return lacks_prints(self.parts[self.manifest.model])
+
+    def has_prints(self, name: str) -> bool:
+        """Whether every track has the stored prints of this name, such as "chroma", "melody" or "mfcc"."""
+        return all(shard.has(name) for shard in self.shards)
 
     def track(self, track_id: int) -> IndexedTrack:
         """The track with this id, or KeyError. An id stays with its track, and is never used for another."""
@@ -101,6 +114,15 @@ class Generation:
             raise damage(part.folder, "is not the part that the manifest names")
         return part
 
+    def _check_contents(self) -> None:
+        """Reads all of a small index against its checksums, and the model of a large one.
+
+        The catalog and the shards also check what they read, when they read it.
+        """
+        is_small = sum(part.size_bytes for part in self.parts.values()) <= _READ_WHOLE_BYTES
+        for part in self.parts.values() if is_small else [self.parts[self.manifest.model]]:
+            part.check(thorough=True)
+
     def _open_shards(self, earlier: tuple[Shard, ...]) -> tuple[Shard, ...]:
         ids = {name: [NO_TRACK] * slot_count(self.parts[name]) for name in self.manifest.shards}
         for track_id, name, slot in self._table.places():
@@ -108,9 +130,9 @@ class Generation:
         reusable = {shard.folder: shard for shard in earlier}
         shards = []
         for name, extras in self.manifest.shards.items():
-            readable = filter(is_current, (self.parts[part] for part in extras.values()))
+            readable = list(filter(is_current, (self.parts[part] for part in extras.values())))
             extra_folders = {part.facts["print"]: part.folder for part in readable}
-            shard = Shard(self.parts[name].folder, ids[name], extra_folders)
+            shard = Shard(self.parts[name].folder, ids[name], extra_folders, [self.parts[name], *readable])
             old = reusable.get(shard.folder)
             shards.append(old if old and (old.ids, old.extras) == (shard.ids, shard.extras) else shard)
         return tuple(shards)

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 from hashprint.errors import DamagedIndexError, HashprintError
 from index.store.parameters import is_format_1
-from index.store.part import PART_NAME, SEAL, check_record, parse_record, write_record
+from index.store.part import PART_NAME, SEAL, check_record, matches_checksum, parse_record, reading, write_record
 
 FORMAT = 2
 _MANIFEST_NAME = re.compile(r"\d{10}-[0-9a-f]{8}\.(json|tmp)")
@@ -32,15 +32,21 @@ class Manifest:
 
     @classmethod
     def read(cls, path: Path) -> "Manifest":
-        content = parse_record(path, path.read_bytes())
+        with reading(path):
+            content = parse_record(path, path.read_bytes())
         found = content.get("format")
-        if isinstance(found, int) and found > FORMAT:
+        if isinstance(found, int) and found > FORMAT and not _has_garbled_format(content):
             raise HashprintError(
                 f"The index in {path.parents[2]} has format {found}, and this release of Hashprint reads formats "
                 f"up to {FORMAT}. Upgrade Hashprint, or index into another data folder."
             )
         check_record(path, content)
         return cls(**content["generation"])
+
+
+def _has_garbled_format(content: dict[str, Any]) -> bool:
+    """Whether the manifest would match its checksum with a known format's number: one flipped bit turns 2 into 3."""
+    return any(matches_checksum(content | {"format": known}) for known in range(1, FORMAT + 1))
 
 
 class Store:
@@ -72,8 +78,12 @@ class Store:
 
     def clear_unfinished(self) -> None:
         for folder in self.part_folders():
-            if not (folder / SEAL).exists():
+            try:
+                (folder / SEAL).stat()  # `exists` may also say no to a seal that cannot be reached just now
+            except FileNotFoundError:
                 shutil.rmtree(folder, ignore_errors=True)
+            except OSError:
+                continue
 
     def clear_unused(self) -> None:
         """Remove the older generations that no reader holds, and every part that the rest do not name."""
@@ -81,8 +91,11 @@ class Store:
         for name in _names(self.generations, _MANIFEST_NAME):
             path = self.generations / name
             if path == newest or not _remove_unless_held(path):
-                with contextlib.suppress(DamagedIndexError):
+                try:
                     used |= Manifest.read(path).checksums.keys()
+                except DamagedIndexError:
+                    if path == newest:
+                        return  # any part may be in use
         for folder in self.part_folders():
             if folder.name not in used:
                 with contextlib.suppress(OSError):

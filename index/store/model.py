@@ -1,15 +1,17 @@
 """The learned filters as a part of the index."""
 
+import io
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from hashprint.fingerprint.model import Model
-from index.store.parameters import current_parameters
-from index.store.part import Part, new_part_folder
+from index.store import format1
+from index.store.parameters import current_parameters, is_format_1
+from index.store.part import Part, new_part_folder, reading
 
 _LEAST_KNOWN_SHARE = 1 / 3
 
@@ -29,8 +31,20 @@ def seal_model(folder: Path, file_sizes: Sequence[int]) -> Part:
 
 @lru_cache(maxsize=2)
 def load_model(folder: Path) -> Model:
-    """The model in a part's folder. The last two are cached."""
-    return Model.from_arrays({path.stem: np.load(path, allow_pickle=False) for path in folder.glob("*.npy")})
+    """The model in a part's folder, which was checked when the index was opened. The last two are cached."""
+    with reading(folder):
+        files = {path.stem: io.BytesIO(path.read_bytes()) for path in folder.iterdir() if path.suffix == ".npy"}
+    return Model.from_arrays({name: np.load(file, allow_pickle=False) for name, file in files.items()})
+
+
+def lacks_prints(model: Part) -> bool:
+    """Whether the index of this model is without some of today's default prints. Only a new model brings them."""
+    return is_format_1(model.facts["parameters"])
+
+
+def prints_kept_with(model: Part, names: Iterable[str]) -> list[str]:
+    """Those of these default prints that the model's shards hold. All the shards of one model hold the same."""
+    return [name for name in names if name in format1.ARRAYS or not lacks_prints(model)]
 
 
 def still_suits(model: Part, file_sizes: Sequence[int]) -> bool:

@@ -5,25 +5,48 @@ leftover of an interrupted run.
 """
 
 import contextlib
+import errno
 import json
 import os
 import re
 import secrets
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import xxhash
 
-from hashprint.errors import DamagedIndexError
+from hashprint.errors import DamagedIndexError, HashprintError
 
 SEAL = "seal.json"
 PART_NAME = re.compile(r"(model|catalog|shard|extra)-[0-9a-f]{24}")
 
+# These are about the process's rights and limits. Rebuilding a part would not help.
+_NOT_DAMAGE = (errno.EACCES, errno.EPERM, errno.EMFILE, errno.ENFILE, errno.ENOMEM)
+
 
 def damage(path: Path, what: str) -> DamagedIndexError:
     return DamagedIndexError(f"The index is damaged: {path} {what}. Run `hashprint index` to rebuild that part.")
+
+
+@contextlib.contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Within it, a failure to read this file of the index raises DamagedIndexError, or else names its own cause."""
+    try:
+        yield
+    except OSError as error:
+        raise _failure_to_read(path, error) from error
+
+
+def _failure_to_read(path: Path, error: OSError) -> HashprintError:
+    if isinstance(error, FileNotFoundError | NotADirectoryError):
+        return damage(path, "is missing")
+    if error.errno not in _NOT_DAMAGE:
+        return damage(path, f"cannot be read ({error.strerror})")
+    advice = "the folder's permissions" if isinstance(error, PermissionError) else "the limits that `ulimit -a` shows"
+    return HashprintError(f"The index cannot be read: {path}: {error.strerror}. Check {advice}.")
 
 
 def checksum_file(path: Path) -> str:
@@ -58,8 +81,12 @@ def parse_record(path: Path, raw: bytes) -> dict[str, Any]:
     return content
 
 
+def matches_checksum(content: dict[str, Any]) -> bool:
+    return content.get("checksum") == checksum_json({key: content[key] for key in content if key != "checksum"})
+
+
 def check_record(path: Path, content: dict[str, Any]) -> None:
-    if content.get("checksum") != checksum_json({key: content[key] for key in content if key != "checksum"}):
+    if not matches_checksum(content):
         raise damage(path, "does not match its checksum")
 
 
@@ -107,11 +134,9 @@ class Part:
     @classmethod
     def open(cls, folder: Path) -> "Part":
         """The part in a folder, or DamagedIndexError unless it is whole. Only files touched since sealing are read."""
-        try:
-            content = parse_record(folder / SEAL, (folder / SEAL).read_bytes())
-        except (FileNotFoundError, NotADirectoryError):
-            raise damage(folder / SEAL, "is missing") from None
-        check_record(folder / SEAL, content)
+        with reading(seal := folder / SEAL):
+            content = parse_record(seal, seal.read_bytes())
+        check_record(seal, content)
         part = cls(folder, **content)
         part.check()
         return part
@@ -129,20 +154,44 @@ class Part:
         return sum(file["bytes"] for file in self.files.values())
 
     def check(self, *, thorough: bool = False) -> None:
+        """Raises DamagedIndexError unless every file is whole. If `thorough`, it does not trust their times."""
         for name, sealed in self.files.items():
             try:
                 status = os.stat(f"{self.folder}{os.sep}{name}")  # noqa: PTH116 - a Path for each takes longer than this
-            except FileNotFoundError:
-                raise damage(self.folder / name, "is missing") from None
+            except OSError as error:
+                raise _failure_to_read(self.folder / name, error) from error
             if status.st_size != sealed["bytes"]:
                 raise damage(self.folder / name, f"has {status.st_size} bytes instead of {sealed['bytes']}")
             if thorough or status.st_mtime != self.sealed_s:
-                self._check_contents(self.folder / name)
+                self.check_file(name)
+            if status.st_mtime != self.sealed_s:
+                with contextlib.suppress(OSError):  # so that a copied index is read only once
+                    os.utime(self.folder / name, (self.sealed_s, self.sealed_s))
 
-    def _check_contents(self, path: Path) -> None:
-        whole = checksum_file(path) == self.files[path.name]["checksum"]
-        # The mtime caches the result: a copied index is read only once, and every later check sees the damage.
-        with contextlib.suppress(OSError):
-            os.utime(path, (self.sealed_s, self.sealed_s) if whole else None)
-        if not whole:
+    def check_file(self, name: str) -> None:
+        """Reads one file against its checksum."""
+        with noting_damage(path := self.folder / name):
+            self._compare(path, checksum_file(path))
+
+    def read(self, name: str) -> bytes:
+        """The bytes of one file, which match its checksum."""
+        with noting_damage(path := self.folder / name):
+            content = path.read_bytes()
+            self._compare(path, xxhash.xxh3_128_hexdigest(content))
+        return content
+
+    def _compare(self, path: Path, checksum: str) -> None:
+        if checksum != self.files[path.name]["checksum"]:
             raise damage(path, "does not match its checksum")
+
+
+@contextlib.contextmanager
+def noting_damage(path: Path) -> Iterator[None]:
+    """As `reading`. A file that is found damaged is also touched, so that the next update reads it and mends it."""
+    try:
+        with reading(path):
+            yield
+    except DamagedIndexError:
+        with contextlib.suppress(OSError):
+            os.utime(path)
+        raise

@@ -3,17 +3,25 @@
 import json
 import math
 import mmap
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from index.store.part import Part
+from index.store.part import Part, damage, noting_damage
 
 RECORDINGS = "recordings.json"
 NO_TRACK = -1  # in place of the id of one that was removed since the shard was written
+
+# The only form of .npy header that is written here. NumPy's own parser takes ten times as long, and accepts more.
+_HEADER = re.compile(
+    rb"\x93NUMPY\x01\x00..\{'descr': '(\|[iu]1|<[fiu][248])', 'fortran_order': False, "
+    rb"'shape': \((\d+,|\d+(?:, \d+)+)\), \} *\n",
+    re.DOTALL,
+)
 
 
 def rows_file(folder: Path, name: str) -> Path:
@@ -25,26 +33,39 @@ def starts_file(folder: Path, name: str) -> Path:
 
 
 class Shard:
-    """The track in slot `i` owns `rows(name)[starts(name)[i] : starts(name)[i + 1]]`."""
+    """The track in slot `i` owns `rows(name)[starts(name)[i] : starts(name)[i + 1]]`.
 
-    def __init__(self, folder: Path, ids: Sequence[int], extras: Mapping[str, Path] | None = None) -> None:
+    On first use, starts and arrays of floats are read against their checksums: they are small, and one flipped bit
+    there can change a whole track's score. Of the large arrays only the header is checked. A flipped bit in a print
+    is like one more bit of noise in the clip, and the kernels keep within bounds whatever a table holds.
+    """
+
+    def __init__(
+        self, folder: Path, ids: Sequence[int], extras: Mapping[str, Path] | None = None, parts: Iterable[Part] = ()
+    ) -> None:
+        """`parts` are the sealed parts in these folders, which have the checksums. A shard being written has none."""
         self.folder = folder
         self.ids = tuple(ids)  # of the track in each slot
         self.extras = dict(extras or {})  # an extra print's name: the folder that holds it
+        self._parts = {part.folder: part for part in parts}
         self._rows: dict[str, NDArray[Any]] = {}
         self._starts: dict[str, NDArray[np.int64]] = {}
 
     def has(self, name: str) -> bool:
-        return name in self._rows or name in self.extras or rows_file(self.folder, name).exists()
+        return name in self.extras or rows_file(self.folder, name).name in self._file_names()
 
     def names(self) -> list[str]:
-        own = sorted(path.name.removesuffix(".rows.npy") for path in self.folder.glob("*.rows.npy"))
+        own = sorted(name.removesuffix(".rows.npy") for name in self._file_names() if name.endswith(".rows.npy"))
         return [*own, *self.extras]
 
     def rows(self, name: str) -> NDArray[Any]:
         """The named array of all tracks, one after another, memory-mapped."""
         if name not in self._rows:
-            self._rows[name] = _mapped(rows_file(self.extras.get(name, self.folder), name))
+            folder = self.extras.get(name, self.folder)
+            rows = _mapped(path := rows_file(folder, name))
+            if rows.dtype.kind == "f" and folder in self._parts:
+                self._parts[folder].check_file(path.name)
+            self._rows[name] = rows
         return self._rows[name]
 
     def table(self, name: str) -> NDArray[Any]:
@@ -59,13 +80,20 @@ class Shard:
     def starts(self, name: str) -> NDArray[np.int64]:
         """(slots + 1,): the first row of each track in the named array, then the end."""
         if name not in self._starts:
-            self._starts[name] = np.load(starts_file(self.extras.get(name, self.folder), name), allow_pickle=False)
+            folder = self.extras.get(name, self.folder)
+            path, part = starts_file(folder, name), self._parts.get(folder)
+            with noting_damage(path):
+                self._starts[name] = _array(path, bytearray(part.read(path.name) if part else path.read_bytes()))
         return self._starts[name]
 
     def track_rows(self, name: str, slot: int) -> NDArray[Any]:
         """One track's rows of the named array, as a read-only view."""
         starts = self.starts(name)
         return self.rows(name)[starts.item(slot) : starts.item(slot + 1)]
+
+    def _file_names(self) -> Iterable[str]:
+        part = self._parts.get(self.folder)
+        return part.files if part else [path.name for path in self.folder.iterdir()]
 
 
 def slot_count(part: Part) -> int:
@@ -75,15 +103,22 @@ def slot_count(part: Part) -> int:
 
 def read_recordings(part: Part) -> list[dict[str, Any]]:
     """What a shard's part records of each slot. Format 1 has it in the seal, which every search would have to read."""
-    return part.facts.get("recordings") or json.loads((part.folder / RECORDINGS).read_bytes())
+    return part.facts.get("recordings") or json.loads(part.read(RECORDINGS))
 
 
 def _mapped(path: Path) -> NDArray[Any]:
-    """As `np.load` maps it, in a third of the time: a large library's first search maps a thousand."""
-    with path.open("rb") as file:
-        np.lib.format.read_magic(file)
-        shape, is_by_columns, dtype = np.lib.format.read_array_header_1_0(file)
-        content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-        return np.frombuffer(content, dtype, math.prod(shape), file.tell()).reshape(
-            shape, order="F" if is_by_columns else "C"
-        )
+    with noting_damage(path), path.open("rb", buffering=0) as file:
+        try:
+            content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        except ValueError:
+            raise damage(path, "is empty") from None
+        return _array(path, content)
+
+
+def _array(path: Path, content: mmap.mmap | bytearray) -> NDArray[Any]:
+    """The array in the bytes of an .npy file, without a copy. Its header must account for exactly these bytes."""
+    if header := _HEADER.match(content[: 10 + int.from_bytes(content[8:10], "little")]):
+        dtype, shape = np.dtype(header[1].decode()), [int(size) for size in header[2].rstrip(b",").split(b",")]
+        if header.end() + math.prod(shape) * dtype.itemsize == len(content):
+            return np.frombuffer(content, dtype, math.prod(shape), header.end()).reshape(shape)
+    raise damage(path, "has a garbled header")

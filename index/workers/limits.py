@@ -8,10 +8,27 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TypeVar
 
+from hashprint.errors import HashprintError
+
 Item = TypeVar("Item")
 
 _OTHER_FILES = 512
 _KEPT_BYTES = 32 << 20
+_LEAST_LIMITS_KB = {"v": 700_000, "d": 300_000}  # by the option of `ulimit`; the libraries alone take over half
+
+
+def require_memory() -> None:
+    """Raises HashprintError under a limit too low to work in. OpenBLAS would exit, or try to allocate for ever."""
+    if sys.platform == "linux":
+        import resource
+
+        for option, kind in (("v", resource.RLIMIT_AS), ("d", resource.RLIMIT_DATA)):
+            limit_kb, least_kb = resource.getrlimit(kind)[0] >> 10, _LEAST_LIMITS_KB[option]
+            if 0 <= limit_kb < least_kb:
+                raise HashprintError(
+                    f"Memory is limited to {limit_kb:,} KB (`ulimit -{option}`), and Hashprint needs at least "
+                    f"{least_kb:,} KB. Raise the limit."
+                )
 
 
 def limit_memory(limit_bytes: int | None) -> None:

@@ -128,7 +128,10 @@ class _Worker:
 
     def __init__(self, messages: _Messages, *, is_second_chance: bool = False) -> None:
         pipe, environment = subprocess.PIPE, os.environ | _ONE_THREAD
-        self._process = subprocess.Popen(start_command(), stdin=pipe, stdout=pipe, env=environment, process_group=0)
+        try:
+            self._process = subprocess.Popen(start_command(), stdin=pipe, stdout=pipe, env=environment, process_group=0)
+        except OSError as error:
+            raise HashprintError(f"A worker process could not start: {error.strerror}. Try fewer --workers.") from error
         self.is_second_chance = is_second_chance
         self.has_started = False
         self.deadline = math.inf

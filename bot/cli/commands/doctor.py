@@ -15,8 +15,8 @@ def command(
 ) -> None:
     """Check the set-up, and say how to fix each fault.
 
-    It checks the settings and the folders, reads the whole index against its checksums, and asks the Bot API server
-    whose token it is.
+    It checks the settings and the folders, reads the whole index against its checksums, decodes a tone of its own,
+    and asks the Bot API server whose token it is.
 
     \b
     Example:

@@ -72,7 +72,7 @@ def command(
     plot = plot and check_output(plot, (".png",))
     library = open_library(data, config)
     real = read_recordings(recordings, library.generation().tracks) if recordings else None
-    methods = _methods(asked, is_simulated=not real, has_sequences=library.generation().searcher.has_sequences)
+    methods = _methods(asked, is_simulated=not real, lacks_prints=library.generation().lacks_prints)
     if "melody" in methods and not real:
         warn("Simulated clips are cut from the tracks, and are not hums. Measure melody on hums, with --recordings.")
     generation = with_prints(library, [method_named(name).prints for name in methods])
@@ -97,8 +97,8 @@ def command(
         raise typer.Exit(1)
 
 
-def _methods(asked: list[str], *, is_simulated: bool, has_sequences: bool) -> list[str]:
-    """The methods to run. "all" leaves out those that the clips do not suit, or that the index is too old for."""
-    left_out = ("performance", "melody") if not has_sequences else ("melody",) if is_simulated else ()
+def _methods(asked: list[str], *, is_simulated: bool, lacks_prints: bool) -> list[str]:
+    """The methods to run. "all" leaves out those that the clips do not suit, or whose prints the index lacks."""
+    left_out = ("performance", "melody") if lacks_prints else ("melody",) if is_simulated else ()
     suitable = [name for name in METHODS if name not in left_out]
     return list(dict.fromkeys(name for text in asked for name in (suitable if text == "all" else [text])))

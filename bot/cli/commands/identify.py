@@ -62,7 +62,8 @@ def command(
     answers = []
     with closing(library):
         for file, source in zip(files, sources, strict=True):
-            answers.append(answer := _answer(library, file, source, method, exact, as_json))
+            with answering(file, as_json=as_json):
+                answers.append(answer := _answer(library, file, source, method, exact, as_json))
             if plot and answer:
                 _plot(library, source, method, answer, plot)
     if None in answers:

@@ -11,7 +11,7 @@ from bot.cli.progress import indexing_bar
 from bot.cli.terminal import counted, say, say_json, warn
 from bot.render.index_exports import summary_json
 from hashprint.util.timefmt import clock
-from index.results import UpdateSummary
+from index.results import MISSING, UpdateSummary
 
 
 def command(
@@ -25,6 +25,9 @@ def command(
         list[Path] | None,
         typer.Option(metavar="DIR", help="Stop following a folder, and drop its tracks.", readable=False),
     ] = None,
+    drop_missing: Annotated[
+        bool, typer.Option("--drop-missing", help="Confirm that the files which vanished in bulk are gone for good.")
+    ] = False,
     exclude: Annotated[
         list[str] | None,
         typer.Option(metavar="PATTERN", help="Leave out these files or folders from now on. '' leaves out none."),
@@ -58,6 +61,7 @@ def command(
             folders or (),
             full=full,
             forget=forget or (),
+            drop_missing=drop_missing,
             extra_prints=settings.methods,
             exclude=settings.exclude,
             code_page=settings.code_page,
@@ -75,17 +79,24 @@ def command(
 def _report(summary: UpdateSummary) -> None:
     from index.collection.folder import why_no_music
 
-    for failure in summary.failed:
+    failed = [failure for failure in summary.failed if failure.code != MISSING]
+    for failure in failed:
         warn(f"Not indexed: {failure.path}: {failure.reason}")
     for path in summary.damaged:
         warn(f"Indexed in part: {path}: It is cut off or damaged. Replace it with a whole copy.")
     for folder in summary.missing_folders:
         kept = " Its tracks stay in the index; --forget drops them." if folder in summary.folders else ""
         warn(why_no_music(folder) + kept)
+    if missing := summary.missing:
+        warn(
+            f"Gone: {counted(len(missing), 'file')}, such as {missing[0].path}. Their tracks "
+            "stay in the index, since a disk may be missing or a folder unreadable. If the files are gone for good, "
+            "run `hashprint index --drop-missing`."
+        )
     if summary.repaired:
         say("The index was damaged, and has been repaired.")
     counts = {name: getattr(summary, name) for name in ("added", "changed", "moved", "removed")}
-    counts["failed"] = len(summary.failed)
+    counts |= {"failed": len(failed), "missing": len(missing)}
     changes = ", ".join(f"{count:,} {name}" for name, count in counts.items() if count) or "nothing changed"
     say(f"{counted(summary.tracks, 'track')} in the index: {changes} ({clock(summary.elapsed_s)}).")
     if summary.learned and summary.added < summary.tracks:

@@ -35,7 +35,7 @@ def identify(job: Job, path: Path, method: str, *, with_cover: bool) -> Identifi
     """The search result, the whole file's length in seconds, and with `with_cover` a match's cover as JPEG."""
     from hashprint.audio.cover_art import cover_art
 
-    if method == "melody" and not job.library.generation().searcher.has_sequences:
+    if method == "melody" and not job.library.generation().has_prints("melody"):
         raise Refusal("no_index.too_old")
     facts = FileFacts()
     answer = job.library.identify(path, method=method, facts=facts)

@@ -21,11 +21,13 @@ def update_index(
     code_page: str | None = None,
     *,
     full: bool = False,
+    drop_missing: bool = False,
 ) -> UpdateSummary:
     """The summary of an update that adds the folder `music`, if given, and the extra `prints`."""
     return job.library.update(
         [music] if music else [],
         full=full,
+        drop_missing=drop_missing,
         extra_prints=prints,
         exclude=exclude,
         code_page=code_page,

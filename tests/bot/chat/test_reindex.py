@@ -4,6 +4,7 @@ import time
 from index.engine import Engine
 from tests.support import chat_jobs
 from tests.support.chat import Person, running_bot, voice_note
+from tests.support.indexing import fill, index_inline
 from tests.support.music import write_song
 
 
@@ -53,6 +54,17 @@ def test_the_life_of_an_index(api, tmp_path, music_folder, extra, monkeypatch):
         Engine(tmp_path / "data").update([music])
         wait_until_named(api, 5)
         assert "learned again" in chat.admin().ask("/reindex FULL")
+
+
+def test_tracks_that_vanish_in_bulk_are_dropped_only_when_an_admin_confirms(api, tmp_path, monkeypatch):
+    index_inline(monkeypatch)
+    Engine(tmp_path / "data").update([music := fill(tmp_path / "music", 1, 2, 3)])
+    for name in ("t1.flac", "t2.flac"):
+        (music / name).unlink()
+    with running_bot(api, tmp_path / "data", admins=[100, 101]) as chat:
+        asked = chat.admin().ask("/reindex")
+        assert "removed: 0, failed: 0" in asked and "gone: 2" in asked and "send /reindex drop" in asked
+        assert "removed: 2" in chat.admin().ask("/reindex drop")
 
 
 def test_with_no_index_and_no_music_each_is_told_what_is_missing(api, tmp_path, caplog):

@@ -1,6 +1,7 @@
 import os
 from contextlib import closing
 
+import av
 import pytest
 
 from tests.support.bot_api import BOT, TOKEN
@@ -87,6 +88,12 @@ def test_a_proxy_that_fails_is_named(api, monkeypatch):
         assert faults() == {}
         monkeypatch.setenv("HASHPRINT_PROXY", proxy.url.replace(PASSWORD, "wrong"))
         assert "Invalid username/password" in faults()["token"]
+
+
+def test_a_decoder_that_does_not_work_is_found_without_any_music(monkeypatch):
+    real_open = av.open
+    monkeypatch.setattr(av, "open", lambda file, mode, format: real_open(file, mode, format))  # it lacks our options
+    assert "TypeError" in faults()["decoder"]
 
 
 def test_a_changed_byte_in_the_index_is_found(own_data):

@@ -41,6 +41,16 @@ def test_a_bad_file_is_named_safely_by_index_and_by_status():
     assert hashprint("index", "--json").records[0]["failed"][0]["code"] == "not_audio"
 
 
+def test_tracks_that_vanish_in_bulk_are_dropped_only_when_the_owner_confirms():
+    hashprint("index", fill(Path("music"), 1, 2, 3))
+    Path("music").rename("unmounted")
+    asked = hashprint("index", fill(Path("music"), 4))
+    assert (asked.status, asked.err.count("\n"), "--drop-missing" in asked.err) == (1, 1, True)
+    assert asked.out.startswith("4 tracks in the index: 1 added, 3 missing")
+    confirmed = hashprint("index", "--drop-missing")
+    assert (confirmed.status, confirmed.out[:33]) == (0, "1 track in the index: 3 removed (")
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

@@ -73,6 +73,27 @@ def test_a_file_that_fails_gets_the_same_json_from_each_verb(verb):
     )
 
 
+@pytest.mark.parametrize("verb", ["identify", "segment", "monitor", "histogram"])
+@pytest.mark.parametrize(
+    ("error", "cause"), [(TypeError("keyword"), "Your files are not at fault"), (MemoryError(), "Memory ran out")]
+)
+def test_a_fault_of_ours_is_not_blamed_on_the_clip(verb, error, cause, music_folder, monkeypatch):
+    def broken_open(*args, **options):
+        raise error
+
+    monkeypatch.setattr("av.open", broken_open)
+    outcome = hashprint(verb, music_folder / "song1.flac", "--json")
+    assert (outcome.status, cause in outcome.err, cause in outcome.records[0]["error"]) == (1, True, True)
+
+
+@on_linux
+@pytest.mark.parametrize("limit", ["-v 300000", "-v 500000", "-d 100000"])
+def test_too_little_memory_is_refused_before_a_library_can_hang(limit):
+    script = f'ulimit {limit} && exec "$0" segment mix.mp3'
+    run = subprocess.run(["sh", "-c", script, COMMAND], capture_output=True, text=True)
+    assert (run.returncode, run.stderr.count("\n"), f"ulimit {limit[:2]}" in run.stderr) == (1, 1, True)
+
+
 @on_linux
 def test_a_full_disk_behind_standard_output_is_explained():
     with Path("/dev/full").open("w") as full:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 from threadpoolctl import threadpool_limits
 
 from hashprint.audio.decode import stream
@@ -205,6 +206,21 @@ def test_a_track_past_the_limit_is_refused(library, music, monkeypatch):
     monkeypatch.setattr("index.build.ingest.TRACK_LIMIT_HOURS", 2 / 3600)
     fill(music, 4)
     assert [failure.code for failure in library.update().failed] == ["too_long"]
+
+
+@pytest.mark.parametrize("form", ["WAV", "FLAC", "AIFF"])
+def test_a_file_that_states_a_length_past_the_limit_is_refused_before_it_is_analysed(library, music, monkeypatch, form):
+    monkeypatch.setattr("index.build.ingest.TRACK_LIMIT_HOURS", 30 / 3600)
+    monkeypatch.setattr("index.build.ingest.analyse", lambda blocks: next(iter(blocks)).no_such_attribute)
+    soundfile.write(music / "long", np.resize(short_samples(4), 31 * 8000), 8000, format=form)
+    assert [failure.code for failure in library.update().failed] == ["too_long"]
+
+
+def test_a_short_file_whose_header_claims_days_is_indexed(library, music):
+    content = bytearray(short_track(4))
+    content[21] |= 0x0F  # the highest bits of FLAC's count of samples
+    (music / "t4.flac").write_bytes(content)
+    assert (library.update().added, best_title(library, 4)) == (1, "t4")
 
 
 def test_a_folder_of_only_bad_files_lists_them(tmp_path):

@@ -120,3 +120,9 @@ def test_a_file_that_crashes_its_worker_is_listed_and_the_rest_are_indexed(tmp_p
     library = Engine(tmp_path / "data")
     (failure,) = library.update([fill(tmp_path / "music", 1, 2, 3)], workers=1).failed
     assert (failure.code, titles(library)) == ("crashed", ["t1", "t3"])
+
+
+def test_no_file_is_blamed_when_our_own_tone_crashes_a_worker_too(tmp_path, monkeypatch):
+    monkeypatch.setattr("index.build.builder.Task", lambda call, *row, **limits: Task(partial(os._exit, 139), *row))
+    with pytest.raises(HashprintError, match="Your files are not at fault"):
+        Engine(tmp_path / "data").update([fill(tmp_path / "music", 1)], workers=1)
