@@ -5,45 +5,55 @@
 # make test                 run the tests
 # make lint                 ruff, mypy and the rules for imports
 # make install              only set up; the command is then .venv/bin/hashprint
-# Each does its own set-up, in $(VENV).
+# make constraints          renew constraints.txt, the exact versions that are installed
+# Each installs what it needs into $(VENV). With CONSTRAINTS= it takes the newest versions that fit.
 
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALLED := $(VENV)/.installed
+CONSTRAINTS ?= constraints.txt
+KERNEL_SOURCES := setup.py $(wildcard cython_ext/*.pyx cython_ext/*.h)
 
-# hnswlib builds from source, and would otherwise run only on processors like this one.
-export HNSWLIB_NO_NATIVE := 1
+# Unlike pip's flag, these variables also hold for the tools that build a package. Newer pips read the second for that.
+PIP = PIP_CONSTRAINT="$$PIP_CONSTRAINT $(CONSTRAINTS)" PIP_BUILD_CONSTRAINT="$$PIP_BUILD_CONSTRAINT $(CONSTRAINTS)" \
+    "$(BIN)/python" -m pip --quiet
+requirements = "$(BIN)/python" config/requirements.py $(1)
+
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 # Through the environment, so that quotes and dollar signs in a folder's name stay as they are.
 export DEMO_MUSIC := $(value MUSIC)
 unexport MUSIC
 
-.PHONY: demo web test lint install
+.PHONY: demo web test lint install constraints
 
-demo: $(INSTALLED)
+demo: $(VENV)/.installed
 	@"$(BIN)/hashprint" demo $${DEMO_MUSIC:+"$$DEMO_MUSIC"}
 
 # Each folder has an index of its own. A few unreadable files fail `index`, so `status` decides whether to go on.
-web: $(INSTALLED)
+web: $(VENV)/.essentia
 	@test -n "$$DEMO_MUSIC" || exec "$(BIN)/hashprint" web --demo --open; \
 	data="$(VENV)/web-$$(printf %s "$$DEMO_MUSIC" | cksum | cut -d ' ' -f 1)"; \
 	export HASHPRINT_DATA="$$data" HASHPRINT_MUSIC="$$DEMO_MUSIC"; \
 	"$(BIN)/hashprint" index; test $$? -le 1 && "$(BIN)/hashprint" status >/dev/null 2>&1 && \
 	exec "$(BIN)/hashprint" web --open
 
-test: $(INSTALLED)
+test: $(VENV)/.dev
 	OPENBLAS_NUM_THREADS=1 "$(BIN)/python" -m pytest -n auto --maxprocesses 4 --dist loadfile
 
-lint: $(INSTALLED)
+lint: $(VENV)/.dev
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports"
 
-install: $(INSTALLED)
+install: $(VENV)/.essentia
 
-$(INSTALLED): pyproject.toml setup.py $(wildcard cython_ext/*.pyx cython_ext/*.h)
+constraints: | $(BIN)/pip
+	@test -x "$(BIN)/uv" || "$(BIN)/pip" install --quiet uv
+	$(call requirements,build) | "$(BIN)/uv" pip compile --quiet --upgrade --universal --python-version 3.11 --all-extras \
+	    --no-annotate --custom-compile-command "make constraints" --output-file constraints.txt pyproject.toml -
+
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
 	    echo "Hashprint needs Python 3.11 or newer. Install it, and name it if need be: make PYTHON=python3.12"; exit 1; }
 	@echo 'int main() {}' | $(CXX) -x c++ -fsyntax-only - 2>/dev/null || { \
@@ -53,12 +63,40 @@ $(INSTALLED): pyproject.toml setup.py $(wildcard cython_ext/*.pyx cython_ext/*.h
 	    echo "  macOS:           xcode-select --install"; exit 1; }
 	@test -f "$$($(PYTHON) -c 'import sysconfig; print(sysconfig.get_path("include"))')/Python.h" || { \
 	    echo "Python's headers are missing. Install python3-dev (Debian, Ubuntu) or python3-devel (Fedora)."; exit 1; }
-	@test -x "$(BIN)/pip" || $(PYTHON) -m venv "$(VENV)" || { \
+	@$(PYTHON) -m venv "$(VENV)" || { \
 	    echo "No virtual environment could be made. On Debian and Ubuntu, install python3-venv."; exit 1; }
-	@echo "Installing Hashprint into $(VENV). The first time takes a few minutes."
-	@"$(BIN)/python" -m pip install --quiet --only-binary essentia --editable ".[dev,essentia]" 2>/dev/null || { \
-	    "$(BIN)/python" -m pip install --quiet --editable ".[dev]" && \
-	    echo "Essentia could not be installed on this machine. Everything but tempo and key works without it."; }
+
+# Each file below marks a finished step.
+
+$(VENV)/.installed: pyproject.toml $(CONSTRAINTS) $(KERNEL_SOURCES) | $(BIN)/pip
+	@echo "Installing Hashprint into $(VENV). The first time takes a minute or two."
+	@$(MAKE) --silent --jobs 2 $(VENV)/.hnswlib $(VENV)/.kernels
+	@$(PIP) install --no-deps --force-reinstall "$(VENV)"/wheels/hnswlib-*.whl
+	@touch "$@"
+
+# hnswlib builds from source, by default for this processor alone. pip's cache may hold such a build.
+$(VENV)/.hnswlib: $(CONSTRAINTS)
+	@rm -rf "$(VENV)/wheels"
+	@HNSWLIB_NO_NATIVE=1 $(PIP) wheel --no-cache-dir --no-deps --wheel-dir "$(VENV)/wheels" \
+	    "$$($(call requirements,run) | grep ^hnswlib)"
+	@touch "$@"
+
+$(VENV)/.libraries: pyproject.toml $(CONSTRAINTS)
+	@$(call requirements,run) | grep -v ^hnswlib | $(PIP) install -r /dev/stdin
+	@touch "$@"
+
+$(VENV)/.kernels: $(VENV)/.libraries $(KERNEL_SOURCES)
+	@$(PIP) install --no-deps --editable .
 	@# As pip does for other packages. Where Python may not write here, each start would otherwise compile them.
 	@"$(BIN)/python" -m compileall -q bot index hashprint cython_ext
+	@touch "$@"
+
+$(VENV)/.essentia: pyproject.toml $(CONSTRAINTS) | $(VENV)/.installed
+	@$(call requirements,essentia) | $(PIP) install --only-binary essentia -r /dev/stdin 2>/dev/null || \
+	    echo "Essentia could not be installed for this Python and machine. Everything but tempo and key works without it."
+	@touch "$@"
+
+$(VENV)/.dev: pyproject.toml $(CONSTRAINTS) | $(VENV)/.essentia
+	@echo "Installing the tools for tests and checks."
+	@$(call requirements,dev) | $(PIP) install -r /dev/stdin
 	@touch "$@"
