@@ -26,7 +26,7 @@ def main() -> None:
     faulthandler.enable()
     threadpool_limits(1)
     with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
-        indexes = FlippedIndexes(Path(folder), patch, ["mfcc", "timbre", "codebook"])
+        indexes = FlippedIndexes(Path(folder), patch, ["mfcc", "entropy", "codebook"])
         outcomes = Counter(indexes.check(number, options.seed) for number in range(options.flips))
     for kind in KINDS:
         print(f"{kind:12} noticed {outcomes[kind, 'noticed']:4}   same answers {outcomes[kind, 'harmless']:4}")

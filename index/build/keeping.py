@@ -5,8 +5,9 @@ more. Until then the catalog keeps the row of its file, and the new generation m
 cannot carry those prints over is refused.
 """
 
-import contextlib
+import errno
 import os
+import stat
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -100,11 +101,16 @@ def _in_doubt(gone: Sequence[FileRow], existing: ExistingIndex, scan: Scan) -> l
     indexed = {row.path for row in existing.indexed_files()}
     unread_sizes = {row.size_bytes for row in scan.unread() if row.path not in indexed}
     for place in set(scan.unlisted) - indexed:
-        with contextlib.suppress(OSError):
-            if not Path(place).is_dir():
-                unread_sizes.add(Path(place).stat().st_size)
-            elif not any(map(within([place]), indexed)):
-                return list(gone)  # a new folder, which may hold anything
+        try:
+            status = Path(place).stat()
+        except OSError as error:
+            if error.errno in (errno.ENOENT, errno.ELOOP):  # a link that leads nowhere
+                continue
+            status = None
+        if status and not stat.S_ISDIR(status.st_mode):
+            unread_sizes.add(status.st_size)
+        elif not any(map(within([place]), indexed)):
+            return list(gone)  # a new folder, which may hold anything
     is_on_absent_disk = within(list(_emptied_folders(gone, indexed, scan.folders)))
     return [
         row

@@ -40,7 +40,7 @@ def assert_is_mended(library):
 
 
 def test_random_flips_are_noticed_or_harmless_and_then_mended(tmp_path, monkeypatch):
-    indexes = FlippedIndexes(tmp_path, monkeypatch, ["timbre"])
+    indexes = FlippedIndexes(tmp_path, monkeypatch, ["mfcc"])
     outcomes = [indexes.check(number, seed=0) for number in range(16)]
     assert {kind for kind, outcome in outcomes if outcome == "noticed"} == set(KINDS)
 
@@ -65,6 +65,12 @@ def test_what_a_search_finds_damaged_the_next_update_mends(library, file, byte):
     with pytest.raises(DamagedIndexError, match=file):
         shard.track_rows(name, 0)
     assert_is_mended(library)
+
+
+def test_a_small_index_is_read_whole_on_opening(own_data):
+    flip(next(own_data.glob("store/parts/*/peaks.rows.npy")), 8 * 500)
+    with pytest.raises(DamagedIndexError, match=r"peaks\.rows"):
+        Engine(own_data).generation()
 
 
 def test_no_flip_in_the_header_of_an_array_changes_what_is_read(library):

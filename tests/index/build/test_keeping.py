@@ -69,12 +69,13 @@ def test_whichever_open_read_write_or_rename_fails_the_old_answers_stand(kind, t
     if kind == "upgrade" and Path("/music").exists():
         pytest.skip("an update would read this machine's /music")
     update, places = scenario(kind, tmp_path, monkeypatch), {}
+    operations = {"open", "read", "write", "replace", "scandir"}
     for step in update.steps():
-        if step.operation in ("open", "read", "write", "replace", "scandir"):
+        if step.operation in operations or kind == "plain":  # which also fails each stat, flush and removal
             is_opened_music = step.file.startswith("music") and step.operation != "read"
             places.setdefault((step.operation, step.caller[:2], is_opened_music and step.file), step)
     failed = [step for at, step in enumerate(places.values()) if update.check(step, lasts=True, resumes=at % 8 == 0)]
-    assert {step.operation for step in failed} == {"open", "read", "write", "replace", "scandir"}
+    assert {step.operation for step in failed} >= operations
     assert len(failed) > 40
 
 
