@@ -17,7 +17,6 @@ COPY --from=build /opt/hashprint /opt/hashprint
 ENV PATH=/opt/hashprint/bin:$PATH \
     HASHPRINT_DATA=/data \
     HASHPRINT_MUSIC=/music \
-    NUMBA_CACHE_DIR=/data/cache/numba \
     MPLCONFIGDIR=/data/cache/matplotlib
 USER hashprint
 VOLUME /data

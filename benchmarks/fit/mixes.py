@@ -25,7 +25,7 @@ from hashprint.mixes.costs import FORBIDDEN, WEIGHTS, boundary_terms, mirrored, 
 from hashprint.mixes.features import describe
 from hashprint.mixes.lengths import SHORTEST_S
 from hashprint.mixes.tiles import TILE_S, Tiles
-from hashprint.mixes.viterbi_jit import compiled_accumulate
+from hashprint.mixes.viterbi import Problem
 from index.engine import Engine
 
 sys.path.append(str(Path(__file__).parents[1]))
@@ -57,8 +57,8 @@ class Trial:
 
     def _moments(self, tracks: Values, curve: Values) -> Values:
         """The log evidence, followed by each term's expected sum."""
-        before = compiled_accumulate(tracks, curve[None], 0, True)[0]
-        after = compiled_accumulate(mirrored(tracks), curve[None, ::-1].copy(), 0, True)[0, ::-1]
+        before = Problem(tracks, curve[None]).totals(summed=True)[0]
+        after = Problem(mirrored(tracks), curve[None, ::-1]).totals(summed=True)[0, ::-1]
         starts = np.arange(len(tracks))[:, None] - np.arange(tracks.shape[1])
         logs = np.where(starts >= 0, before[starts.clip(0)] + tracks + after[:, None] - before[-1], FORBIDDEN)
         chances = np.exp(logs.clip(-30)).astype(np.float32)

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from cython_ext.viterbi import accumulate
 from hashprint.arrays import Features
 from hashprint.mixes.costs import FORBIDDEN, mirrored
-
-_WORTH_COMPILING = 100_000  # gaps × states; below it, loading numba takes longer than NumPy does
-_CALL_STATES = 16  # what the calls for one gap cost NumPy, as a number of states
 
 Totals = NDArray[np.float64]  # (states, tiles + 1)
 
@@ -27,11 +25,8 @@ class Problem:
 
     def totals(self, *, summed: bool) -> Totals:
         """The best score of all cuts that reach each state and gap, or the log of their summed likelihood."""
-        if len(self.tracks) * (len(self.boundaries) + _CALL_STATES) < _WORTH_COMPILING:
-            return accumulate(self.tracks, self.boundaries, self.step, summed)
-        from hashprint.mixes.viterbi_jit import compiled_accumulate
-
-        return compiled_accumulate(self.tracks, np.ascontiguousarray(self.boundaries), self.step, summed)
+        boundaries = np.ascontiguousarray(self.boundaries, np.float64)
+        return accumulate(np.ascontiguousarray(self.tracks), boundaries, FORBIDDEN, summed)
 
 
 def best_cut(problem: Problem) -> list[int] | None:
@@ -58,16 +53,3 @@ def posterior(problem: Problem) -> NDArray[np.float64]:
     forward = problem.totals(summed=True)
     backward = Problem(mirrored(problem.tracks), problem.boundaries[::-1, ::-1]).totals(summed=True)[::-1, ::-1]
     return np.exp(forward + backward - problem.boundaries - forward[-1, -1]).sum(axis=0)
-
-
-def accumulate(tracks: Features, boundaries: Features, step: int, summed: bool) -> Totals:
-    totals = np.full(boundaries.shape, FORBIDDEN)
-    totals[0, 0] = boundaries[0, 0]
-    for end in range(1, len(tracks)):
-        longest = min(end, tracks.shape[1] - 1)
-        ways = totals[: len(totals) - step, end - longest : end] + tracks[end, longest:0:-1]
-        best = ways.max(axis=1)
-        if summed:
-            best += np.log(np.exp((ways - best[:, None]).clip(-50)).sum(axis=1))
-        totals[step:, end] = best + boundaries[step:, end]
-    return totals

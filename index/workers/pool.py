@@ -20,7 +20,7 @@ from index.workers.process import Finished, Runner, Started, frame, read_frames,
 
 _MOST_AHEAD = 1024  # bounds the results that wait in memory behind one slow task
 _UNFINISHED = object()
-_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 _Messages = SimpleQueue[tuple["_Worker", bytes | None]]  # None once the process has ended
 
 

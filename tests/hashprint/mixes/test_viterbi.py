@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from hashprint.arrays import unit
-from hashprint.mixes import viterbi
 from hashprint.mixes.boundaries import Guidance, find_boundaries
 from hashprint.mixes.lengths import Lengths
 from hashprint.mixes.similarity import band
@@ -24,9 +23,7 @@ def starts(tiles, **guidance):
 
 
 @pytest.mark.parametrize("count", [None, 3, 4])
-@pytest.mark.parametrize("worth_compiling", [0, np.inf], ids=["numba", "numpy"])
-def test_the_programme_agrees_with_trying_every_cut(count, worth_compiling, monkeypatch):
-    monkeypatch.setattr(viterbi, "_WORTH_COMPILING", worth_compiling)
+def test_the_programme_agrees_with_trying_every_cut(count):
     rng, tile_count, longest = np.random.default_rng(count or 0), 9, 4
     tracks = rng.normal(size=(tile_count + 1, longest + 1)).astype(np.float32)
     boundaries = rng.normal(size=((count or 0) + 1, tile_count + 1)).astype(np.float32)
