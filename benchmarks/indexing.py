@@ -56,9 +56,9 @@ def run_the_codec(path: str) -> None:
     """FFmpeg alone: the frames are thrown away as they come."""
     import av
 
-    from hashprint.audio.ffmpeg import _ESCAPED_TAGS
+    from hashprint.audio.ffmpeg import ESCAPED_TAGS
 
-    with contextlib.suppress(av.FFmpegError, IndexError), av.open(path, **_ESCAPED_TAGS) as container:
+    with contextlib.suppress(av.FFmpegError, IndexError), av.open(path, **ESCAPED_TAGS) as container:
         for _ in container.decode(audio=0):
             pass
 

@@ -25,7 +25,7 @@ _CONTAINERS = (
     "mpc,mpc8,mpeg,mpegts,mxf,nistsphere,nut,ogg,oma,qoa,rm,shn,sox,swf,tak,truehd,tta,voc,vqf,w64,wav,wtv,wv,xwma"
 )
 # Tags that are not UTF-8 must keep their bytes. From 19 on PyAV always does that, and refuses the option.
-_ESCAPED_TAGS: dict[str, Any] = {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
+ESCAPED_TAGS: dict[str, Any] = {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
 _TAGGED_BY_ID3 = ("aac", "aiff", "dsf", "mp3", "tta", "wav")
 RATES_HZ = range(1_000, 768_001)  # outside these the header is nonsense, and resampling would exhaust memory
 _JITTER_S = 0.5  # time stamps are only roughly right in some containers
@@ -68,7 +68,7 @@ def bad_rate(rate_hz: int) -> AudioError:
 def _open(reader: Any, container_format: str | None) -> InputContainer:
     options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
     return av.open(
-        reader, "r", format=container_format, container_options=options, buffer_size=CHUNK_BYTES, **_ESCAPED_TAGS
+        reader, "r", format=container_format, container_options=options, buffer_size=CHUNK_BYTES, **ESCAPED_TAGS
     )
 
 

@@ -10,7 +10,7 @@ import av
 import numpy as np
 
 from hashprint.audio.decode import stream_channels
-from hashprint.audio.ffmpeg import _ESCAPED_TAGS
+from hashprint.audio.ffmpeg import ESCAPED_TAGS
 from hashprint.errors import HashprintError, UsageError
 from hashprint.tracklists.entry import UNKNOWN, Entry
 from hashprint.util.text import one_line, safe_stem
@@ -54,7 +54,7 @@ def _copy(mix: Path, pieces: Sequence[_Piece], folder: Path) -> list[Path]:
     starts_s = [piece.start_s for piece in pieces]
     options = {"format_whitelist": _COPIED_FROM, "protocol_whitelist": "none"}
     try:
-        with mix.open("rb") as file, av.open(file, "r", container_options=options, **_ESCAPED_TAGS) as source:
+        with mix.open("rb") as file, av.open(file, "r", container_options=options, **ESCAPED_TAGS) as source:
             (sound,) = source.streams.audio  # of several, only the decoder knows which was heard
             suffix = _COPIED_AS[sound.codec_context.codec.canonical_name]
             timed = _timed(source.demux(sound))

@@ -9,7 +9,7 @@ import soxr
 from av.stream import Disposition
 from PIL import Image
 
-from hashprint.audio.ffmpeg import _ESCAPED_TAGS
+from hashprint.audio.ffmpeg import ESCAPED_TAGS
 from tests.support.music import RATE_HZ
 
 _LAYOUTS = {1: "mono", 2: "stereo", 6: "5.1", 8: "7.1"}
@@ -30,7 +30,7 @@ def media(
     """`samples` at the test music's rate, in one channel for each gain."""
     channels = np.outer(gains, soxr.resample(samples, RATE_HZ, rate_hz)).astype(np.float32)
     file = io.BytesIO()
-    with av.open(file, "w", format=container, **_ESCAPED_TAGS) as output:
+    with av.open(file, "w", format=container, **ESCAPED_TAGS) as output:
         for name, text in (tags or {}).items():
             output.metadata[name] = text.encode(tag_encoding).decode(errors="surrogateescape")
         sound = output.add_stream(codec, rate=rate_hz, layout=_LAYOUTS[len(gains)], options={"strict": "-2"})
