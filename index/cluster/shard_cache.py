@@ -64,7 +64,8 @@ class ShardCache:
             if folder not in self._shards:
                 part = Part.open(folder)
                 allow_open_files(len(part.files) * (len(self._shards) + 1))
-                self._shards[folder] = Shard(folder, [NO_TRACK] * slot_count(part))  # only the asker knows the tracks
+                ids = [NO_TRACK] * slot_count(part)  # only the asker knows the tracks
+                self._shards[folder] = Shard(folder, ids, parts=[part])
             return self._shards[folder]
 
 
