@@ -197,7 +197,8 @@ def test_what_the_owner_leaves_out_needs_no_confirmation(library):
 @pytest.mark.parametrize("file", ["catalog.sqlite", "prints.rows.npy"])
 def test_a_repair_waits_for_the_disk_that_it_needs(library, music, tmp_path, file):
     library.update([fill(tmp_path / "other", 5, 6, 7, 8)])
-    next(library.data.glob(f"store/parts/*/{file}")).write_bytes(b"")
+    for path in library.data.glob(f"store/parts/*/{file}"):
+        path.write_bytes(b"")
     music.rename(tmp_path / "unmounted")
     with pytest.raises(HashprintError, match="Mount"):
         library.update()
