@@ -28,12 +28,11 @@ from hashprint.arrays import Features
 from hashprint.audio.decode import read
 from hashprint.features.chroma import pool
 from hashprint.fingerprint.sequences import Packed
-from hashprint.fingerprint.traits import usual_scores
-from hashprint.matching.dtw import ClipPart
+from hashprint.fingerprint.traits import CHROMA_TRAIT_WEIGHTS, usual_scores
+from hashprint.matching.dtw import ClipPart, track_scores
 from hashprint.methods.performance import chroma_query
 from index.engine import Engine
-from index.search.alignment import PERFORMANCE, track_scores
-from index.search.identify import read_clip
+from index.search.clip import read_clip
 
 Scores = NDArray[np.float64]  # (tracks,), the highest best
 
@@ -67,7 +66,7 @@ def qmax(clip: Features, tracks: Sequence[Features]) -> Scores:
 
 
 def ours(parts: Sequence[ClipPart], tracks: Sequence[Packed], usual: Scores) -> Scores:
-    return track_scores(np.array([part.scores(tracks) for part in parts]).max(axis=3) / usual[:, None])
+    return track_scores(np.array([part.scores(tracks) for part in parts]).max(axis=3) / usual[:, None]).astype(float)
 
 
 def share_of_first_place(scores: Scores, truth: int) -> float:
@@ -89,7 +88,7 @@ def compare(data: Path, clips: Sequence[tuple[Path, str]], limit_s: float) -> No
     searcher, positions = generation.searcher, np.flatnonzero(generation.searcher.ids >= 0).tolist()
     paths = [Path(generation.track(int(searcher.ids[position])).path) for position in positions]
     prints = [np.array(searcher.rows("chroma", position)) for position in positions]
-    usual = usual_scores(searcher.column("chroma_traits", np.array(positions)), PERFORMANCE.trait_weights)
+    usual = usual_scores(searcher.column("chroma_traits", np.array(positions)), CHROMA_TRAIT_WEIGHTS)
     profiles = [hpcp(path) for path in paths]
     theirs = {rate: [at_rate(each, rate) for each in profiles] for rate in _FRAME_RATES}
     kernels = dict.fromkeys([kernel_in_use(), "portable"])

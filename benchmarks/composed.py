@@ -1,6 +1,6 @@
 """Composes a library and clips of it, of every kind, to fit or measure on. It needs no music of yours.
 
-    python benchmarks/composed.py OUT [--seed 0] [--clips 450] [--songs 40]
+    python benchmarks/composed.py OUT [--seed 0] [--clips 660] [--songs 40]
 
 Writes OUT/library/, the clips, and OUT/recordings.csv. Besides songs, the library has looped techno, held chords,
 drones, solo voices and jingles. The accuracy test has the seeds 1 and 2, so fit on another.
@@ -19,11 +19,12 @@ from tests.support.composed import PLAIN_STYLES, RATE_HZ, Clip, ComposedLibrary
 
 _TRACK_S = 40
 _TRACKS_OF_EACH_PLAIN_STYLE = 3
-_DEFAULT_CLIPS = 450
+_DEFAULT_CLIPS = 660
 # Of the default number of clips: how many are of the library's tracks, and how many of unknown ones.
 _SONG_CLIPS = {
-    "whole": (6, 2),
-    "clean": (12, 6),
+    "whole": (40, 10),
+    "clean": (30, 30),
+    "clean-shifted": (40, 5),
     "amid-talk": (6, 0),
     "near": (12, 4),
     "room": (24, 4),
@@ -32,9 +33,10 @@ _SONG_CLIPS = {
     "shifted": (20, 2),
     "edit": (20, 2),
     "performance": (45, 10),
+    "close-performance": (50, 5),
     "hum": (45, 10),
 }
-_PLAIN_CLIPS = {"whole": (2, 0), "clean": (4, 3), "room": (6, 2), "amid-talk": (3, 0)}
+_PLAIN_CLIPS = {"whole": (3, 0), "clean": (8, 3), "room": (6, 2), "amid-talk": (3, 0)}
 _PLAIN_EASIER_DB = {"room": 20}  # these tracks are hard enough without much noise
 _NO_MUSIC_CLIPS = 12
 

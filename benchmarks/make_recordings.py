@@ -25,7 +25,7 @@ from hashprint.audio.decode import FileFacts, read, stream
 from hashprint.errors import AudioError, UsageError
 from hashprint.simulate import degrade
 from hashprint.simulate.conditions import RATE_HZ
-from hashprint.simulate.no_music import NO_MUSIC
+from hashprint.simulate.no_music import NO_MUSIC, SOUND_OF_NO_MUSIC
 from index.evaluation.trials import cut_audible
 from index.results import IndexedTrack
 
@@ -70,7 +70,7 @@ def without_music(number: int, acoustics: Acoustics, rng: np.random.Generator) -
     if name == "silence":
         return np.zeros(length, np.float32), "noise"
     sound = acoustics.crowd_noise(length, rng) if name == "crowd" else NO_MUSIC[name](length, RATE_HZ, rng)
-    return acoustics.through_microphone(sound), "talk" if name == "talk" else "noise"
+    return acoustics.through_microphone(sound), SOUND_OF_NO_MUSIC.get(name, "noise")
 
 
 def list_tracks(folder: Path) -> list[IndexedTrack]:

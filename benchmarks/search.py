@@ -19,11 +19,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from hashprint.errors import AudioError, HashprintError, UsageError
+from hashprint.fingerprint.params import RATE_HZ
 from index.engine import ENGINE_METHODS, Engine
 from index.evaluation.recordings import Recording, read_recordings
 from index.results import IndexedTrack, is_same_song
-from index.search.identify import read_clip, warm_up
-from index.search.recording import PROFILES, begin_attempts
+from index.search.budgets import SURE_LOG_ODDS
+from index.search.clip import Query, read_clip
+from index.search.identify import gather, scope_of, warm_up
 from index.search.searcher import OpenIndex
 
 
@@ -89,19 +91,12 @@ def timed(library: Engine, recording: Recording, method: str, *, exact: bool) ->
 
 
 def stage_recall(generation: OpenIndex, recording: Recording, method: str) -> StageRecall:
-    """Whether the true track is a candidate after each quick stage. Like a search, it stops once it is sure."""
-    searcher, samples, truth = generation.searcher, read_clip(recording.path), recording.truth
-    found, is_settled = list[bool](), False
-    for attempt in begin_attempts(searcher, generation.model, PROFILES[method], searcher.ids >= 0, samples):
-        stages = attempt.cascade.quick_stages
-        found = found or [False] * len(stages)
-        for number, stage in enumerate(stages):
-            if not is_settled:
-                stage()
-                is_settled = attempt.is_settled()
-            candidates = (generation.track(int(searcher.ids[position])) for position in attempt.cascade.candidates)
-            found[number] |= bool(truth and any(is_same_song(track, truth) for track in candidates))
-    return StageRecall(found, is_settled or not found)
+    """Whether the true track is among the findings after each quick stage. Like a search, it stops once it is sure."""
+    query, truth = Query(read_clip(recording.path), RATE_HZ, generation.model), recording.truth
+    _, *stages = gather(query, scope_of(generation, method), quick=True)
+    tracks = ([generation.file_at(each.position) for each in evidence.findings] for evidence, _ in stages)
+    found = [bool(truth and any(is_same_song(track, truth) for track in own)) for own in tracks]
+    return StageRecall(found, not stages or any(each.log_odds > SURE_LOG_ODDS for each in stages[-1][1]))
 
 
 def recall_figures(recalls: Sequence[tuple[Recording, StageRecall]]) -> dict[str, str]:
@@ -109,7 +104,7 @@ def recall_figures(recalls: Sequence[tuple[Recording, StageRecall]]) -> dict[str
     stages = range(max(map(len, known), default=0))
     return {
         "unsettled %": percent(not each.is_settled for _, each in recalls),
-        "by stage %": " ".join(percent(any(found[stage : stage + 1]) for found in known) for stage in stages) or "-",
+        "by stage %": " ".join(percent(any(found[: stage + 1][-1:]) for found in known) for stage in stages) or "-",
     }
 
 

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING
 from cython_ext.hamming import kernel_in_use
 from hashprint.audio.decode import FileFacts, Source
 from hashprint.errors import DamagedIndexError, HashprintError, NoIndexError, UsageError
-from hashprint.methods.registry import METHODS, check_method
+from hashprint.fingerprint.params import RATE_HZ
+from hashprint.methods.registry import METHODS, check_method, extra_print
 from index.cluster.address import ClusterAddress
 from index.results import Failure, ProgressCallback, ProgressMeter, SearchResult, Status, UpdateSummary
-from index.search.identify import read_clip, search
+from index.search.clip import read_clip, read_opening
+from index.search.identify import search
 from index.search.searcher import OpenIndex, Searcher
 from index.store.catalog import read_files
 from index.store.manifest import Store
@@ -125,12 +127,14 @@ class Engine:
 
         `exact` scans every track instead of the pre-filter's candidates. `facts` is filled in about the file.
         """
-        if method not in ENGINE_METHODS:
-            from index.search.by_method import search_with
-
-            return search_with(self.ensure_prints([method]), source, method)
         facts = facts or FileFacts()
-        answer = search(self.generation(), read_clip(source, facts), method=method, exact=exact)
+        if method in ENGINE_METHODS:
+            generation, rate_hz = self.generation(), RATE_HZ
+            samples = read_clip(source, facts)
+        else:
+            generation, rate_hz = self.ensure_prints([method]), extra_print(method).rate_hz
+            samples = read_opening(source, rate_hz, facts)
+        answer = search(generation, samples, rate_hz=rate_hz, method=method, exact=exact)
         return replace(answer, is_partial=facts.is_read_in_part)
 
     def check_cluster(self) -> int | None:

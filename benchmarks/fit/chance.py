@@ -20,16 +20,17 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from threadpoolctl import threadpool_limits
 
-from hashprint.fingerprint.params import PEAKS
+from hashprint.fingerprint.params import PEAKS, RATE_HZ
 from hashprint.matching.align import _ALONE, _TOGETHER
-from hashprint.matching.excerpts import select_excerpts
-from hashprint.matching.query import OUTPUT_UNIT, Clip, _held, _redundancy
+from hashprint.matching.query import OUTPUT_UNIT, _held, _repeats
 from index.engine import Engine
 from index.evaluation.recordings import read_recordings
-from index.search.identify import read_clip
-from index.search.recording import PROFILES, Attempt
-from index.search.verdict import COHORT, LEAST_TRACKS_FOR_COHORT
+from index.search.budgets import COHORT_TRACKS
+from index.search.clip import ClipTraits, Query, read_clip
+from index.search.identify import SOURCES, scope_of
+from index.search.sources.recording.features import COHORT
 
+_METHODS = ("auto", "hashprint", "landmark")
 _HIGH_BIN = 200  # `peak_chance` weighs held notes below and above it apart
 
 Values = NDArray[np.float64]
@@ -44,27 +45,23 @@ class Trial:
 
 def trials(data: Path, table: Path, every: int) -> Iterator[Trial]:
     generation = Engine(data).generation()
-    if generation.track_count <= LEAST_TRACKS_FOR_COHORT:
-        sys.exit(f"The index needs more than {LEAST_TRACKS_FOR_COHORT} tracks.")
-    searcher, model = generation.searcher, generation.model
+    if generation.track_count <= COHORT_TRACKS:
+        sys.exit(f"The index needs more than {COHORT_TRACKS} tracks.")
     for recording in read_recordings(table, generation.tracks)[::every]:
-        samples = read_clip(recording.path)
-        wrong = (searcher.ids >= 0) & (searcher.ids != (recording.truth.id if recording.truth else -1))
-        for part in select_excerpts(samples, 1):
-            cohorts = {}
-            for method, profile in PROFILES.items():
-                attempt = Attempt(searcher, profile, wrong, Clip(samples[part], model), 0, 1)
-                for stage in attempt.cascade.quick_stages:
-                    stage()
-                attempt.complete()
-                cohorts[method] = sorted((each.score for each in attempt.ranking()[1].candidates), reverse=True)[COHORT]
+        query = Query(read_clip(recording.path), RATE_HZ, generation.model)
+        wrong = scope_of(generation, "auto", frozenset([recording.truth.id] if recording.truth else []))
+        for part in query.excerpts[:1]:
+            cohorts, clip = {}, query.prepared(part)
+            for method in _METHODS:
+                source = SOURCES[method][0](query, wrong)
+                *_, findings = *source.find(ClipTraits()), *source.find_more(ClipTraits(), ())
+                cohorts[method] = sorted((each.features["score"] for each in findings), reverse=True)[COHORT]
             if all(map(any, cohorts.values())):
-                clip = Clip(samples[part], model)
                 low, high = clip.salience[:, PEAKS.lowest_bin : _HIGH_BIN], clip.salience[:, _HIGH_BIN:]
                 outputs = np.divide(clip.outputs(0), OUTPUT_UNIT, dtype=np.float32)
                 yield Trial(
                     {method: float(np.mean(scores)) for method, scores in cohorts.items()},
-                    {"hashprint": clip.print_chance / np.sqrt(_redundancy(outputs)), "landmark": clip.peak_chance},
+                    {"hashprint": clip.print_chance / np.sqrt(_repeats(outputs)), "landmark": clip.peak_chance},
                     {"hashprint": [_held(outputs)], "landmark": [_held(low), _held(high)]},
                 )
 
@@ -80,7 +77,7 @@ def fit_level(held: Values, targets: Values) -> Values:
 
 def report(found: Sequence[Trial]) -> None:
     print(f"{f'{len(found)} clips':22}{'current':>9}{'fitted':>9}")
-    scores = {method: np.array([trial.cohort_scores[method] for trial in found]) for method in PROFILES}
+    scores = {method: np.array([trial.cohort_scores[method] for trial in found]) for method in _METHODS}
     for method, name, terms in (
         ("hashprint", "print_chance", ("base", "held")),
         ("landmark", "peak_chance", ("base", "low", "high")),

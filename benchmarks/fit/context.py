@@ -2,8 +2,8 @@
 
     python benchmarks/fit/context.py MUSIC RECORDINGS.csv 1x1 3x1 3x2 [--method hashprint]
 
-3x2 is three frames, two apart. The music is analysed once, and indexed anew for each context. Only the search for the
-recording runs. A cell is top-1 / right and "match" in percent, and the mean log odds of the true track up to 7.
+3x2 is three frames, two apart. The music is analysed once, and indexed anew for each context. A cell
+is top-1 / right and "match" in percent, and the mean log odds of the true track up to 7.
 """
 
 import argparse
@@ -15,16 +15,18 @@ from pathlib import Path
 import numpy as np
 
 from hashprint.fingerprint.model import excerpt, fingerprint, learn
-from hashprint.fingerprint.params import LEARNING
+from hashprint.fingerprint.params import LEARNING, RATE_HZ
 from index.build.builder import save_model
 from index.build.ingest import analyse_file
 from index.build.shard_writer import ShardWriter
 from index.collection.folder import list_music
 from index.evaluation.recordings import read_recordings
 from index.results import MATCH_CONFIDENCE, IndexedTrack
-from index.search.identify import read_clip
-from index.search.recording import PROFILES, begin_attempts, best_attempt
+from index.search.clip import Query, read_clip
+from index.search.copies import SharedAudio
+from index.search.identify import SOURCES, gather
 from index.search.searcher import Searcher
+from index.search.sources.base import Scope
 from index.store.shard import Shard
 
 
@@ -33,7 +35,7 @@ def main() -> None:
     parser.add_argument("music", type=Path)
     parser.add_argument("recordings", type=Path)
     parser.add_argument("contexts", nargs="+")
-    parser.add_argument("--method", choices=PROFILES, default="auto")
+    parser.add_argument("--method", choices=SOURCES, default="auto")
     options = parser.parse_args()
     paths = [row.path for row in list_music(str(options.music)).files]
     analysed = [analyse_file(Path(path), []) for path in paths]
@@ -51,11 +53,12 @@ def main() -> None:
             folder = save_model(Path(parts), model, excerpts, []).folder
             searcher = Searcher([Shard(writer.seal(folder).part.folder, range(len(tracks)))], folder)
             for clip, samples in clips:
-                attempts = begin_attempts(searcher, model, PROFILES[options.method], searcher.ids >= 0, samples)
-                odds = best_attempt(attempts).log_odds()
-                own = odds.get(clip.truth.id if clip.truth else -1, -7)
-                is_sure = np.exp(own - np.logaddexp.reduce([0, *odds.values()])) >= MATCH_CONFIDENCE
-                marks[clip.condition].append((100 * (own == max(odds.values())), 100 * is_sure, np.clip(own, -7, 7)))
+                scope = Scope(options.method, searcher, searcher.ids >= 0, SharedAudio(searcher))
+                *_, (_, readings) = gather(Query(samples, RATE_HZ, model), scope)
+                own = [each for each in readings if clip.truth and each.finding.position == clip.truth.id]
+                is_first, is_sure = own[:1] == [readings[0]], sum(each.probability for each in own) >= MATCH_CONFIDENCE
+                odds = own[0].log_odds if own else -7
+                marks[clip.condition].append((100 * is_first, 100 * is_sure, np.clip(odds, -7, 7)))
         cells = ("{} {:.0f}/{:.0f} {:.2f}".format(name, *np.mean(rows, axis=0)) for name, rows in marks.items())
         print(context, *cells, sep="   ", flush=True)
 

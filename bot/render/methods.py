@@ -11,7 +11,7 @@ from bot.render.wording import percent, track_name
 from hashprint.util.timefmt import clock
 
 if TYPE_CHECKING:
-    from index.search.by_method import TimedAnswer
+    from index.search.methods import TimedAnswer
     from index.search.similar import Similar
 
 

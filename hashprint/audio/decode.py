@@ -1,6 +1,7 @@
 """From a file of any usual format to blocks of samples, in bounded memory. Nothing but that file is ever opened."""
 
 import tempfile
+from collections import deque
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, suppress
 from itertools import groupby
@@ -29,6 +30,7 @@ _Blocks = Iterator[tuple[Channels, int]]
 DECODER_VERSION = f"2 {av.__version__}"
 
 _LARGEST_SAMPLE = 2.0**31  # some programs write floats on the scale of integers; beyond that they are not sound
+_SILENCE_PEAK, _LONGEST_SILENCE_S = 1e-4, 3 * 3600  # a silent pipe may have no end
 _SPOOL_LIMIT_BYTES = 2 << 30
 _FINAL_REFUSALS = ("no_sound_track", "sample_rate")  # the file was understood, so no other decoder would do better
 _WITH_JUMPING_CLOCKS = ("flv", "mpeg", "mpegts")  # recorded broadcasts, whose time stamps do not give their length
@@ -47,6 +49,25 @@ def read(
             if wanted is not None and count >= wanted:
                 break
     return np.concatenate(blocks)[:wanted]
+
+
+def read_start(source: Source, rate_hz: int, limit_s: float, facts: FileFacts) -> Samples:
+    """The first `limit_s` seconds, mono. In a longer file, silence at the start makes way for what follows."""
+    wanted, count, blocks = round(limit_s * rate_hz), 0, deque[Samples]()
+    with closing(stream_mono(source, facts)) as native:
+        for block in resample(native, rate_hz):
+            blocks.append(block)
+            count += len(block)
+            may_skip = facts.decoded_s < _LONGEST_SILENCE_S
+            while count > wanted and may_skip and not (abs(blocks[0]) > _SILENCE_PEAK).any():
+                count -= len(blocks.popleft())
+            if count > wanted:
+                facts.is_read_in_part = True
+                break
+    samples = np.concatenate([np.zeros(0, np.float32), *blocks])[:wanted]
+    if facts.damaged and len(samples) < rate_hz:
+        raise cut_off()
+    return samples
 
 
 def stream(source: Source, rate_hz: int, facts: FileFacts | None = None) -> Iterator[Samples]:

@@ -5,7 +5,7 @@ names as many songs as a neural tracker, with no runtime to install: see docs/hu
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,9 +29,13 @@ class PitchTrack:
     midi: NDArray[np.float64]
     strength: NDArray[np.float32]  # how well the comb fits: about 0.5 for a clear voice, under 0.2 for noise
     explained: NDArray[np.float32]  # the share of the frame's power that lies on the pitch's harmonics
-    is_loud: NDArray[np.bool_]
+    level_db: NDArray[np.float32]  # against the loud frames, and no less than -40
 
-    @property
+    @cached_property
+    def is_loud(self) -> NDArray[np.bool_]:
+        return self.level_db > _QUIETEST_DB
+
+    @cached_property
     def is_voiced(self) -> NDArray[np.bool_]:
         return self.is_loud & (self.strength > _LEAST_STRENGTH)
 
@@ -47,20 +51,31 @@ def track_pitch(samples: Samples, rate_hz: int) -> PitchTrack:
     best, power = strengths.argmax(axis=1), magnitude**2
     totals = power.sum(axis=1)
     explained = np.einsum("tb,tb->t", power, harmonics[best]) / (totals + 1e-20)
-    is_loud = totals > np.quantile(totals, 0.9) * 10 ** (_QUIETEST_DB / 10) + 1e-14
-    whistle = _as_whistle(power, rate_hz / (2 * size), is_loud)
-    return whistle or PitchTrack(_PITCHES[best], strengths.max(axis=1), explained, is_loud)
+    level_db = 10 * np.log10(np.maximum(totals / (np.quantile(totals, 0.9) + 1e-11), 1e-4))
+    whistle = _as_whistle(power, rate_hz / (2 * size), level_db)
+    return whistle or PitchTrack(_PITCHES[best], strengths.max(axis=1), explained, level_db)
 
 
-def _as_whistle(power: Features, bin_hz: float, is_loud: NDArray[np.bool_]) -> PitchTrack | None:
+def semitones_apart(one: NDArray[np.float64], other: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The distance between MIDI pitches, in the nearest octave."""
+    return np.abs((one - other + 6) % 12 - 6)
+
+
+def _as_whistle(power: Features, bin_hz: float, level_db: NDArray[np.float32]) -> PitchTrack | None:
     """The loudest frequency, if that is nearly all there is. A comb would take it for a harmonic of a lower note."""
-    bins = np.arange(power.shape[1])
-    peaks = power.argmax(axis=1)[:, None]
-    near = power * (np.abs(bins - peaks) < 2 / _WINDOW_S / bin_hz + 0.03 * peaks)
-    shares, hertz = near.sum(axis=1) / (power.sum(axis=1) + 1e-20), bin_hz * (near @ bins) / (near.sum(axis=1) + 1e-20)
-    if not is_loud.any() or np.mean(((shares > _PURE_SHARE) & (hertz > _LOWEST_WHISTLE_HZ))[is_loud]) < 0.5:
+    some = power[level_db > _QUIETEST_DB][::4]  # enough to tell, and few clips are whistled
+    shares, hertz = _loudest_tones(some, bin_hz)
+    if not len(some) or np.mean((shares > _PURE_SHARE) & (hertz > _LOWEST_WHISTLE_HZ)) < 0.5:
         return None
-    return PitchTrack(69 + 12 * np.log2(hertz.clip(1) / 440), shares / 2, shares, is_loud)
+    shares, hertz = _loudest_tones(power, bin_hz)
+    return PitchTrack(69 + 12 * np.log2(hertz.clip(1) / 440), shares / 2, shares, level_db)
+
+
+def _loudest_tones(power: Features, bin_hz: float) -> tuple[NDArray[np.float32], NDArray[np.float64]]:
+    """For each frame: the share of its power that lies near its loudest frequency, and that frequency."""
+    bins, peaks = np.arange(power.shape[1]), power.argmax(axis=1)[:, None]
+    near = power * (np.abs(bins - peaks) < 2 / _WINDOW_S / bin_hz + 0.03 * peaks)
+    return near.sum(axis=1) / (power.sum(axis=1) + 1e-20), bin_hz * (near @ bins) / (near.sum(axis=1) + 1e-20)
 
 
 @cache

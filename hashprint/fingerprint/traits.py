@@ -20,6 +20,10 @@ from hashprint.fingerprint.sequences import WEIGHT_UNIT, Packed, in_all_keys, pa
 _LAGS = (1, 3, 8)
 TRAITS = 4 + len(_LAGS)
 
+# From the traits to the log of how well a track fits any clip. benchmarks/fit/usual_scores.py fits them again.
+CHROMA_TRAIT_WEIGHTS = (0.225, 0.03, 0.414, 0.14, -0.155, -0.094, 0.078, 0.1)
+MELODY_TRAIT_WEIGHTS = (1.752, 0.0, 0.833, -0.04, 0.01, 0.032, -0.115, -0.387)
+
 _PROBES, _PROBE_ROWS, _STEP_COST = 32, 40, 0.35
 _USUAL_RANGE = (-0.25, 0.7)  # of its log: a track unlike any that the weights were fitted on must not win by them
 _MAJOR_SCALE = np.array([0, 2, 4, 5, 7, 9, 11])

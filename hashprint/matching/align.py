@@ -11,19 +11,15 @@ from hashprint.fingerprint.hashprints import to_signs
 from hashprint.fingerprint.params import BITS, FRAMES_PER_S, PEAKS
 from hashprint.fingerprint.peaks import Peaks, peaks_between
 from hashprint.matching.query import OUTPUT_UNIT, STEPS_PER_FRAME, Clip
-from hashprint.matching.shifts import UNSHIFTED, Shift, is_resampled, shift_penalty
+from hashprint.matching.shifts import UNSHIFTED, Shift, shift_penalty
 
 PENALTY_WEIGHT = 0.2  # in units of score
 
 # So that chance scores 1, by prints and peaks or by only one of them. benchmarks/fit/chance.py fits them again.
 _TOGETHER, _ALONE = 0.82, 1.45
 _LEAST_PEAK_SHARE = 0.26  # a true match seldom has less
-# benchmarks/fit/kinds.py fits these again.
-RECORDING_WEIGHTS = (9.8, 5.0, 6.4, -0.9, -4.1, 3.0, -13.2, -1.5, -3.6)
-_NEARLY_EQUAL = 5.0  # a score of prints, in tens of standard deviations, that other performances seldom reach
-_NEARLY_EQUAL_AT, _SURELY_EQUAL = 5, 1.2  # this far beyond it is a clean copy, even of held chords with few peaks
 _SEMITONES = np.arange(-4, 5) / 2
-_SIDES, _OFF_FRAMES, _OFF_SEMITONES = np.array([-1, 1]), 8, 0.15  # a fit that is a little off
+_OFF_FRAMES, _OFF_SEMITONES = np.array([0, -8, 8, 0, 0]), np.array([0, 0, 0, -0.15, 0.15])  # of the lines of a `Fit`
 _SLACK_FRAMES = 16
 _MOST_ROUNDS = 4
 PROMISING = 1.45  # a score at which a match is as likely as not
@@ -48,6 +44,26 @@ class Candidate:
         return self.score - PENALTY_WEIGHT * self.shift_penalty
 
 
+@dataclass(frozen=True)
+class Fit:
+    """A candidate's scores by prints and by peaks, where it fits best and a little off.
+
+    A true match has a sharp peak: its scores drop when the clip is moved by half a second ("late") or by 0.15
+    semitones ("detuned"). A track that only shares the chords, or another performance, keeps more of them.
+    """
+
+    candidate: Candidate
+    prints: float
+    peaks: float
+    late_prints: float
+    late_peaks: float
+    detuned_peaks: float
+    off_peak_score: float  # the late prints and the detuned peaks, joined as the score is
+    print_chance: float  # by which the scores were divided; 0 for evidence that was not used
+    peak_chance: float
+    clip_frames: int
+
+
 class Aligner:
     """Holds the best `candidate` so far near one place. If `prints` or `peaks` is None, it uses the other alone."""
 
@@ -58,6 +74,7 @@ class Aligner:
         self._signs = None if prints is None else to_signs(prints[self._first : end])
         self._peaks = None if peaks is None else peaks_between(peaks, self._first, end)
         self.is_refined = False
+        self._fit: Fit | None = None
         self.candidate = Candidate(start_frame, shift, -np.inf, 0.0)
         self._try(np.arange(-3, 4) / 2, shift.tempo, shift.pitch_semitones)
 
@@ -71,42 +88,24 @@ class Aligner:
         if self._try_other_keys():  # the climb may rest on a slope, a semitone from the top
             self._climb()
 
-    def background(self) -> float:
-        """What is left of the score half a second off for the prints, and a little out of tune for the peaks.
-
-        A track that only has the clip's chords or its sound keeps more of it than the true one does.
-        """
-        start_frame, (tempo, pitch) = self.candidate.start_frame, self.candidate.shift
-        starts, tempos, pitches = (np.full(2, value) for value in (start_frame, tempo, pitch))
-        by_prints = self._by_prints(starts + _SIDES * _OFF_FRAMES, tempos, pitches)
-        by_peaks = self._by_peaks(starts, tempos, pitches + _SIDES * _OFF_SEMITONES)
-        return float(self._joined(by_prints.mean(keepdims=True), by_peaks.mean(keepdims=True))[0])
-
-    def is_same_recording(self) -> bool:
-        """Whether the clip is this very recording. Another performance has the notes, but not their exact detail."""
-        if self._signs is None or self._peaks is None:
-            return True
-        evidence = self.recording_evidence()
-        return bool(evidence @ RECORDING_WEIGHTS > 0 or evidence[_NEARLY_EQUAL_AT] > _SURELY_EQUAL)
-
-    def recording_evidence(self) -> NDArray[np.float64]:
-        """What `RECORDING_WEIGHTS` apply to: how much the scores fall when the fit is a little off, and the shift."""
-        tempo, pitch = self.candidate.shift
-        starts, tempos = self.candidate.start_frame + np.r_[0, _SIDES * _OFF_FRAMES, 0, 0], np.full(5, tempo)
-        pitches = pitch + np.r_[0, 0, 0, _SIDES * _OFF_SEMITONES]
-        by_peaks = self._by_peaks(starts, tempos, pitches)
-        by_prints = self._by_prints(starts[:3], tempos[:3], pitches[:3])
-        detuned = (by_peaks[0] - by_peaks[3:].mean()) / max(self.candidate.score, 0.5)
-        # Without the chance levels, and as if the clip lasted at least ten seconds.
-        scale = max(1, np.sqrt(10 * FRAMES_PER_S / self._clip.frames)) / 10
-        by_prints, by_peaks = by_prints * self._clip.print_chance * scale, by_peaks * self._clip.peak_chance * scale
-        late = (each[0] - each[1:3].mean() for each in (by_prints, by_peaks))
-        is_shifted, is_transposed = self.candidate.shift_penalty > 0, self.candidate.shift_penalty > 1.25
-        is_other_speed = abs(pitch) > 0.2 and is_resampled(tempo, pitch)  # a band seldom does just that
-        nearly_equal = 0 if is_shifted and not is_other_speed else max(0, by_prints[0] - _NEARLY_EQUAL)
-        return np.array(
-            [1, detuned, by_peaks[0], *late, nearly_equal, self._clip.peak_chance / 10, is_shifted, is_transposed]
-        )
+    def measure(self) -> Fit:
+        """The candidate's scores, at its best fit and a little off. The result is kept until the candidate changes."""
+        if self._fit is None or self._fit.candidate is not self.candidate:
+            tempo, pitch = self.candidate.shift
+            starts, tempos, pitches = (
+                self.candidate.start_frame + _OFF_FRAMES,
+                np.full(5, tempo),
+                pitch + _OFF_SEMITONES,
+            )
+            prints, *late = self._by_prints(starts[:3], tempos[:3], pitches[:3]).tolist()
+            peaks, *off = self._by_peaks(starts, tempos, pitches).tolist()
+            late_prints, detuned_peaks = sum(late) / 2, sum(off[2:]) / 2
+            off_peak_score = float(self._joined(np.float64(late_prints), np.float64(detuned_peaks)))
+            scores = prints, peaks, late_prints, sum(off[:2]) / 2, detuned_peaks, off_peak_score
+            print_chance = 0.0 if self._signs is None else self._clip.print_chance
+            peak_chance = 0.0 if self._peaks is None else self._clip.peak_chance
+            self._fit = Fit(self.candidate, *scores, print_chance, peak_chance, self._clip.frames)
+        return self._fit
 
     def _try_other_keys(self) -> bool:
         """Whether another key scores better, after moving to it.
@@ -169,7 +168,7 @@ class Aligner:
         if candidate.penalised_score > self.candidate.penalised_score:
             self.candidate = candidate
 
-    def _joined(self, by_prints: Lines, by_peaks: Lines) -> Lines:
+    def _joined(self, by_prints: Lines | np.float64, by_peaks: Lines | np.float64) -> Lines:
         """The stronger evidence wins, agreement adds to it, and a weak score never takes from a clear one."""
         scale = _ALONE if self._signs is None or self._peaks is None else _TOGETHER
         return scale * np.sqrt(by_prints**2 + by_prints * by_peaks + by_peaks**2)

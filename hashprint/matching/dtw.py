@@ -18,10 +18,12 @@ from hashprint.fingerprint.params import FRAMES_PER_S, SEQUENCE_POOL_FRAMES, Seq
 from hashprint.fingerprint.sequences import WEIGHT_UNIT, Packed, outline, unpack
 
 ROWS_PER_S = FRAMES_PER_S // SEQUENCE_POOL_FRAMES
+PART_S = 15
 
-_PART_ROWS, _MOST_PARTS = 15 * ROWS_PER_S, 10
+_PART_ROWS, _MOST_PARTS = PART_S * ROWS_PER_S, 10
 _MOST_SKIPS = 30
 _OUTLINE_STEP_COST = 0.22
+_KEY_CHANGE_COST = 0.02  # for a part of a long clip that is in another key than the rest
 _ALL_KEYS = slice(None)
 
 Scores = NDArray[np.float32]
@@ -75,21 +77,30 @@ class ClipPart:
     def path(self, track: Packed, key: int, tempo: int) -> NDArray[np.intp]:
         """(rows,): the track's frame for each of the part's, negative before the track starts."""
         similarity = self.keys[key] @ unpack(track, self.warping.prints).T
-        totals, choices = np.zeros(len(track), np.float32), []
+        steps: list[tuple[int, tuple[int, int, int]]] = []  # a row, and the free move and two paid ones that lead to it
         for row, step in enumerate(self._steps[tempo].tolist()):
-            skips = [(0, *pair) for pair in SKIP_MOVES] if self.skips[row] else []
-            for moves in (*skips, (step, abs(step - 1), step + 1)):
-                padded = np.concatenate([np.zeros(max(moves), np.float32), totals])
-                ways = np.array([padded[max(moves) - move :][: len(track)] for move in moves])
-                ways[1:] -= self.warping.step_cost
-                totals = ways.max(axis=0)
-                choices.append((row, moves, ways))
-            totals += similarity[row]
-        frame, path = int(totals.argmax()), dict[int, int]()
-        for row, moves, ways in reversed(choices):
+            steps += [(row, (0, *pair)) for pair in SKIP_MOVES if self.skips[row]]
+            steps.append((row, (step, abs(step - 1), step + 1)))
+        edge, cost = max(max(moves) for _, moves in steps), np.float32(self.warping.step_cost)
+        end, totals = edge + len(track), np.zeros((len(steps) + 1, edge + len(track)), np.float32)
+        for number, (row, (free, less, more)) in enumerate(steps):
+            before, after = totals[number], totals[number + 1, edge:]
+            np.maximum(before[edge - less : end - less], before[edge - more : end - more], out=after)
+            after -= cost
+            np.maximum(before[edge - free : end - free], after, out=after)
+            if number + 1 == len(steps) or steps[number + 1][0] != row:
+                after += similarity[row]
+        frame, path = int(totals[-1, edge:].argmax()), dict[int, int]()
+        for before, (row, moves) in zip(totals[-2::-1], reversed(steps), strict=True):
             path.setdefault(row, frame)
-            frame -= moves[int(ways[:, frame].argmax()) if frame >= 0 else 0]
+            ways = [before[edge + frame - move] - cost * (n > 0) for n, move in enumerate(moves)] if frame >= 0 else [0]
+            frame -= moves[ways.index(max(ways))]
         return np.array(list(path.values())[::-1])
+
+    def tempo_along(self, path: NDArray[np.intp]) -> float:
+        """The clip's tempo over the track's. It leaves out the skips, which are pauses that the clip cut short."""
+        steps = np.diff(path)[~self.skips[1:]]
+        return min(max(float(steps.mean()) if self.skips.any() else straight_line(path)[0], 0.4), 2.5)
 
     @cached_property
     def _weights(self) -> NDArray[np.int8]:
@@ -98,6 +109,18 @@ class ClipPart:
     @cached_property
     def _steps(self) -> NDArray[np.uint8]:
         return np.diff(np.floor(np.outer(self.warping.tempos, np.arange(len(self.skips) + 1)) + 0.5)).astype(np.uint8)
+
+
+def straight_line(path: NDArray[np.intp]) -> tuple[float, NDArray[np.float64]]:
+    """The slope of the line that fits a path best, and the path's distance from it in each row."""
+    rows, frames = np.arange(len(path)) - (len(path) - 1) / 2, path - path.mean()
+    slope = float(rows @ frames / (rows @ rows))
+    return slope, frames - slope * rows
+
+
+def track_scores(scores: NDArray[np.floating]) -> NDArray[np.floating]:
+    """(tracks,), from (parts, tracks, keys): the mean over the parts in the best key, which a part may leave."""
+    return np.maximum(scores, scores.max(axis=2, keepdims=True) - _KEY_CHANGE_COST).mean(axis=0).max(axis=1)
 
 
 def key_semitones(key: NDArray[np.integer] | int, keys: int) -> NDArray[np.float64]:

@@ -3,7 +3,9 @@
 import numpy as np
 
 from cython_ext.means import mean_over_frames
-from hashprint.arrays import Samples
+from hashprint.arrays import Features, Samples
+from hashprint.features.pitch import PitchTrack
+from hashprint.features.sound import measure_sound, tonality
 from hashprint.fingerprint.hashprints import track_contrast, without_steady
 from hashprint.fingerprint.params import CONSTANT_Q, FRAMES_PER_S, HOP_SAMPLES
 
@@ -11,7 +13,6 @@ WHOLE_FRAMES = 15 * FRAMES_PER_S  # a clip up to this long is one part
 PART_FRAMES = 12 * FRAMES_PER_S
 
 _SILENCE = 1e-7  # of full scale
-_HELD_FRAMES = 3  # a note lasts this long, and a spoken sound does not
 
 
 def select_excerpts(samples: Samples, most: int) -> list[slice]:
@@ -26,14 +27,22 @@ def select_excerpts(samples: Samples, most: int) -> list[slice]:
     end = max(int(sounding[-1]) + 1, first + FRAMES_PER_S)
     if end - first <= WHOLE_FRAMES:
         return [slice(first * HOP_SAMPLES, end * HOP_SAMPLES)]
-    features = without_steady(track_contrast(CONSTANT_Q.power(samples[first * HOP_SAMPLES : end * HOP_SAMPLES])))
-    held = np.einsum("tb,tb->t", features[_HELD_FRAMES:], features[:-_HELD_FRAMES])
-    tonality = mean_over_frames(held.reshape(-1, 1), PART_FRAMES)[PART_FRAMES // 2 : -PART_FRAMES // 2, 0]
+    held = tonality(_changing_contrast(samples[first * HOP_SAMPLES : end * HOP_SAMPLES]))
+    music = mean_over_frames(held.reshape(-1, 1), PART_FRAMES)[PART_FRAMES // 2 : -PART_FRAMES // 2, 0]
     parts: list[slice] = []
-    while len(parts) < most and np.isfinite(tonality.max()):
-        start = int(tonality.argmax())
+    while len(parts) < most and np.isfinite(music.max()):
+        start = int(music.argmax())
         parts.append(slice((first + start) * HOP_SAMPLES, (first + start + PART_FRAMES) * HOP_SAMPLES))
         # In a long clip the parts keep further apart, so that one tuneful wrong stretch cannot take them all.
-        apart = max(PART_FRAMES // 2, len(tonality) // (2 * most))
-        tonality[max(0, start - apart) : start + apart] = -np.inf
+        apart = max(PART_FRAMES // 2, len(music) // (2 * most))
+        music[max(0, start - apart) : start + apart] = -np.inf
     return parts
+
+
+def measure_clip(samples: Samples, excerpts: list[slice], pitch: PitchTrack) -> dict[str, float]:
+    """The measures by which `features.sound` tells what a clip is. The spectrum is that of its first excerpt."""
+    return measure_sound(pitch, _changing_contrast(samples[excerpts[0]]))
+
+
+def _changing_contrast(samples: Samples) -> Features:
+    return without_steady(track_contrast(CONSTANT_Q.power(samples)))

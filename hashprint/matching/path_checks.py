@@ -11,15 +11,15 @@ from cython_ext.means import mean_over_frames
 from hashprint.arrays import Features
 from hashprint.fingerprint.params import MELODY_PRINTS
 from hashprint.fingerprint.sequences import Packed, unpack
-from hashprint.matching.dtw import ClipPart
+from hashprint.matching.dtw import ClipPart, straight_line
 
-CHECKS = 4
+CHECKS = ("changes", "notes", "tune", "straying")
 
 _CHANGE_ROWS, _PHRASE_ROWS = 5, 13
 
 
 def check_path(part: ClipPart, key: int, path: NDArray[np.intp], track: Packed, melody: Packed) -> NDArray[np.float64]:
-    """(CHECKS,): how well the quick changes agree, the notes that are used, and the tune; and how far the path strays.
+    """`CHECKS`: how well the quick changes agree, the notes that are used, and the tune; and how far the path strays.
 
     `track` holds the prints that were aligned, and `melody` the same track's melody prints.
     """
@@ -30,8 +30,7 @@ def check_path(part: ClipPart, key: int, path: NDArray[np.intp], track: Packed, 
     if part.melody is not None:
         tunes = np.roll(part.melody, -key, axis=1), unpack(melody[path.clip(0)], MELODY_PRINTS)
         tune = _cosine(*(_changes(each, _PHRASE_ROWS) for each in tunes))
-    rows = np.arange(len(path))
-    return np.array([changes, notes, tune, np.std(path - np.polyval(np.polyfit(rows, path, 1), rows)) / 10])
+    return np.array([changes, notes, tune, straight_line(path)[1].std() / 10])
 
 
 def _changes(features: Features, rows: int) -> Features:

@@ -85,7 +85,7 @@ class Clip:
     def print_chance(self) -> float:
         """What a wrong track's prints score by chance, in standard deviations."""
         outputs = np.divide(self.outputs(0), OUTPUT_UNIT, dtype=np.float32)
-        return 8.3 * (1 + 2.2 * _held(outputs)) * np.sqrt(_redundancy(outputs))
+        return 8.3 * (1 + 2.2 * _held(outputs)) * _repeats(outputs) ** 0.5
 
     @cached_property
     def peak_chance(self) -> float:
@@ -147,7 +147,7 @@ def _held(values: Features) -> float:
     return max(0.0, float(np.einsum("tb,tb->", frames[4:], frames[:-4])) / frames.size)
 
 
-def _redundancy(outputs: Features) -> float:
+def _repeats(outputs: Features) -> float:
     """How many times over the clip holds the same evidence: 1 for most music, and a metronome's number of ticks.
 
     Any track with that beat agrees with every repeat if it agrees with one. Peaks are not discounted so: a beat alone

@@ -1,5 +1,6 @@
 """The ways in which a clip may differ from its track in tempo and pitch, and how unlikely each is."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ class Shift(NamedTuple):
 UNSHIFTED = Shift(1.0, 0.0)
 
 _WIDEST_SEMITONES = 6.7  # 0.7 times the speed, and a margin
+_RESAMPLED_SEMITONES = 0.06
 _TEMPOS = (1.0, 0.96, 1.04, 0.92, 1.08)  # each covers 2% either way
 _SPEEDS = [Shift(2 ** (step / 48), step / 4) for step in range(-7, 8) if step]
 _PLAYBACKS = [*(Shift(tempo, 0.0) for tempo in _TEMPOS), *_SPEEDS]  # what a player does to the same recording
@@ -31,7 +33,13 @@ PLAYBACK_SHIFTS = len(_PLAYBACKS)  # the grid starts with these, and the first o
 
 def is_resampled(tempos: ArrayLike, pitches_semitones: ArrayLike) -> NDArray[np.bool_]:
     """Whether the pitch goes with the tempo, as on a record at another speed."""
-    return np.abs(12 * np.log2(tempos) - pitches_semitones) < 0.06
+    return np.abs(12 * np.log2(tempos) - pitches_semitones) < _RESAMPLED_SEMITONES
+
+
+def is_played_back(shift: Shift) -> bool:
+    """Whether a plain player could have made the shift: there is none, or it is a clear change of speed."""
+    tempo, pitch = shift
+    return shift == UNSHIFTED or (abs(pitch) > 0.2 and abs(12 * math.log2(tempo) - pitch) < _RESAMPLED_SEMITONES)
 
 
 def shift_penalty(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -46,8 +54,8 @@ def shift_penalty(tempos: NDArray[np.float64], pitches_semitones: NDArray[np.flo
 GRID_PENALTY = shift_penalty(*np.array(GRID).T)
 
 
-def beyond_grid(estimate: Shift) -> list[Shift]:
-    """The shifts outside the grid that an estimate from chroma may stand for.
+def shifts_near(estimate: Shift) -> list[Shift]:
+    """The shifts that an estimate from chroma may stand for, on the grid and beyond it.
 
     Its tempo is good to a few percent, and its pitch to a small part of a semitone, but in an unknown octave.
     """
@@ -60,7 +68,11 @@ def beyond_grid(estimate: Shift) -> list[Shift]:
             if abs(12 * np.log2(tempo) - semitones) < 1.5:  # a record at another speed: the pitch tells the tempo
                 shifts.append(Shift(2 ** (semitones / 12), semitones))
             shifts += [Shift(tempo * factor, round(2 * semitones) / 2) for factor in (0.97, 1, 1.03)]
-    return [shift for shift in shifts if abs(shift.tempo - 1) > 0.09 or abs(shift.pitch_semitones) > 1.8]
+    beyond = [shift for shift in shifts if abs(shift.tempo - 1) > 0.09 or abs(shift.pitch_semitones) > 1.8]
+    if abs(tempo - 1) > GRID_TEMPO_REACH or abs(pitch) > 2.25:
+        return beyond
+    nearest = min(GRID, key=lambda shift: abs(shift.pitch_semitones - pitch) + 3 * abs(shift.tempo - tempo))
+    return [*dict.fromkeys([nearest, UNSHIFTED if abs(pitch) < 0.5 else nearest]), *beyond]
 
 
 def sketched_as(shift: Shift) -> list[Shift]:

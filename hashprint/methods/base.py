@@ -8,11 +8,14 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
+import soxr
 from numpy.typing import NDArray
 
 from hashprint.arrays import Samples
 
 Stored = NDArray[Any]  # one track's rows
+
+_DECOY_SEMITONES = (-3, 3)
 
 
 @dataclass(frozen=True)
@@ -31,27 +34,7 @@ class Detail:
     agreement: NDArray[np.bool_] | None = None  # (frames, bits), at the best offset
 
 
-@dataclass(frozen=True)
-class ConfidenceWeights:
-    """A logistic regression, fitted on simulated voice notes of 1.5 to 10 s against libraries of 1 to 128 tracks.
-
-    The bias was then lowered until unknown music was a "match" about once in a hundred clips.
-    benchmarks/fit/methods.py fits them again.
-    """
-
-    bias: float
-    nearness: float
-    lead_over_decoys: float
-    lead_over_rival: float
-    log_clip_s: float
-    log_tracks: float
-    in_step: float = 0
-
-
 class Matcher(Protocol):
-    @property
-    def weights(self) -> ConfidenceWeights: ...
-
     @property
     def shortest_s(self) -> float:
         """The shortest clip that it can compare."""
@@ -68,3 +51,12 @@ class Matcher(Protocol):
 
     def detail(self, clip: Samples, track: Stored) -> Detail | None:
         """The clip's distance along one track, or None if the method does not slide the clip along it."""
+
+
+def decoy_distance(matcher: Matcher, clip: Samples, track: Stored) -> float:
+    """What chance reaches: the least distance from the track to the clip played three semitones higher or lower.
+
+    It needs no other tracks, so the verdict holds in a library of one.
+    """
+    decoys = (np.resize(soxr.resample(clip, 2 ** (shift / 12), 1, "LQ"), len(clip)) for shift in _DECOY_SEMITONES)
+    return min(float(matcher.compare(decoy, [track]).distances[0]) for decoy in decoys)

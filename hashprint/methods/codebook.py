@@ -16,17 +16,13 @@ from numpy.typing import NDArray
 from hashprint.arrays import Features, Samples
 from hashprint.features.framing import stream_frames
 from hashprint.fingerprint.params import CODEBOOK
-from hashprint.methods.base import ConfidenceWeights, Scores, Stored
+from hashprint.methods.base import Scores, Stored
 from hashprint.methods.kmeans import kmeans, nearest
 
 _DEFAULTS = {"spectrum": CODEBOOK.spectrum_block, "raw": CODEBOOK.raw_block}
 _TIME_BYTES = 4
 _SILENT_POWER = 1e-9
 # Nearness itself has no weight: it moves with the options, and a drone is near to every track in its key.
-_WEIGHTS = {  # fitted by benchmarks/fit/methods.py
-    "spectrum": ConfidenceWeights(-5.6, 0, 7.8, 3.3, -1.8, -0.4, 2.7),
-    "raw": ConfidenceWeights(-5.2, 0, 25.0, 17.2, -1.6, -0.5, 1.6),
-}
 
 _Timed = tuple[Features, NDArray[np.float32]]  # vectors, and the time of each in seconds
 
@@ -37,10 +33,6 @@ class Codebook:
     block: int | None = None  # samples
     overlap: int | None = None  # percent
     centroids: int | None = None  # for each track; else a fifth of its blocks
-
-    @property
-    def weights(self) -> ConfidenceWeights:
-        return _WEIGHTS[self.form]
 
     @property
     def shortest_s(self) -> float:

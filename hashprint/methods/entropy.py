@@ -7,16 +7,12 @@ import numpy as np
 
 from cython_ext import hamming
 from hashprint.arrays import Prints, Samples
-from hashprint.methods.base import ConfidenceWeights, Detail, Scores, Stored
+from hashprint.methods.base import Detail, Scores, Stored
 from hashprint.methods.entropy_signature import BARK_EDGES_HZ, FRAME, HOP, RATE_HZ, signature
 
 _SHIFTS = range(0, HOP, HOP // 4)  # a clip's frames may fall anywhere between the track's
 _HEARD_BANDS = int(np.sum(BARK_EDGES_HZ[1:] <= 8000))  # voice notes hold nothing higher
 _HEARD = np.uint64((1 << _HEARD_BANDS) - 1)
-_WEIGHTS = {  # fitted by benchmarks/fit/methods.py
-    "own": ConfidenceWeights(-2.5, 0, 10.1, 20.5, -0.7, -0.5),
-    "rest": ConfidenceWeights(-2.2, 2.0, 4.9, 5.5, -0.8, -0.6),
-}
 
 
 @dataclass(frozen=True)
@@ -25,10 +21,6 @@ class Entropy:
 
     shortest_s = (FRAME + 2 * HOP) / RATE_HZ
     row_limit = 10_000_000  # about 500 hours
-
-    @property
-    def weights(self) -> ConfidenceWeights:
-        return _WEIGHTS[self.form]
 
     def fingerprint(self, blocks: Iterable[Samples]) -> Stored:
         return signature(blocks, self.form)

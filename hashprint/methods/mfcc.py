@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cython_ext.means import mean_over_frames
 from hashprint.arrays import Samples
 from hashprint.fingerprint.params import CEPSTRA, MFCC
-from hashprint.methods.base import ConfidenceWeights, Detail, Scores, Stored
+from hashprint.methods.base import Detail, Scores, Stored
 
 _HOP_S = MFCC.pool_frames * CEPSTRA.hop_samples / CEPSTRA.rate_hz
 _FFT_FRAMES = 2048
@@ -20,7 +20,6 @@ _BATCH_FRAMES = 1 << 16
 
 @dataclass(frozen=True)
 class Mfcc:
-    weights = ConfidenceWeights(-6.1, 20.1, 1.9, 32.4, -1.0, -0.6)  # fitted by benchmarks/fit/methods.py
     shortest_s = 0.5
     row_limit = 12_000_000  # 200 hours
 

@@ -106,6 +106,12 @@ def extra_print(name: str) -> ExtraPrint:
     return replace(plain, chosen=chosen)
 
 
+def name_with_form(name: str) -> str:
+    """The method's name with its form, but without its numbers: "codebook-raw-block400" gives "codebook-raw"."""
+    form = extra_print(name).chosen.get("form")
+    return _words(name)[0] + (f"-{form}" if form else "")
+
+
 def options_of(kind: str) -> list[str]:
     plain = EXTRA_PRINTS[kind]
     return [*plain.forms, *(f"{key}={span[0]}..{span[-1]}" for key, span in plain.numbers.items())]

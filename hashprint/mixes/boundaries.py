@@ -20,7 +20,7 @@ _USUAL_LENGTH_S = 280
 _LENGTH_SPREAD = 0.3  # of the logarithm, within one mix
 _HINT_SPREAD_S = 15.0
 _CORRIDOR_TRACKS = 16
-# The outgoing track masks the incoming one until after the fade's middle. benchmarks/fit/mixes.py fits this again.
+# The outgoing track masks the incoming one until after the fade's middle. benchmarks/fit/boundaries.py fits this again.
 _LATENESS_S = 1.5
 _NEAR_TILES = 3  # about 10 s, which is how far people differ
 

@@ -23,7 +23,7 @@ _FADE_TILES = slice(1, 14)  # what is compared either side of a gap, to find a s
 _SWAP_TILES = slice(0, 4)  # and a sudden one
 _LEVEL_TILES = 4
 
-# Fitted by benchmarks/fit/mixes.py for the likelihood of true boundaries, which calibrates the posterior.
+# Fitted by benchmarks/fit/boundaries.py for the likelihood of true boundaries, which calibrates the posterior.
 WEIGHTS = {
     "square": 0.1,
     "bass_repetition": 0.15,

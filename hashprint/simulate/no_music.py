@@ -46,3 +46,4 @@ def tone(length: int, rate_hz: int, rng: np.random.Generator) -> Samples:
 NO_MUSIC: dict[str, Callable[[int, int, np.random.Generator], Samples]] = {
     sound.__name__: sound for sound in (talk, hiss, metronome, alarm, clapping, tone)
 }
+SOUND_OF_NO_MUSIC = {"talk": "talk", "tone": "hum"}  # the rest is noise; a tone is as a hum of one note

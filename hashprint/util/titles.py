@@ -12,3 +12,8 @@ def without_version_note(title: str) -> str:
     the title is part of it, as in "(Don't) Stop".
     """
     return _VERSION_NOTE.sub("", title)
+
+
+def is_same_piece(one: str, other: str) -> bool:
+    """Whether two titles are equal, apart from their case and a note such as "(Live)"."""
+    return without_version_note(one).casefold() == without_version_note(other).casefold()

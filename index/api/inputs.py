@@ -15,7 +15,7 @@ from hashprint.audio.downmix import to_mono
 from hashprint.audio.encode import Encoding, encode
 from hashprint.audio.ffmpeg import RATES_HZ
 from hashprint.errors import AudioError, UsageError
-from index.search.identify import CLIP_LIMIT_S
+from index.search.budgets import CLIP_LIMIT_S
 
 _MOST_CHANNELS = 64
 _FLOAT_WAV = Encoding("wav", "pcm_f32le")

@@ -11,8 +11,9 @@ from index.evaluation.metrics import Calibration, Figures, Mark, calibration_of,
 from index.evaluation.recordings import Recording
 from index.evaluation.trials import Trial, hold_out, simulate
 from index.results import is_same_song
-from index.search.by_method import search_by, warm_up
-from index.search.identify import CLIP_LIMIT_S
+from index.search.budgets import CLIP_LIMIT_S
+from index.search.identify import warm_up
+from index.search.methods import search_by
 from index.search.searcher import OpenIndex
 
 Advance = Callable[[int, int], None]  # clips done, and in all

@@ -22,7 +22,6 @@ from index.monitor.play import Play
 from index.monitor.recent_matches import Confirmation, RecentMatches, are_copies
 from index.monitor.tracker import Step, Tracker
 from index.results import RankedMatch, SearchResult
-from index.search.copies import with_tagged_copy
 from index.search.identify import search
 
 if TYPE_CHECKING:
@@ -63,8 +62,7 @@ def follow(
 
 def search_window(generation: "OpenIndex", samples: Samples, method: str = "auto") -> SearchResult:
     """The answer of a quick search, which looks only for the recording itself."""
-    answer = search(generation, samples, method=method, quick=True)
-    return replace(answer, matches=tuple(map(with_tagged_copy, answer.matches)))
+    return search(generation, samples, method=method, quick=True)
 
 
 class _Follower:

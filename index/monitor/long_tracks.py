@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from index.monitor.pieces import continues, joined, spanning
 from index.monitor.play import Play
-from index.search.songs import is_song_in
+from index.search.copies import is_song_in
 
 if TYPE_CHECKING:
     from index.search.searcher import OpenIndex

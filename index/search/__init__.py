@@ -1,1 +1,1 @@
-"""From a clip to a result: pre-filters propose candidates, scans score them, and the verdict gives confidences."""
+"""From a clip to an answer: sources find tracks, copies are merged, and one judge gives the confidences."""

@@ -1,112 +1,140 @@
-"""From a clip's samples to an answer."""
+"""From a clip's samples to an answer: ask the sources in turn until the judge is sure, merge copies, judge, locate."""
 
-from collections import deque
-from contextlib import closing
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
+from typing import get_args
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hashprint.arrays import Samples
-from hashprint.audio.decode import FileFacts, Source, resample, stream_mono
-from hashprint.errors import AudioError, UsageError, cut_off
+from hashprint.errors import AudioError, UsageError
+from hashprint.features.sound import Sound
 from hashprint.fingerprint.params import FRAMES_PER_S, RATE_HZ
-from hashprint.matching.query import Clip
-from index.results import MATCH_CONFIDENCE, RankedMatch, SearchResult, verdict_of
-from index.search.cascade import Cascade
-from index.search.fusion import fuse
-from index.search.plan import SearchPlan
-from index.search.recording import LISTED_MATCHES, PROFILES, try_quickly
+from index.results import SearchResult, verdict_of
+from index.search import budgets
+from index.search.clip import ClipTraits, Query
+from index.search.copies import LIKELY_LOG_ODDS, MIX_FACTOR, SharedAudio, is_song_in, merge
+from index.search.finding import Finding
+from index.search.judge import Evidence, Reading, judge, load_weights
+from index.search.matches import list_matches
 from index.search.searcher import OpenIndex
-from index.search.songs import MIX_FACTOR, is_song_in
+from index.search.sources.alignment import Melody, Performance
+from index.search.sources.base import Scope, Source, Stages
+from index.search.sources.own_prints import OwnPrints
+from index.search.sources.recording.source import Hashprints, HintedRecording, Landmarks, Recording
+from index.store.shard import NO_TRACK
 
-CLIP_LIMIT_S = 600.0
-
-_OPENING_S = 120.0
-_SILENCE_PEAK = 1e-4
-_LONGEST_SILENCE_S = 3 * 3600  # a pipe may have no end
+# Each method's sources, the cheapest first. Any other method has prints of its own.
+SOURCES: dict[str, Sequence[type[Source]]] = {
+    "auto": (Recording, Melody, Performance),
+    "hashprint": (Hashprints,),
+    "landmark": (Landmarks,),
+    "performance": (Performance, HintedRecording),
+    "melody": (Melody,),
+}
 
 
 def search(
     generation: OpenIndex,
     samples: Samples,
     *,
+    rate_hz: int = RATE_HZ,
     method: str = "auto",
     exact: bool = False,
     quick: bool = False,
     held_out: frozenset[int] = frozenset(),
 ) -> SearchResult:
-    """The verdict and the best matches for mono samples at `RATE_HZ`.
+    """The verdict and the best matches for mono samples.
 
-    `quick` runs only the first stages of the search for the recording. Tracks with `held_out` ids are not searched.
+    `exact` uses no pre-filter, and `quick` only the first stages. Tracks with `held_out` ids are not searched.
     """
-    clip_s = len(samples) / RATE_HZ
-    if clip_s < 1:
-        raise AudioError("too_short", "The clip is shorter than a second. Record about ten seconds.")
-    if method not in PROFILES and not generation.searcher.has_sequences:
-        raise UsageError(f"The index is too old for the {method} method. Upgrade it with `hashprint index`.")
-    searched = ~np.isin(generation.searcher.ids, [-1, *generation.file_ids(held_out)])
-    if not searched.any():
-        return SearchResult("none", (), method, clip_s)
-    plan = SearchPlan(generation, searched, samples, exact=exact)
-    plan.run(method, quick=quick)
-    matches = fuse(generation, plan.proposals(), LISTED_MATCHES, clip_s)
-    verdict = verdict_of(matches[0].confidence) if matches else "none"
-    if verdict != "none" and matches[0].kind == "recording" and generation.may_be_mix(matches[0].track):
-        matches = _song_before_mix(generation, plan, matches, searched)
-    return SearchResult(verdict, matches, method, clip_s, heard=plan.heard)
+    query, scope = Query(samples, rate_hz, generation.model), scope_of(generation, method, held_out, exact=exact)
+    return answer_with_findings(generation, query, scope, quick=quick)[0]
 
 
-def _song_before_mix(
-    generation: OpenIndex, plan: SearchPlan, matches: tuple[RankedMatch, ...], searched: NDArray[np.bool_]
-) -> tuple[RankedMatch, ...]:
-    """The matches, led by the song if the library has it. The search stopped at the mix, perhaps at another speed."""
-    mix = matches[0]
-    shorter = searched & (generation.searcher.frames * MIX_FACTOR < mix.track.duration_s * FRAMES_PER_S)
-    if plan.attempt is None or not shorter.any():
-        return matches
-    (attempt,) = try_quickly([plan.attempt.among(shorter, PROFILES["auto"])])
-    for song in fuse(generation, attempt.proposals(), 1, plan.clip_s):
-        if song.confidence >= MATCH_CONFIDENCE and song.kind == "recording" and is_song_in(song.track, mix.track):
-            holders = dict.fromkeys((song.track, mix.track, *mix.also, *song.also))
-            named = replace(song, confidence=mix.confidence, also=tuple(holders)[1:])
-            return named, *(match for match in matches if match.track not in holders)
-    return matches
-
-
-def warm_up(generation: OpenIndex) -> None:
-    """Loads the graph and maps every shard's lists, so that the first clip does not wait for them."""
+def scope_of(
+    generation: OpenIndex, method: str, held_out: frozenset[int] = frozenset(), *, exact: bool = False
+) -> Scope:
     searcher = generation.searcher
-    hiss = np.random.default_rng(0).standard_normal(8 * RATE_HZ, np.float32)
-    cascade = Cascade(searcher, Clip(hiss, generation.model), PROFILES["auto"].basis, searcher.ids >= 0)
-    cascade.quick_stages[0]()
+    if method in SOURCES and not generation.has_prints(SOURCES[method][0].prints):
+        raise UsageError(f"The index is too old for the {method} method. Upgrade it with `hashprint index`.")
+    searched = ~np.isin(searcher.ids, [NO_TRACK, *generation.file_ids(held_out)])
+    return Scope(method, searcher, searched, SharedAudio(searcher), exact)
 
 
-def read_clip(source: Source, facts: FileFacts | None = None) -> Samples:
-    """Mono samples at `RATE_HZ` for the main engine, up to `CLIP_LIMIT_S`. Fills in `facts`."""
-    return _read(source, RATE_HZ, CLIP_LIMIT_S, facts or FileFacts())
+def answer_with_findings(
+    generation: OpenIndex, query: Query, scope: Scope, *, quick: bool = False
+) -> tuple[SearchResult, Sequence[Finding]]:
+    """The answer, and the findings behind it, the likeliest first."""
+    if query.length_s < 1:
+        raise AudioError("too_short", "The clip is too short: under a second. Record about ten seconds.")
+    if scope.method not in SOURCES and not scope.exact and OwnPrints(query, scope).is_over_limit():
+        _, proposed = answer_with_findings(generation, query, replace(scope, method="auto"))
+        scope = scope.shortlist(list(dict.fromkeys(each.position for each in proposed))[: budgets.LISTED])
+    *_, (evidence, readings) = gather(query, scope, quick=quick)
+    if song := _song_in_mix(generation, query, scope, readings):
+        readings = judge(replace(evidence, findings=(*evidence.findings, song)), load_weights()).readings
+    merged = merge(generation, scope.shared_audio, readings)
+    judgement = judge(replace(evidence, findings=merged.findings), load_weights())
+    matches = list_matches(generation, merged, judgement, query.length_s)
+    verdict = verdict_of(matches[0].confidence) if matches else "none"
+    answer = SearchResult(verdict, matches, scope.method, query.length_s, bool(scope.drawn_from), evidence.traits.heard)
+    return answer, merged.findings
 
 
-def read_opening(source: Source, rate_hz: int) -> Samples:
-    """The first two minutes as mono samples at `rate_hz`, for the methods with prints of their own."""
-    return _read(source, rate_hz, _OPENING_S, FileFacts())
+def gather(query: Query, scope: Scope, *, quick: bool = False) -> Iterator[tuple[Evidence, Sequence[Reading]]]:
+    """The evidence and its readings: at the start, and after each stage until the judge is sure."""
+    classes = SOURCES.get(scope.method, (OwnPrints,))[: 1 if quick else None] if scope.searched.any() else ()
+    sources = [source(query, scope) for source in classes if scope.searcher.has(source.prints)]
+    traits, found, readings = ClipTraits(), dict[Source, list[Finding]](), list[Reading]()
+
+    def judged() -> tuple[Evidence, Sequence[Reading]]:
+        evidence = Evidence(traits, tuple(chain(*found.values())))
+        readings[:] = judge(evidence, load_weights()).readings
+        return evidence, tuple(readings)
+
+    def is_sure() -> bool:
+        return bool(readings) and readings[0].log_odds > budgets.SURE_LOG_ODDS
+
+    def is_settled() -> bool:
+        """What is surely another performance may still be a hum, or a recording that is not yet well aligned."""
+        return is_sure() and readings[0].kind == "recording" and not readings[0].finding.is_rough
+
+    def ask(source: Source, stages: Stages) -> Iterator[tuple[Evidence, Sequence[Reading]]]:
+        for found[source] in stages:
+            yield judged()
+            if is_sure():
+                return
+
+    yield judged()
+    for source in sources:
+        if source.listens and not is_settled():
+            traits = query.listen(("hum", "talk") if scope.method == "melody" else get_args(Sound))
+            yield judged()
+        if not is_sure() or readings[0].finding.is_rough:
+            yield from ask(source, source.find(traits))
+    for source in () if quick else sources:
+        hints = [each for other in found if other.gives_hints for each in found[other][: budgets.HINTS]]
+        if not is_settled():
+            yield from ask(source, source.find_more(traits, hints))
 
 
-def _read(source: Source, rate_hz: int, limit_s: float, facts: FileFacts) -> Samples:
-    """The first `limit_s` seconds. In a longer file, silence at the start makes way for what follows."""
-    wanted, count, blocks = round(limit_s * rate_hz), 0, deque[Samples]()
-    with closing(stream_mono(source, facts)) as native:
-        for block in resample(native, rate_hz):
-            blocks.append(block)
-            count += len(block)
-            while (
-                count > wanted and facts.decoded_s < _LONGEST_SILENCE_S and not (abs(blocks[0]) > _SILENCE_PEAK).any()
-            ):
-                count -= len(blocks.popleft())
-            if count > wanted:
-                facts.is_read_in_part = True
-                break
-    samples = np.concatenate([np.zeros(0, np.float32), *blocks])[:wanted]
-    if facts.damaged and len(samples) < rate_hz:
-        raise cut_off()
-    return samples
+def _song_in_mix(generation: OpenIndex, query: Query, scope: Scope, readings: Sequence[Reading]) -> Finding | None:
+    """The song, if the search has stopped at a mix that plays it at another speed."""
+    if not readings or readings[0].kind != "recording" or readings[0].log_odds < 0 or scope.method not in SOURCES:
+        return None
+    if not generation.may_be_mix(mix := generation.file_at(readings[0].finding.position)):
+        return None
+    shorter = scope.searched & (scope.searcher.frames * MIX_FACTOR < mix.duration_s * FRAMES_PER_S)
+    *_, (_, songs) = gather(query, replace(scope, method="auto", searched=shorter, exact=False), quick=True)
+    is_found = songs and songs[0].kind == "recording" and songs[0].log_odds > LIKELY_LOG_ODDS
+    return songs[0].finding if is_found and is_song_in(generation.file_at(songs[0].finding.position), mix) else None
+
+
+def warm_up(generation: OpenIndex, method: str = "auto") -> None:
+    """Loads a method's code, the graph and the shards' tables, so that the first clip does not wait for them."""
+    hiss = np.random.default_rng(0).standard_normal((budgets.ROUTED_S + 1) * RATE_HZ, np.float32)
+    scope = scope_of(generation, method)
+    stages = gather(Query(hiss, RATE_HZ, generation.model), scope if method in SOURCES else scope.shortlist([0]))
+    next(stages), next(stages, None)

@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cython_ext.hamming import scan
-from cython_ext.lines import scan_peaks
 from hashprint.arrays import Features, Prints
-from hashprint.fingerprint.params import BITS, FRAMES_PER_S
+from hashprint.fingerprint.params import FRAMES_PER_S
 from hashprint.fingerprint.peaks import Peaks
+from hashprint.matching import scans
 from hashprint.matching.dtw import ClipPart
 from hashprint.matching.query import Words
 from hashprint.matching.sketch_lookup import SketchTables
@@ -28,17 +27,15 @@ from index.store.shard import Shard
 from index.workers.threads import cores, in_threads, shares
 
 Positions = NDArray[np.intp]
-Scores = NDArray[np.float64]
 
 _MIX_OVER_USUAL, _LONGEST_SONG_S = 2.5, 600.0
 _TRACKS_A_TASK, _TASKS_A_CORE = 16, 4
-_SALIENCE_UNIT = 4  # the scan's five bits then hold all but one value in 200
 
 
 class Searcher:
     def __init__(self, shards: Sequence[Shard], model_folder: Path) -> None:
         self.shards, self._model_folder = tuple(shards), model_folder
-        self.ids = np.array([each for shard in shards for each in shard.ids])  # -1: removed
+        self.ids = np.array([each for shard in shards for each in shard.ids])  # `NO_TRACK` where one was removed
         self.frames = np.concatenate([np.diff(shard.starts("prints")) for shard in shards])
         self.first_positions: list[int] = np.cumsum([0, *(len(shard.ids) for shard in shards)])[:-1].tolist()
 
@@ -57,10 +54,9 @@ class Searcher:
         """The track's packed peaks, sorted by frame."""
         return self.rows("peaks", position)
 
-    @cached_property
-    def has_sequences(self) -> bool:
-        """Whether it has chroma and melody prints, which format 1 lacks."""
-        return all(shard.has("chroma") for shard in self.shards)
+    def has(self, name: str) -> bool:
+        """Whether it has the stored array of that name. An older index lacks some."""
+        return self.shards[0].has(name)
 
     def rows(self, name: str, position: int) -> NDArray[Any]:
         """One track's stored array of that name."""
@@ -110,23 +106,15 @@ class Searcher:
 
         def scores(share: Positions) -> NDArray[np.float32]:
             tracks = [self.rows("sketch", position) for position in share.tolist()]
-            return sketches.agreement(_joined(tracks), np.cumsum([0, *map(len, tracks)]))
+            return sketches.agreement(scans.joined(tracks), np.cumsum([0, *map(len, tracks)]))
 
         return np.concatenate(in_threads(scores, shares(positions)), axis=1)
 
-    def scan_prints(self, positions: Positions, clip: Words) -> tuple[Scores, NDArray[np.int64]]:
-        """Each track's best agreement in standard deviations, and the frame at which the clip then starts."""
-        if not len(clip.prints):
-            return np.zeros(len(positions)), np.zeros(len(positions), np.int64)
-        gap = int(clip.places[-1])
-        words, begins, ends = _with_gaps([self.prints(position) for position in positions], gap)
-        bits, offsets = scan(words, begins, ends, clip.prints, places=clip.places)
-        return _agreement(bits, len(clip.prints)), offsets.astype(np.int64) - gap
+    def scan_prints(self, positions: Positions, clip: Words) -> scans.Places:
+        return scans.scan_prints([self.prints(position) for position in positions], clip)
 
-    def scan_peaks(self, positions: Positions, salience: Features) -> tuple[Scores, NDArray[np.int64]]:
-        """Each track's best score by the clip's salience (frames, bins) at its peaks, and the clip's start frame."""
-        sums, offsets = scan_peaks(salience * _SALIENCE_UNIT, [self.peaks(position) for position in positions])
-        return sums / _SALIENCE_UNIT / np.sqrt(3 * len(salience)), offsets.astype(np.int64)
+    def scan_peaks(self, positions: Positions, salience: Features) -> scans.Places:
+        return scans.scan_peaks([self.peaks(position) for position in positions], salience)
 
 
 class OpenIndex(Generation):
@@ -145,6 +133,9 @@ class OpenIndex(Generation):
     def searcher(self) -> Searcher:
         return self._open_searcher(self.shards, self.model_folder)
 
+    def file_at(self, position: int) -> IndexedTrack:
+        return self.track(int(self.searcher.ids[position]))
+
     def may_be_mix(self, track: IndexedTrack) -> bool:
         """Whether the track is long enough, by this library's songs, to hold several of them."""
         return track.duration_s > self._longest_song_s
@@ -153,19 +144,3 @@ class OpenIndex(Generation):
     def _longest_song_s(self) -> float:
         usual_s = np.percentile(self.durations_s, 60, method="lower")
         return min(_MIX_OVER_USUAL * float(usual_s), _LONGEST_SONG_S)
-
-
-def _with_gaps(tracks: Sequence[Prints], gap: int) -> tuple[Prints, NDArray[np.int64], NDArray[np.int64]]:
-    """The tracks joined with silence around each, and where each begins and ends, that silence included."""
-    silence = np.zeros(gap, np.uint64)
-    edges = np.cumsum([0, *(len(track) + gap for track in tracks)])
-    return _joined([silence, *(part for track in tracks for part in (track, silence))]), edges[:-1], edges[1:] + gap
-
-
-def _joined(tracks: Sequence[Prints]) -> Prints:
-    """NumPy would let go of the GIL for each piece, and wait to get it back."""
-    return np.frombuffer(b"".join(track.data for track in tracks), np.uint64)
-
-
-def _agreement(bits: NDArray[np.int32], words: int) -> Scores:
-    return np.maximum(BITS * words - 2.0 * bits, 0) / np.sqrt(BITS * words)

@@ -11,8 +11,8 @@ from hashprint.fingerprint.params import CEPSTRA
 from hashprint.methods.stretches import loudest_stretches
 from hashprint.methods.timbre import PART_WIDTHS, SHORTEST_S, Timbre, standardise
 from index.results import IndexedTrack, is_same_song
-from index.search.by_method import search_by, stored_prints
-from index.search.identify import read_opening
+from index.search.clip import read_opening
+from index.search.identify import search
 from index.search.searcher import OpenIndex
 
 _NEIGHBOURS = 5
@@ -33,7 +33,11 @@ class Similar:
 
 class TimbreSpace:
     def __init__(self, generation: OpenIndex) -> None:
-        stored = {track: rows for track, rows in stored_prints(generation, "timbre").items() if len(rows)}
+        searcher, files = generation.searcher, {file.id: file for file in generation.files}
+        stored = {
+            files[each]: searcher.rows("timbre", at) for at, each in enumerate(searcher.ids.tolist()) if each in files
+        }
+        stored = {file: rows for file, rows in stored.items() if len(rows)}
         self.tracks = list(stored)
         self.summaries = np.concatenate([np.zeros((0, sum(PART_WIDTHS)), np.float32), *stored.values()])
         self.points = standardise(self.summaries, self.summaries)
@@ -56,7 +60,7 @@ class TimbreSpace:
 def similar_to_clip(generation: OpenIndex, source: Source) -> Similar:
     """The tracks nearest in timbre to the clip, or to its whole track if the clip is recognised."""
     samples = read_opening(source, CEPSTRA.rate_hz)
-    answer = search_by(generation, samples, CEPSTRA.rate_hz, "auto").answer
+    answer = search(generation, samples, rate_hz=CEPSTRA.rate_hz)
     if answer.verdict == "match":
         return similar_to_track(generation, answer.matches[0].track)
     if not loudest_stretches(samples, CEPSTRA.rate_hz):

@@ -100,7 +100,7 @@ def moved_music(tmp_path_factory):
 
 def stored_format(library):
     found = json.loads(library.generation().manifest_path.read_text())["format"]
-    assert (library.status().needs_upgrade, library.generation().searcher.has_sequences) == (found == 1, found == 2)
+    assert (library.status().needs_upgrade, library.generation().searcher.has("melody")) == (found == 1, found == 2)
     return found
 
 

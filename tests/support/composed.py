@@ -14,7 +14,7 @@ import numpy as np
 from hashprint.arrays import Samples
 from hashprint.audio.encode import FLAC, encode
 from hashprint.simulate import degrade
-from hashprint.simulate.no_music import NO_MUSIC
+from hashprint.simulate.no_music import NO_MUSIC, SOUND_OF_NO_MUSIC
 from hashprint.simulate.songs import compose
 from hashprint.simulate.versions import BASS, HUMMER, WHISTLER, hum, perform
 from tests.support.plain_music import held_chords, techno
@@ -38,6 +38,8 @@ _SNR_DB = {
     "edit": (-24, 2),
     "performance": (-10, 10),
     "hum": (12, 35),
+    "clean-shifted": (10, 40),
+    "close-performance": (10, 40),
 }
 
 
@@ -81,6 +83,8 @@ class ComposedLibrary:
             snr_db = rng.uniform(*_SNR_DB[condition]) + easier_db
             if condition == "performance":
                 samples, kind = self._performed(self._seed_of(style, place), snr_db, rng), "performance"
+            elif condition == "close-performance":
+                samples, kind = self._performed_closely(self._seed_of(style, place), snr_db, rng), "performance"
             elif condition == "hum":
                 samples, kind = self._hummed(self._seed_of(style, place), snr_db, rng), "melody"
             else:
@@ -97,7 +101,7 @@ class ComposedLibrary:
             samples = NO_MUSIC[sound](_length(rng.uniform(4, 10)), RATE_HZ, rng)
             if number % 2:
                 samples = self._in_room(samples, rng.uniform(15, 30), rng)
-            yield Clip(_at_full_scale(samples), sound, "", "", "talk" if sound == "talk" else "noise")
+            yield Clip(_at_full_scale(samples), sound, "", "", SOUND_OF_NO_MUSIC.get(sound, "noise"))
 
     def _recorded(self, condition: str, track: Samples, snr_db: float, rng: np.random.Generator) -> Samples:
         match condition:
@@ -121,6 +125,9 @@ class ComposedLibrary:
                 if rng.random() < 0.5:
                     return self._in_room(degrade.change_speed(played, factor), snr_db, rng)
                 return self._in_room(degrade.change_tempo(played, RATE_HZ, factor), snr_db, rng)
+            case "clean-shifted":
+                factor, played = rng.uniform(1.02, 1.3) ** rng.choice([-1, 1]), _cut(track, 10, rng)
+                return self._with_crowd(degrade.change_speed(played, factor), snr_db, rng)
             case "edit":
                 factor = rng.uniform(1.16, 1.4) ** rng.choice([-1, 1])
                 return self._with_crowd(degrade.change_speed(_cut(track, 7 * factor, rng), factor), snr_db, rng)
@@ -133,6 +140,17 @@ class ComposedLibrary:
         played = perform(seed, start_s, length_s, RATE_HZ, semitones=semitones, tempo=tempo, take=take)
         played = degrade.add_noise(played, _under(played, self._other_band, rng), snr_db)
         return self._in_room(played, rng.uniform(0, 15), rng)
+
+    def _performed_closely(self, seed: int, snr_db: float, rng: np.random.Generator) -> Samples:
+        """A clear version near the song's key and tempo, which is the hardest to tell from the recording."""
+        length_s, tempo, semitones = (
+            rng.uniform(8, 15),
+            rng.choice([1, rng.uniform(0.94, 1.06)]),
+            rng.choice([0, 0, -1, 2]),
+        )
+        start_s, take = rng.uniform(0, self.track_s - length_s), int(rng.integers(1000))
+        played = perform(seed, start_s, length_s, RATE_HZ, semitones=int(semitones), tempo=tempo, take=take)
+        return self._with_crowd(played, snr_db, rng)
 
     def _hummed(self, seed: int, snr_db: float, rng: np.random.Generator) -> Samples:
         length_s, tempo, semitones = rng.uniform(4, 10), rng.uniform(0.75, 1.2), rng.uniform(-5, 5)

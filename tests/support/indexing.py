@@ -90,7 +90,7 @@ def index_inline(monkeypatch, shard_tracks: int = 256) -> Counter[str]:
 
 def treat_as_large(monkeypatch, shortlisted: int = 6, finalists: int = 4) -> None:
     """Sends every search through the pre-filters, however small the library."""
-    monkeypatch.setattr("index.search.cascade._MOST_UNFILTERED_HOURS", 0)
-    monkeypatch.setattr("index.search.alignment._MOST_ALIGNED_HOURS", 0)
-    monkeypatch.setattr("index.search.alignment._FINALISTS", finalists)
-    monkeypatch.setattr("index.search.alignment._SHORTLISTED", shortlisted)
+    monkeypatch.setattr("index.search.budgets.UNFILTERED_HOURS", 0)
+    monkeypatch.setattr("index.search.budgets.ALIGNED_HOURS", 0)
+    monkeypatch.setattr("index.search.budgets.FINALISTS", finalists)
+    monkeypatch.setattr("index.search.budgets.OUTLINED_PAIRS", shortlisted)

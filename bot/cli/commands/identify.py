@@ -120,13 +120,13 @@ def _plot(library: Engine, source: Path | BinaryIO, method: str, answer: SearchR
 
 def _draw(library: Engine, source: Path | BinaryIO, method: str, match: RankedMatch) -> bytes:
     from index.engine import ENGINE_METHODS
-    from index.search.identify import read_clip
+    from index.search.clip import read_clip
 
     if method in ENGINE_METHODS:
         from bot.render.plots.why import draw_why
 
         return draw_why(library.generation(), read_clip(source), match)[1]
     from bot.render.plots.method import draw_method
-    from index.search.by_method import examine
+    from index.search.methods import examine
 
     return draw_method(examine(library.generation(), source, method))

@@ -29,7 +29,7 @@ def command(
     from bot.render.texts import Texts
     from bot.settings import load_settings
     from index.engine import Engine
-    from index.search.by_method import side_by_side
+    from index.search.methods import side_by_side
 
     settings = load_settings(data=data, config=config)
     names = [as_kept(name, settings.methods) for name in SINGLE_METHODS]

@@ -53,7 +53,7 @@ def _is_quiet(path: Path) -> bool:
     """Whether even the loudest tenth of the clip is faint, so that a knock on the phone does not count."""
     import numpy as np
 
-    from index.search.identify import read_opening
+    from index.search.clip import read_opening
 
     samples = read_opening(path, _LEVEL_RATE_HZ)
     frames = np.pad(samples, (0, -len(samples) % _LEVEL_FRAME_SAMPLES)).reshape(-1, _LEVEL_FRAME_SAMPLES)

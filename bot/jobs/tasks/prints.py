@@ -26,14 +26,14 @@ def make_prints(job: Job, names: Sequence[str]) -> None:
 def answer_with_picture(job: Job, path: Path, method: str, texts: Texts) -> tuple[SearchResult, bytes | None]:
     """The method's result and its picture as PNG, or None for the picture if there are no matches."""
     from bot.render.plots.method import draw_method
-    from index.search.by_method import examine
+    from index.search.methods import examine
 
     examination = examine(job.library.generation(), path, method)
     return examination.answer, draw_method(examination, texts.language) if examination.answer.matches else None
 
 
 def answer_side_by_side(job: Job, path: Path, methods: Sequence[str], texts: Texts) -> Html:
-    from index.search.by_method import side_by_side
+    from index.search.methods import side_by_side
 
     return render_side_by_side(list(side_by_side(job.library.generation(), path, methods)), texts)
 

@@ -13,7 +13,7 @@ from index.results import SearchResult
 def explain(job: Job, clip: Path, answer: SearchResult, texts: Texts) -> tuple[bytes, Html]:
     """A PNG of the evidence for the best match, and its caption."""
     from bot.render.plots.why import draw_why
-    from index.search.identify import read_clip
+    from index.search.clip import read_clip
 
     match = check_still_indexed(job, answer.matches[0])
     drawn = draw_why(job.library.generation(), read_clip(clip), match, texts.language)

@@ -14,7 +14,7 @@ from hashprint.arrays import Features
 from hashprint.features.chroma import CLASSES
 from hashprint.matching.dtw import ROWS_PER_S
 from hashprint.util.timefmt import clock
-from index.search.explain_alignment import AlignedPair, MelodyEvidence, PerformanceEvidence
+from index.search.explain.alignment import AlignedPair, MelodyEvidence, PerformanceEvidence
 
 _NOTE_NAMES = {0: "A", 2: "B", 3: "C", 5: "D", 7: "E", 8: "F", 10: "G"}
 _SHARED_LEVEL = 0.2  # from this strength on, the other side counts as having the note

@@ -8,8 +8,8 @@ from bot.render.plots.figure import GREEN, GREY, PHONE_TEXT_SIZE, Words, as_png,
 from bot.render.wording import track_name
 from hashprint.arrays import Features
 from hashprint.util.timefmt import clock
-from index.search.explain import Evidence
-from index.search.explain_lead import Lead
+from index.search.explain.lead import Lead
+from index.search.explain.recording import Evidence
 
 
 def draw_evidence(evidence: Evidence, lead: Lead | None, language: str = "en") -> bytes:

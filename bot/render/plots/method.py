@@ -9,7 +9,7 @@ from bot.render.plots.figure import BLUE, GREY, ORANGE, Words, as_png, label, ne
 from bot.render.wording import track_name
 from hashprint.methods.base import Detail
 from hashprint.util.timefmt import clock
-from index.search.by_method import Examination
+from index.search.methods import Examination
 
 _BARS = 12
 

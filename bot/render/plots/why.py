@@ -6,9 +6,9 @@ from bot.render.plots.alignment import draw_melody, draw_performance
 from bot.render.plots.evidence import draw_evidence
 from hashprint.arrays import Samples
 from index.results import Kind, RankedMatch
-from index.search.explain import explain
-from index.search.explain_alignment import MelodyEvidence, PerformanceEvidence, explain_alignment
-from index.search.explain_lead import explain_lead
+from index.search.explain.alignment import MelodyEvidence, PerformanceEvidence, explain_alignment
+from index.search.explain.lead import explain_lead
+from index.search.explain.recording import explain
 from index.search.searcher import OpenIndex
 
 

@@ -80,8 +80,8 @@ def test_a_version_that_is_indexed_too_does_not_find_itself(own_data, monkeypatc
 
 
 @pytest.mark.parametrize(
-    ("is_simulated", "has_sequences", "left_out"),
-    [(False, True, set()), (True, True, {"melody"}), (False, False, {"melody", "performance"})],
+    ("is_simulated", "lacks_prints", "left_out"),
+    [(False, False, set()), (True, False, {"melody"}), (False, True, {"melody", "performance"})],
 )
-def test_all_methods_are_those_that_suit_the_clips_and_the_index(is_simulated, has_sequences, left_out):
-    assert set(METHODS) - set(_methods(["all"], is_simulated=is_simulated, has_sequences=has_sequences)) == left_out
+def test_all_methods_are_those_that_suit_the_clips_and_the_index(is_simulated, lacks_prints, left_out):
+    assert set(METHODS) - set(_methods(["all"], is_simulated=is_simulated, lacks_prints=lacks_prints)) == left_out

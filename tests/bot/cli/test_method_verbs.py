@@ -8,7 +8,7 @@ import soundfile
 
 from bot.render.plots.method import draw_method
 from index.results import IndexedTrack, RankedMatch, SearchResult
-from index.search.by_method import Examination
+from index.search.methods import Examination
 from tests.support.chat import voice_note
 from tests.support.indexing import fill, index_inline
 from tests.support.prints import with_all_prints

@@ -73,10 +73,7 @@ def test_a_tune_is_named_with_its_place(library, seed, singer, method):
     assert answer.matches[0].offset_s == pytest.approx(START_S, abs=1.5)
 
 
-@pytest.mark.parametrize("lacks_detail", [False, True])
-def test_a_solo_recording_in_the_library_is_still_a_recording(with_versions, monkeypatch, lacks_detail):
-    if lacks_detail:  # as a real flute's long notes do
-        monkeypatch.setattr("hashprint.matching.align.Aligner.is_same_recording", lambda _: False)
+def test_a_solo_recording_in_the_library_is_still_a_recording(with_versions):
     solo = hum(5, 0, TRACK_S, RATE_HZ)[12 * RATE_HZ : 22 * RATE_HZ]
     assert summary(with_versions.identify(io.BytesIO(voice_note(solo, RATE_HZ)))) == ("match", "Solo", "recording")
 

@@ -13,7 +13,7 @@ from index.candidates.landmark_table import LandmarkVotes
 from index.candidates.linear import SketchScan
 from index.candidates.lists import ListScan
 from index.engine import Engine
-from index.search.explain import explain
+from index.search.explain.recording import explain
 from index.search.identify import search
 from tests.support import music
 

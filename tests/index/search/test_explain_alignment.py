@@ -8,8 +8,9 @@ from bot.render.plots.why import draw_why
 from hashprint.fingerprint.params import RATE_HZ
 from hashprint.simulate.versions import hum, perform
 from index.engine import Engine
-from index.search.explain_alignment import explain_alignment
-from index.search.identify import read_clip, search
+from index.search.clip import read_clip
+from index.search.explain.alignment import explain_alignment
+from index.search.identify import search
 from tests.support.versions import START_S, hummed, performed
 
 

@@ -4,14 +4,12 @@ import numpy as np
 import pytest
 
 from hashprint.audio.encode import WAV, encode
-from hashprint.features.pitch import track_pitch
 from hashprint.fingerprint.params import RATE_HZ
-from hashprint.methods.melody import melody_parts
-from hashprint.methods.performance import chroma_query
-from index.candidates.linear import OutlineScan
 from index.engine import Engine
-from index.search.alignment import MELODY, PERFORMANCE, ClipAlignment
-from index.search.identify import search
+from index.search.budgets import COMPARED
+from index.search.clip import ClipTraits, Query
+from index.search.identify import scope_of, search
+from index.search.sources.alignment import Melody, Performance
 from tests.support.indexing import index_inline, treat_as_large
 from tests.support.tones import chords, play
 
@@ -55,20 +53,19 @@ def test_the_best_track_is_that_of_the_exact_search(generation, method):
             search(generation, clip_of(method, number), method=method, exact=exact).matches[0]
             for exact in (False, True)
         )
-        assert (filtered.track.title, filtered.kind) == (f"t{number}", method)
+        assert filtered.track.title == f"t{number}"
         assert (filtered.track, filtered.offset_s, filtered.tempo) == (exact.track, exact.offset_s, exact.tempo)
 
 
-@pytest.mark.parametrize("kind", [PERFORMANCE, MELODY], ids=lambda kind: kind.kind)
-def test_only_a_few_searched_tracks_are_aligned_and_their_scores_stay(generation, kind):
-    samples, searcher = clip_of(kind.kind, 7), generation.searcher
-    parts = chroma_query(samples).parts if kind is PERFORMANCE else melody_parts(track_pitch(samples, RATE_HZ))
-    everything = np.ones(TRACKS, bool)
-    exact, filtered = (ClipAlignment(searcher, kind, parts, everything, exact=exact) for exact in (True, False))
-    assert (len(exact.positions), len(filtered.positions)) == (TRACKS, FINALISTS)
-    assert np.array_equal(filtered.raw_scores, exact.raw_scores[:, filtered.positions])
+@pytest.mark.parametrize("source", [Performance, Melody])
+def test_only_a_few_searched_tracks_are_aligned_and_the_best_keeps_its_place(generation, source):
+    query = Query(clip_of(source.name, 7), RATE_HZ, generation.model)
 
-    (best,) = exact.best_tracks(1)
-    outlines = OutlineScan(kind.prints, (parts[0].outline(),), kind.trait_weights)
-    assert best in searcher.best(outlines, 3, everything).positions and filtered.best_tracks(1) == [best]
-    assert best not in ClipAlignment(searcher, kind, parts, np.arange(TRACKS) != best).positions
+    def findings(held_out=frozenset(), *, exact=False):
+        [found] = source(query, scope_of(generation, source.name, held_out, exact=exact)).find(ClipTraits(0.5, 0.5))
+        return [(each.position, each.in_track_s, each.shift, each.features["changes"]) for each in found]
+
+    exact, filtered = findings(exact=True), findings()
+    assert (len(exact), len(filtered), filtered[0]) == (COMPARED, FINALISTS, exact[0])
+    best = exact[0][0]
+    assert best not in [position for position, *_ in findings(frozenset([generation.file_at(best).id]))]

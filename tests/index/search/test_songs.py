@@ -16,8 +16,8 @@ from hashprint.audio.encode import FLAC, encode
 from index import Library, segment
 from index.engine import Engine
 from index.monitor.monitor import monitor
-from index.search.explain import explain
-from index.search.identify import read_clip
+from index.search.clip import read_clip
+from index.search.explain.recording import explain
 from tests.support.indexing import index_inline
 from tests.support.media import id3_tag
 from tests.support.music import RATE_HZ, song
@@ -123,7 +123,7 @@ def test_segment_names_the_songs_of_an_album(library, music):
 
 
 def test_music_after_a_long_silence_is_found_and_an_unread_end_is_told(library, monkeypatch):
-    monkeypatch.setattr("index.search.identify.CLIP_LIMIT_S", 12.0)
+    monkeypatch.setattr("index.search.budgets.CLIP_LIMIT_S", 12.0)
     late = library.identify(io.BytesIO(flac(np.zeros(30 * RATE_HZ, np.float32), song(5))))
     assert (late.verdict, late.matches[0].track.title) == ("match", "song5")
     assert "only to the first 0:12" in plain_answer(library.identify(io.BytesIO(flac(song(8)))))

@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 
 from hashprint.fingerprint.params import FRAMES_PER_S
 from hashprint.matching.shifts import GRID
+from index.search import budgets
 from index.search.searcher import Positions
 
 _HOUR_FRAMES = 3600 * FRAMES_PER_S
-_MOST_TRACKS_AN_HOUR = 120  # in a budget: a shorter track costs no less
 
 
 class Shortlist:
@@ -30,7 +30,7 @@ class Shortlist:
         pairs = self._pairs[is_open][np.argsort(-self._scores[is_open], kind="stable")]
         frames = self._frames[pairs % len(self._frames)]
         is_afforded = np.cumsum(frames) - frames < hours * _HOUR_FRAMES
-        pairs = pairs[is_afforded & (np.arange(len(pairs)) < hours * _MOST_TRACKS_AN_HOUR)]
+        pairs = pairs[is_afforded & (np.arange(len(pairs)) < hours * budgets.TRACKS_AN_HOUR)]
         self._taken[kind] = np.r_[self._taken[kind], pairs]
         rows, positions = np.divmod(pairs, len(self._frames))
         return {int(row): positions[rows == row] for row in np.unique(rows)}

@@ -10,7 +10,7 @@ from hashprint.methods.mfcc import Mfcc
 from hashprint.simulate.degrade import babble, voice_note, white_noise
 from index.engine import Engine
 from index.evaluation.similarity import measure_tag_agreement
-from index.search.by_method import search_by
+from index.search.methods import search_by
 from index.search.similar import similar_to_clip
 from tests.support.indexing import index_inline
 from tests.support.music import RATE_HZ, clip, song, write_song
@@ -73,6 +73,12 @@ def test_a_library_over_the_limit_is_reranked_and_says_so(library, monkeypatch):
     monkeypatch.setattr(Mfcc, "row_limit", 1000)
     answer = answer_among(library, 8, clip(7), "mfcc")
     assert (answer.verdict, answer.matches[0].track.title, answer.reranked) == ("match", "Song 7", True)
+
+
+def test_an_exact_search_compares_every_track_whatever_the_limit(library, monkeypatch):
+    monkeypatch.setattr(Mfcc, "row_limit", 1000)
+    answer = library.identify(note(clip(7)), method="mfcc", exact=True)
+    assert (answer.verdict, answer.matches[0].track.title, answer.reranked) == ("match", "Song 7", False)
 
 
 def test_prints_follow_updates_and_answer_without_the_music(tmp_path, monkeypatch):

@@ -14,8 +14,10 @@ from hashprint.features.chroma import CLASSES
 from hashprint.fingerprint.params import RATE_HZ
 from hashprint.fingerprint.sequences import unpack
 from hashprint.matching.dtw import ROWS_PER_S, ClipPart, key_semitones
+from hashprint.methods.melody import melody_parts
+from hashprint.methods.performance import chroma_query
 from index.results import RankedMatch
-from index.search.plan import SearchPlan
+from index.search.clip import Query
 from index.search.searcher import OpenIndex
 
 _A_MIDI = 33
@@ -59,18 +61,18 @@ def explain_alignment(
 ) -> PerformanceEvidence | MelodyEvidence | None:
     """The data for the plot of a performance or a melody. `samples` is the clip, mono at `RATE_HZ`.
 
-    None for a recording, and where nothing can be aligned, as in an index of format 1.
+    None for a recording, and where nothing can be aligned, as in an index that lacks the prints.
     """
-    if match.kind == "recording" or not generation.searcher.has_sequences:
+    if match.kind == "recording" or not generation.has_prints("chroma"):
         return None
-    plan = SearchPlan(generation, generation.searcher.ids == generation.file_of(match.track).id, samples, exact=True)
-    plan.run(match.kind)
-    if not plan.alignments:
+    position = int((generation.searcher.ids == generation.file_of(match.track).id).argmax())
+    query = Query(samples, RATE_HZ, generation.model)
+    parts = melody_parts(query.pitch) if match.kind == "melody" else chroma_query(samples).parts
+    if not parts:
         return None
-    [alignment] = plan.alignments
-    part = min(alignment.parts, key=lambda part: abs(part.first_row / ROWS_PER_S - match.heard_in_clip_s))
+    part = min(parts, key=lambda part: abs(part.first_row / ROWS_PER_S - match.heard_in_clip_s))
     near = _frames_near(match, part)
-    packed = generation.searcher.rows(alignment.kind.prints, int(alignment.positions[0]))[near]
+    packed = generation.searcher.rows("melody" if match.kind == "melody" else "chroma", position)[near]
     if not len(packed):
         return None
     [scores] = part.scores([packed])

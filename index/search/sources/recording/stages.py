@@ -1,7 +1,6 @@
 """The search for one clip, as stages that each cost more than the last. The caller stops when it is sure.
 
-Every stage proposes places in tracks, and the most promising are verified by aligning the clip. Budgets are
-amounts of work, not of time, so a clip gets the same answer on a busy machine as on an idle one.
+Every stage proposes places in tracks, and the most promising are verified by aligning the clip.
 """
 
 from collections.abc import Callable
@@ -14,25 +13,19 @@ from numpy.typing import NDArray
 
 from hashprint.arrays import Features
 from hashprint.fingerprint.params import FRAMES_PER_S, HASHPRINTS
-from hashprint.matching.align import CLEAR, PROMISING, Aligner, Candidate
+from hashprint.matching.align import CLEAR, PROMISING, Aligner
 from hashprint.matching.query import STEPS_PER_FRAME, Clip
-from hashprint.matching.shifts import GRID, GRID_PENALTY, PLAYBACK_SHIFTS, UNSHIFTED, Shift, beyond_grid, sketched_as
+from hashprint.matching.scans import Places
+from hashprint.matching.shifts import GRID, GRID_PENALTY, PLAYBACK_SHIFTS, UNSHIFTED, Shift, shifts_near, sketched_as
 from hashprint.matching.sketch_lookup import SketchTables
 from index.candidates.best import Scan
 from index.candidates.landmark_table import LandmarkVotes
 from index.candidates.linear import SketchScan
 from index.candidates.lists import ListScan
-from index.search.searcher import Positions, Scores, Searcher
-from index.search.shortlist import Shortlist
+from index.search import budgets
+from index.search.searcher import Positions, Searcher
+from index.search.sources.recording.shortlist import Shortlist
 from index.workers.threads import in_threads, shares
-
-_USUAL_CLIP_FRAMES = 10 * FRAMES_PER_S
-_MOST_UNFILTERED_HOURS = 30
-_LEAST_ROUTED_FRAMES = 5 * FRAMES_PER_S
-_NEAREST_SHARE, _WIDER_SHARE, _SHIFTED_SHARE = 0.01, 0.06, 0.04  # of all places, that the inverted lists lead to
-_FULL_SHARE_HOURS = 700  # in a larger library those shares shrink, so that a search grows more slowly than it does
-_MOST_GROWTH = 3  # of the budgets that grow with the root of a larger library's size
-_UNSHIFTED_PAIRS, _SHIFTED_PAIRS, _VOTED_TRACKS = 3000, 600, 200
 
 
 @dataclass(frozen=True)
@@ -56,18 +49,13 @@ class Cascade:
         if basis.prints and basis.peaks:  # the clip's two analyses, side by side
             analyses: list[Callable[[], object]] = [lambda: clip.peak_chance, lambda: clip.print_chance]
             in_threads(lambda analyse: analyse(), analyses)
-        self.aligners: dict[int, Aligner] = {}  # the best in each track
+        self.aligners: dict[int, Aligner] = {}  # the best in each track that was tried, by position
         self._tried: set[tuple[int, int, Shift]] = set()
         self._shortlist = Shortlist(searcher.frames)
         self._hours = searcher.hours(searched)
-        self._is_large = self._hours > _MOST_UNFILTERED_HOURS
-        self._growth = float(np.clip(self._hours / _FULL_SHARE_HOURS, 1, _MOST_GROWTH**2)) ** 0.5
+        self._is_large = self._hours > budgets.UNFILTERED_HOURS
+        self._growth = float(np.clip(np.sqrt(self._hours / budgets.FULL_SHARE_HOURS), 1, budgets.MOST_GROWTH))
         self._voted = np.zeros(0, np.intp)
-
-    @property
-    def candidates(self) -> dict[int, Candidate]:
-        """The best candidate so far in each track that was tried, by the track's position."""
-        return {position: aligner.candidate for position, aligner in self.aligners.items()}
 
     @property
     def quick_stages(self) -> list[Callable[[], None]]:
@@ -78,80 +66,77 @@ class Cascade:
             return [self._unshifted, self._shifted]
         if self._has_lists:
             return [self._by_nearest_lists, self._by_more_lists, self._shifted, self._unshifted]
-        # Format 1 pairs each peak four times. With one pair, scanning the peaks of more tracks finds more.
+        # An index without lists has denser landmarks. With one pair a peak, scanning more tracks' peaks finds more.
         voting = [self._by_landmarks] if self._basis.peaks and self._searcher.graph is None else []
         return [self._unshifted, *voting, self._shifted]
-
-    def is_same_recording(self, position: int) -> bool:
-        """Whether a track that was tried is the clip's very recording, and not only the same music."""
-        return self.aligners[position].is_same_recording()
 
     def deep(self) -> None:
         """Scans in full as much as the budget allows: all of a small library unshifted, and the likelier shifts."""
         # A longer clip costs more to scan, and its sketches rank the tracks better.
-        share = min(1, _USUAL_CLIP_FRAMES / self._clip.frames) ** 2
+        share = min(1, budgets.USUAL_CLIP_S * FRAMES_PER_S / self._clip.frames) ** 2
         if not self._basis.prints and self._is_large:
             self._shortlist_unshifted(self._every_sketch())
         elif not self._basis.prints:
             self._shortlist.add(0, np.flatnonzero(self._searched), 0)
         if self._is_large and self._basis.peaks:
-            self._verify(self._scan_peaks({0: self._voted[: round(_VOTED_TRACKS * share)]}), 6)
+            self._verify(self._scan_peaks({0: self._voted[: round(budgets.VOTED_TRACKS * share)]}), budgets.FEW)
             # Under loud voices sketches rank a track poorly, and only its peaks will do.
-            self._verify(self._scan_peaks(self._shortlist.take("peaks", hours=120 * share * self._growth, shifts=1)), 8)
-            self._scan_both(hours_unshifted=10, hours_of_prints=50 * share, hours_of_peaks=20 * share)
-        else:
-            self._scan_both(hours_unshifted=20, hours_of_prints=60 * share, hours_of_peaks=100 * share)
+            self._scan("peaks", budgets.SOME, budgets.LARGE_PEAK_HOURS * share * self._growth, shifts=1)
+        hours = budgets.LARGE_DEEP_HOURS if self._is_large and self._basis.peaks else budgets.DEEP_HOURS
+        self._scan_both(hours[0], hours[1] * share, hours[2] * share)
 
     def exact(self) -> None:
         """Scans every track at every shift, with no pre-filter."""
-        self._shortlist.add(
-            np.arange(len(GRID) if self._basis.prints else 1)[:, None], np.flatnonzero(self._searched), 0
-        )
-        self._scan_both(hours_unshifted=np.inf, hours_of_prints=np.inf, hours_of_peaks=np.inf)
+        rows = np.arange(len(GRID) if self._basis.prints else 1)
+        self._shortlist.add(rows[:, None], np.flatnonzero(self._searched), 0)
+        self._scan_both(np.inf, np.inf, np.inf)
 
     def try_near(self, position: int, estimate: Shift) -> None:
-        """Tries one track at the shifts that a rough estimate may stand for, unless the grid has those."""
+        """Tries one track at the shifts that a rough estimate may stand for."""
         places = []
-        for shift in beyond_grid(estimate):
+        for shift in shifts_near(estimate):
             scores, starts = self._searcher.scan_prints(np.array([position]), self._clip.words(shift, every=2))
             places.append(_Place(float(scores[0]), position, float(starts[0]), shift))
         if places:
             before = dict(self.aligners)
             self._verify([max(places)], 1)
-            self.aligners[position].refine()
+            if max(places).shift not in GRID or self.aligners[position].candidate.score > 1:
+                self.aligners[position].refine()
             # So free a search flatters wrong tracks, which would raise the chance level for a faint true one.
             if position != max(self.aligners, key=lambda each: _penalised_score(self.aligners[each])):
                 self.aligners = before
 
-    def widen(self, count: int) -> None:
-        """Tries `count` more tracks, for a result that has too few matches to list."""
+    def widen(self) -> bool:
+        """Tries a few more tracks, for a result that has too few matches to list. False if none is left."""
         untried = self._searched.copy()
         untried[list(self.aligners)] = False
         scan = self._scan_prints if self._basis.prints else self._scan_peaks
-        self._verify(scan({0: np.flatnonzero(untried)[:count]}), count)
+        self._verify(scan({0: np.flatnonzero(untried)[: budgets.COMPARED]}), budgets.COMPARED)
+        return bool(untried.any())
 
     def _by_nearest_lists(self) -> None:
-        self._rank_unshifted(self._proposed(self._phases, 32, [_NEAREST_SHARE] * 2), (0.5,))
+        positions = self._proposed(self._phases, budgets.NEAREST_TRACKS, [budgets.NEAREST_SHARE] * 2)
+        self._rank_unshifted(positions, rounds=1)
 
     def _by_more_lists(self) -> None:
-        self._rank_unshifted(self._proposed(self._phases, 200, [_WIDER_SHARE] * 2), (0.5, 3))
+        self._rank_unshifted(self._proposed(self._phases, budgets.WIDER_TRACKS, [budgets.WIDER_SHARE] * 2))
 
     def _unshifted(self) -> None:
-        self._rank_unshifted(self._every_sketch(), (0.5, 3))
+        self._rank_unshifted(self._every_sketch())
 
     def _every_sketch(self) -> Positions:
-        return self._proposed(self._phases, round(_UNSHIFTED_PAIRS * self._growth))
+        return self._proposed(self._phases, round(budgets.UNSHIFTED_TRACKS * self._growth))
 
     def _shortlist_unshifted(self, positions: Positions) -> None:
         self._shortlist.add(0, positions, self._searcher.scan_sketches(positions, self._phase_tables).max(axis=0))
 
-    def _rank_unshifted(self, positions: Positions, budgets_hours: tuple[float, ...]) -> None:
+    def _rank_unshifted(self, positions: Positions, rounds: int = 2) -> None:
         """Scans these tracks' sketches, then the prints of a few, and of more if none is a clear match."""
         self._shortlist_unshifted(positions)
-        for hours in budgets_hours:
-            self._verify(self._scan_prints(self._shortlist.take("prints", hours=hours, shifts=1)), 5)
+        for hours in (budgets.FIRST_HOURS, budgets.SECOND_HOURS)[:rounds]:
+            self._scan("prints", budgets.LISTED, hours, shifts=1)
             self._refine(1)
-            if any(candidate.score > CLEAR for candidate in self.candidates.values()):
+            if any(aligner.candidate.score > CLEAR for aligner in self.aligners.values()):
                 break
 
     def _shifted(self) -> None:
@@ -159,24 +144,24 @@ class Cascade:
         shifts = sorted(set().union(*stand_ins.values()))
         sketches = [self._clip.sketch(shift) for shift in shifts]
         # Each sketch at the track's own pitch stands for the widest range of tempos, so fits it least.
-        shares = [_SHIFTED_SHARE * (1 if shift.pitch_semitones else 3) for shift in shifts]
-        positions = self._proposed(sketches, _SHIFTED_PAIRS, shares)
+        shares = [budgets.SHIFTED_SHARE if shift.pitch_semitones else budgets.RETIMED_SHARE for shift in shifts]
+        positions = self._proposed(sketches, budgets.SHIFTED_TRACKS, shares)
         scores = self._searcher.scan_sketches(positions, SketchTables(sketches))
         by_row = np.array([scores[list(map(shifts.index, theirs))].max(axis=0) for theirs in stand_ins.values()])
         self._shortlist.add(np.arange(1, len(GRID))[:, None], positions, by_row - GRID_PENALTY[1:, None])
-        self._verify(self._scan_prints(self._shortlist.take("prints", hours=8)), 8)
-        self._refine(4)
+        self._scan("prints", budgets.SOME, budgets.SHIFTED_HOURS)
+        self._refine(budgets.SHIFTED_REFINED)
 
     def _by_landmarks(self) -> None:
         votes = LandmarkVotes([self._clip.landmarks(late_steps) for late_steps in range(STEPS_PER_FRAME)])
-        self._voted = self._searcher.best(votes, _VOTED_TRACKS, self._searched).positions
-        self._verify(self._scan_peaks({0: self._voted[:12]}), 6)
+        self._voted = self._searcher.best(votes, budgets.VOTED_TRACKS, self._searched).positions
+        self._verify(self._scan_peaks({0: self._voted[: budgets.BEST_VOTED_TRACKS]}), budgets.FEW)
         self._refine(1)
 
     @cached_property
     def _has_lists(self) -> bool:
-        """Whether the lists can lead to the clip: format 1 has none, and a clip needs a few windows."""
-        return self._searcher.graph is not None and self._clip.frames >= _LEAST_ROUTED_FRAMES
+        """Whether the lists can lead to the clip: the index must have them, and the clip a few windows."""
+        return self._searcher.graph is not None and self._clip.frames >= budgets.ROUTED_S * FRAMES_PER_S
 
     @cached_property
     def _phases(self) -> list[Features]:
@@ -191,7 +176,7 @@ class Cascade:
         """The tracks of the `count` best pairs of track and sketch. With `shares` of all places, the lists are used."""
         if not self._is_large:
             return np.flatnonzero(self._searched)
-        graph, thinning = self._searcher.graph, min(1, _FULL_SHARE_HOURS / self._hours) ** 0.25
+        graph, thinning = self._searcher.graph, min(1, budgets.FULL_SHARE_HOURS / self._hours) ** budgets.SHRINKING
         scan: Scan
         if graph and shares and self._has_lists:
             scan = ListScan(graph, sketches, [share * thinning for share in shares])
@@ -199,20 +184,23 @@ class Cascade:
             scan = SketchScan(SketchTables(sketches))
         return np.unique(self._searcher.best(scan, count, self._searched).positions)
 
-    def _scan_both(self, *, hours_unshifted: float, hours_of_prints: float, hours_of_peaks: float) -> None:
+    def _scan_both(self, hours_unshifted: float, hours_of_prints: float, hours_of_peaks: float) -> None:
         if self._basis.prints:
-            self._verify(self._scan_prints(self._shortlist.take("prints", hours=hours_unshifted, shifts=1)), 6)
-            self._verify(self._scan_prints(self._shortlist.take("prints", hours=hours_of_prints)), 12)
+            self._scan("prints", budgets.FEW, hours_unshifted, shifts=1)
+            self._scan("prints", budgets.MANY, hours_of_prints)
         if self._basis.peaks:
-            self._verify(self._scan_peaks(self._shortlist.take("peaks", hours=hours_unshifted, shifts=1)), 8)
-            # Another key means another performance, whose peaks lie elsewhere.
-            self._verify(
-                self._scan_peaks(self._shortlist.take("peaks", hours=hours_of_peaks, shifts=PLAYBACK_SHIFTS)), 12
-            )
-        self._refine(14)
+            self._scan("peaks", budgets.SOME, hours_unshifted, shifts=1)
+            self._scan("peaks", budgets.MANY, hours_of_peaks, PLAYBACK_SHIFTS)  # in another key, peaks lie elsewhere
+        self._refine(budgets.DEEP_REFINED)
+
+    def _scan(self, kind: str, count: int, hours: float, shifts: int = len(GRID)) -> None:
+        """Scans the prints or the peaks of the shortlist's next `hours`, and verifies the best `count` tracks."""
+        scan = self._scan_prints if kind == "prints" else self._scan_peaks
+        self._verify(scan(self._shortlist.take(kind, hours=hours, shifts=shifts)), count)
 
     def _scan_prints(self, wanted: dict[int, Positions]) -> list[_Place]:
-        words = {row: self._clip.words(GRID[row], every=2 if self._clip.frames > 80 else 1) for row in wanted}
+        every = 2 if self._clip.frames > budgets.ROUTED_S * FRAMES_PER_S else 1
+        words = {row: self._clip.words(GRID[row], every=every) for row in wanted}
         return _scanned(wanted, lambda row, positions: self._searcher.scan_prints(positions, words[row]))
 
     def _scan_peaks(self, wanted: dict[int, Positions]) -> list[_Place]:
@@ -248,14 +236,11 @@ def _penalised_score(aligner: Aligner) -> float:
     return aligner.candidate.penalised_score
 
 
-def _scanned(
-    wanted: dict[int, Positions], scan: Callable[[int, Positions], tuple[Scores, NDArray[np.int64]]]
-) -> list[_Place]:
+def _scanned(wanted: dict[int, Positions], scan: Callable[[int, Positions], Places]) -> list[_Place]:
     tasks = [(row, share) for row, positions in wanted.items() if len(positions) for share in shares(positions)]
     places = []
     for (row, positions), (scores, starts) in zip(tasks, in_threads(lambda task: scan(*task), tasks), strict=True):
-        for best in np.argsort(-scores)[:16]:
-            places.append(
-                _Place(scores[best] - GRID_PENALTY[row], int(positions[best]), float(starts[best]), GRID[row])
-            )
+        for best in np.argsort(-scores)[: budgets.PLACES_A_SCAN]:
+            score = scores[best] - GRID_PENALTY[row]
+            places.append(_Place(score, int(positions[best]), float(starts[best]), GRID[row]))
     return places

@@ -1,6 +1,6 @@
 """Fits `WEIGHTS` in hashprint/mixes/costs.py and `_LATENESS_S` in boundaries.py, on plain mixes and club mixes.
 
-    python benchmarks/fit/mixes.py DATA DANCE_DATA [--mixes 24] [--seed 100]
+    python benchmarks/fit/boundaries.py DATA DANCE_DATA [--mixes 24] [--seed 100]
 
 The weights maximise the likelihood of the true boundaries, each to within about a tile, among all ways to cut the mix.
 The lateness is the median error in plain mixes before it is subtracted, with the current weights. The default seed

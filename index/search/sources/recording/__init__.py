@@ -1,0 +1,1 @@
+"""Finding a recording by its hashprints and peaks."""
