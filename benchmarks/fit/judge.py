@@ -29,7 +29,7 @@ from index.search.judge import WEIGHTS_FILE, Evidence, Weights, judge, load_weig
 FOLDS = 3
 # What a trial counts in the fit. These are the judge's priors: they say how often people ask about such a clip.
 PRESENT_COUNTS = {"recording": 3.0, "performance": 3.6, "melody": 1.7}
-ABSENT_COUNTS = {"recording": 0.7, "performance": 1.8, "melody": 1.4, "": 0.7}
+ABSENT_COUNTS = {"recording": 0.7, "performance": 1.8, "melody": 3.0, "": 0.7}
 ORDER_COUNTS = {"recording": 4.0, "melody": 3.0}  # times that count, for the order of its findings alone
 OWN_PRINTS_COUNT = 0.25  # those methods tell less well, and would else call over 1% of unknown clips a match
 NO_MUSIC_COUNT = 3.0
