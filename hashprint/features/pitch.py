@@ -68,10 +68,10 @@ def _as_whistle(power: Features, bin_hz: float, level_db: NDArray[np.float32]) -
     if not len(some) or np.mean((shares > _PURE_SHARE) & (hertz > _LOWEST_WHISTLE_HZ)) < 0.5:
         return None
     shares, hertz = _loudest_tones(power, bin_hz)
-    return PitchTrack(69 + 12 * np.log2(hertz.clip(1) / 440), shares / 2, shares, level_db)
+    return PitchTrack(69 + 12 * np.log2(hertz.clip(1) / 440), shares * np.float32(0.5), shares, level_db)
 
 
-def _loudest_tones(power: Features, bin_hz: float) -> tuple[NDArray[np.float32], NDArray[np.float64]]:
+def _loudest_tones(power: Features, bin_hz: float) -> tuple[Features, NDArray[np.float64]]:
     """For each frame: the share of its power that lies near its loudest frequency, and that frequency."""
     bins, peaks = np.arange(power.shape[1]), power.argmax(axis=1)[:, None]
     near = power * (np.abs(bins - peaks) < 2 / _WINDOW_S / bin_hz + 0.03 * peaks)
