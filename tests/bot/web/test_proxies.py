@@ -83,9 +83,10 @@ def test_the_path_may_be_one_that_the_server_uses_itself(tmp_path, path):
 @pytest.mark.parametrize(("key", "status", "count"), [(KEY, 413, 40), ("wrong", 401, 10)])
 def test_every_refused_upload_gets_its_own_answer(proxy, key, status, count):
     form, statuses = [FORM_START, *[bytes(1 << 20)] * 12, FORM_END], Counter()
-    with visitor(proxy, Authorization=f"Bearer {key}", **{"Content-Type": FORM_TYPE}) as client:
-        for number in range(count):
-            size = {"Content-Length": str(sum(map(len, form)))} if number % 2 else {}
+    for number in range(count):
+        size = {"Content-Length": str(sum(map(len, form)))} if number % 2 else {}
+        # A new connection for each, since nginx may close one whose upload was answered before its end.
+        with visitor(proxy, Authorization=f"Bearer {key}", **{"Content-Type": FORM_TYPE}) as client:
             statuses[client.post("/api/v1/identify", content=iter(form), headers=size).status_code] += 1
     assert statuses == {status: count}
 
