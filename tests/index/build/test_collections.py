@@ -5,7 +5,6 @@ import shutil
 import numpy as np
 import pytest
 
-from index.engine import Engine
 from tests.support.indexing import best_title, fill, index_inline, short_samples, short_track, titles
 from tests.support.media import id3_tag, media
 
@@ -22,14 +21,6 @@ def decodes(monkeypatch):
 @pytest.fixture
 def music(tmp_path):
     return fill(tmp_path / "music", 1, 2, 3)
-
-
-@pytest.fixture
-def library(tmp_path, music, decodes):
-    library = Engine(tmp_path / "data")
-    library.update([music])
-    decodes.clear()
-    return library
 
 
 def ids(library):

@@ -30,14 +30,6 @@ def music(tmp_path):
 
 
 @pytest.fixture
-def library(tmp_path, music, decodes):
-    library = Engine(tmp_path / "data")
-    library.update([music])
-    decodes.clear()
-    return library
-
-
-@pytest.fixture
 def forbidden(monkeypatch):
     """The names of files and folders that cannot be opened, also by root."""
     names = set()

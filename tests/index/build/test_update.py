@@ -38,14 +38,6 @@ def music(tmp_path):
     return fill(tmp_path / "music", 1, 2, 3)
 
 
-@pytest.fixture
-def library(tmp_path, music, decodes):
-    library = Engine(tmp_path / "data")
-    library.update([music])
-    decodes.clear()
-    return library
-
-
 def changes(summary):
     return {name: count for name in ("added", "changed", "moved", "removed") if (count := getattr(summary, name))}
 
